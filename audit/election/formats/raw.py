@@ -1,0 +1,131 @@
+"""What every format's reader returns: a seat as its file has it, before any rule is applied."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from audit.election.records import Labels, Records, first_repeat, indices, positions_within
+from audit.election.rules import Mark, Marks
+from audit.errors import InputError
+from audit.files import limits
+from audit.files.numbers import whole
+from audit.files.source import Source
+from audit.names import tidy
+from margins.contest import Candidate
+
+
+@dataclass
+class RawSeat:
+    """`counts[i]` papers bear `marks[i]`; `records.ranking`, if there are records, gives that i.
+
+    `declared` is whether the file lists its candidates, as opposed to merely mentioning them, and
+    `mentions` is where each is first named.
+    """
+
+    name: str
+    label: str
+    candidates: list[str]
+    marks: list[Marks] = field(default_factory=list)
+    counts: list[int] = field(default_factory=list)
+    parties: Sequence[str | None] = ()
+    records: Records | None = None
+    declared: bool = True
+    mentions: dict[Candidate, str] = field(default_factory=dict)
+    withdrawn: frozenset[Candidate] = frozenset()
+    winner: Candidate | None = None
+
+    def __post_init__(self) -> None:
+        limits.check(self.label, len(self.candidates), limits.CANDIDATES, "candidates")
+
+    def add(self, marks: Marks, count: int) -> None:
+        """Add some papers that are known only as a total."""
+        self.marks.append(marks)
+        self.counts.append(count)
+
+
+@dataclass
+class Paper:
+    """One row of a file that lists papers. `position` is None if the row order gives it."""
+
+    where: str
+    marks: Marks
+    batch: str = ""
+    id: str = ""
+    channel: str = ""
+    position: int | None = None
+    count: int = 1
+
+
+def attach(seat: RawSeat, papers: Sequence[Paper]) -> RawSeat:
+    """Fill in a seat from its rows, refusing a paper that is listed twice."""
+    limits.check(seat.label, sum(p.count for p in papers), limits.PAPERS_IN_A_SEAT, "papers")
+    distinct: dict[Marks, int] = {}
+    ranking = indices([distinct.setdefault(paper.marks, len(distinct)) for paper in papers])
+    weight = np.array([paper.count for paper in papers], np.int64)
+    batch = Labels.of((paper.batch for paper in papers), loosely=True)
+    ids = Labels.of(paper.id for paper in papers)
+    position = positions_within(batch.codes)
+    if any(paper.position is not None for paper in papers):
+        position = indices([paper.position for paper in papers])
+    own_id = indices([ids.codes[row] if paper.id else -1 - row for row, paper in enumerate(papers)])
+    for column, what in ((own_id, "id"), (position, "position")):
+        if repeat := first_repeat(column, batch.codes):
+            first, second = (papers[row].where for row in repeat)
+            problem = f"this paper has the same batch and {what} as {first.rpartition(', ')[2]}."
+            raise InputError(second, f"{problem} Remove the repeat, or correct the {what}.")
+    channel = Labels.of((paper.channel for paper in papers), loosely=True)
+    seat.marks, seat.counts = list(distinct), np.bincount(ranking, weight).astype(int).tolist()
+    seat.records = Records(
+        ranking, batch, position, ids, channel, weight if (weight != 1).any() else None
+    )
+    return seat
+
+
+def position(text: str, where: str) -> int:
+    """A paper's place in its batch, counted from 1."""
+    number = whole(text, where, "the position in the batch")
+    if not 1 <= number <= limits.PAPERS_IN_A_SEAT:
+        raise InputError(where, f"{number} is not a position in a batch. Number papers from 1.")
+    return number
+
+
+def as_mark(group: Iterable[Candidate]) -> Mark:
+    """The mark for all the candidates at one rank."""
+    distinct = tuple(dict.fromkeys(group))
+    return distinct[0] if len(distinct) == 1 else distinct
+
+
+def look_up(ids: dict[str, Candidate], text: str, where: str) -> Candidate:
+    """The candidate that a file's own id stands for."""
+    if text.strip() not in ids:
+        problem = f"'{text.strip()[:40]}' is not one of the candidates that the file lists."
+        raise InputError(where, f"{problem} Correct the line, or the list.")
+    return ids[text.strip()]
+
+
+def check_total(where: str, what: str, declared: int, found: int) -> None:
+    """Refuse a file that does not hold what it says it does."""
+    if declared != found:
+        raise InputError(
+            where,
+            f"the file declares {declared:,} {what} but holds {found:,}. It may have been cut "
+            "short or edited: get a fresh copy, or correct the total.",
+        )
+
+
+def refuse_multi_winner(where: str, winners: int) -> InputError:
+    """The error for a contest that elects several members."""
+    problem = f"this is a multi-winner contest, for {winners} seats."
+    return InputError(where, f"{problem} Only single-winner contests can be audited.")
+
+
+def name_from_file(source: Source) -> str:
+    """A seat's name, from that of its file.
+
+    >>> name_from_file(Source("", "Data_NA_East_Hills.txt_ballots.txt", b""))
+    'East Hills'
+    """
+    name = re.sub(r"^Data_NA_|(\.txt_ballots)?\.[A-Za-z]\w{1,4}$", "", source.name)
+    return tidy(name.replace("_", " ")) or source.name

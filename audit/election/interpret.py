@@ -1,0 +1,118 @@
+"""From a seat as its file has it to a contest: settle the candidates, and apply the rules."""
+
+import difflib
+from collections import Counter
+from dataclasses import dataclass, replace
+from itertools import chain
+
+from audit.election.candidates import Nomination
+from audit.election.formats.raw import RawSeat
+from audit.election.records import Records, indices
+from audit.election.rules import Rules, interpret, is_write_in
+from audit.errors import InputError
+from audit.files import limits
+from audit.names import fold, suggest
+from margins import Contest
+from margins.contest import Candidate, Ranking
+
+
+@dataclass(frozen=True)
+class Interpreted:
+    """`records.ranking` is an index into `contest.ballots`. `effects` counts what the rules did."""
+
+    contest: Contest
+    records: Records | None
+    effects: dict[str, int]
+
+
+def interpret_seat(
+    raw: RawSeat, nominations: list[Nomination], rules: Rules, notices: list[str]
+) -> Interpreted:
+    """Apply the candidates table and the ballot rules to one seat."""
+    limits.check(raw.label, sum(raw.counts), limits.PAPERS_IN_A_SEAT, "papers in one seat")
+    write_ins = _write_ins(raw, nominations, rules)
+    kept = [c for c in range(len(raw.candidates)) if c not in write_ins | raw.withdrawn]
+    names, parties = _candidates(raw, kept, nominations, notices)
+
+    effects: Counter[str] = Counter()
+    rankings: list[Ranking] = raw.marks  # type: ignore[assignment]
+    if len(kept) < len(raw.candidates) or not _all_plain(raw):
+        renumbered = {old: new for new, old in enumerate(kept)}
+        rankings = []
+        for marks, count in zip(raw.marks, raw.counts, strict=True):
+            ranking, applied = interpret(marks, rules, write_ins, raw.withdrawn)
+            rankings.append(tuple(renumbered[c] for c in ranking))
+            for effect in applied:
+                effects[effect] += count
+    ballots = dict.fromkeys(sorted(rankings), 0)
+    for ranking, count in zip(rankings, raw.counts, strict=True):
+        ballots[ranking] += count
+    if len(names) != 1 and not any(count for ranking, count in ballots.items() if ranking):
+        problem = "every ballot is blank" if sum(raw.counts) else "there are no ballots"
+        raise InputError(raw.label, f"in {raw.name} {problem}, so nobody won. Check the file.")
+    records = raw.records
+    if records is not None:
+        place = {ranking: index for index, ranking in enumerate(ballots)}
+        records = replace(records, ranking=indices([place[r] for r in rankings])[records.ranking])
+    return Interpreted(Contest(raw.name, names, ballots, parties), records, dict(+effects))
+
+
+def _all_plain(raw: RawSeat) -> bool:
+    """Whether all the marks are rankings already, as they are in most large files."""
+    if not all(isinstance(mark, int) for mark in set(chain.from_iterable(raw.marks))):
+        return False
+    return sum(map(len, raw.marks)) == sum(map(len, map(set, raw.marks)))
+
+
+def _write_ins(raw: RawSeat, nominations: list[Nomination], rules: Rules) -> frozenset[Candidate]:
+    """The candidates who stand for write-ins at large, and are to be passed over."""
+    if rules.write_ins == "candidate" or (rules.write_ins == "as-declared" and raw.declared):
+        return frozenset()
+    listed = {fold(n.name) for n in nominations if rules.write_ins == "as-declared"}
+    named = enumerate(raw.candidates)
+    return frozenset(c for c, name in named if is_write_in(name) and fold(name) not in listed)
+
+
+def _candidates(
+    raw: RawSeat, kept: list[Candidate], nominations: list[Nomination], notices: list[str]
+) -> tuple[tuple[str, ...], tuple[str | None, ...]]:
+    """Names and parties: the file's candidates in its order, then any others who were nominated."""
+    unseen = {fold(nomination.name): nomination for nomination in nominations}
+    found: dict[str, tuple[str, str | None]] = {}
+    for candidate in kept:
+        name, where = raw.candidates[candidate], raw.mentions.get(candidate, raw.label)
+        party = raw.parties[candidate] if raw.parties else None
+        if not name:
+            raise InputError(where, f"a candidate in {raw.name} has no name. Give them one.")
+        if fold(name) in found:
+            if not raw.declared or nominations or name.isdecimal():
+                raise InputError(where, f"two candidates in {raw.name} are '{name}'. Rename one.")
+            notices.append(f"{raw.name} lists '{name}' twice; they are counted as two people.")
+            name = f"{name} ({candidate + 1})"
+        if nomination := unseen.pop(fold(name), None):
+            name, party = nomination.name, nomination.party or party
+        elif nominations and not is_write_in(name):
+            raise InputError(
+                where,
+                f"'{name}' is not in the candidates table for {raw.name}. "
+                f"{suggest(name, (n.name for n in nominations))} Correct it, or add the candidate.",
+            )
+        found[fold(name)] = (name, party)
+    passed_over = set(map(fold, raw.candidates))
+    found |= {key: (n.name, n.party) for key, n in unseen.items() if key not in passed_over}
+    names = tuple(name for name, _ in found.values())
+    if not raw.declared and not nominations:
+        notices += _lookalikes(raw, names)
+    return names, tuple(party for _, party in found.values())
+
+
+def _lookalikes(raw: RawSeat, names: tuple[str, ...]) -> list[str]:
+    """Without a candidates table, a misspelling would become a candidate unseen."""
+    words = [name for name in names[:100] if len(name) > 3 and not any(map(str.isdigit, name))]
+    return [
+        f"In {raw.name}, '{name}' and '{other}' are counted as two people. A candidates table "
+        "would catch a misspelling."
+        for i, name in enumerate(words)
+        for other in difflib.get_close_matches(name, words[i + 1 :], n=1, cutoff=0.8)
+        if name.split()[-1] != other.split()[-1] or len(name.split()[0]) > 1
+    ][:3]

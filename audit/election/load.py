@@ -1,0 +1,269 @@
+"""Read an election: its ballots if they are here, and otherwise its saved margins."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from audit.election.candidates import Nomination, read_candidates
+from audit.election.formats import read_ballots
+from audit.election.formats.raw import RawSeat, name_from_file
+from audit.election.interpret import interpret_seat
+from audit.election.locate import ElectionFiles, locate
+from audit.election.manifest import Batch, read_manifest, reconcile
+from audit.election.model import INDEPENDENT, Election, Seat
+from audit.election.rules import EFFECTS
+from audit.election.saved import read_saved_margins
+from audit.errors import AuditError, InputError
+from audit.files import limits
+from audit.files.archive import Unpacker
+from audit.files.source import Source, read_source
+from audit.names import find, fold, join, plural, suggest
+from audit.work import Progress, quietly
+from margins import Contest, Count, count
+from margins.parliament import Coalition
+
+_BYTES_WORTH_THREADS = 4 * limits.MEGABYTE
+
+
+def open_election(path: str | PathLike[str], data: str | PathLike[str] | None = None) -> Election:
+    """Read an election file, a folder or archive of ballot files, or one ballot file.
+
+    `data` is a copy of the ballots, to be used in place of those that the election file names.
+    """
+    return load(locate(Path(path), None if data is None else Path(data)))
+
+
+def load(files: ElectionFiles, progress: Progress = quietly) -> Election:
+    """Read and count the files of an election."""
+    spec, notices, inputs = files.spec, list(files.notices), files.inputs
+    if saved := files.paths("saved_margins"):
+        seats = read_saved_margins(read_source(saved[0]))
+        _refuse_twins((seat.name, str(saved[0])) for seat in seats)
+    else:
+        by_file = _read_ballot_files(files, notices, progress)
+        inputs = [item for item in inputs if item.role != "ballots" or by_file[item.path]]
+        seats = _build_seats(files, [raw for raws in by_file.values() for raw in raws], notices)
+    seats = _one_spelling_a_party(sorted(seats, key=lambda seat: fold(seat.name)))
+    if not seats:
+        raise InputError(files.data or files.path, "there are no ballots there. Check the name.")
+    if spec.seat_count not in (None, len(seats)):
+        raise InputError(
+            files.document.at("seat_count"),
+            f"seat_count is {spec.seat_count}, but {plural(len(seats), 'seat')} were read. "
+            "Look for a ballot file that is lost or does not belong, or correct seat_count.",
+        )
+    majority = spec.majority or len(seats) // 2 + 1
+    if majority > len(seats):
+        problem = f"the majority cannot be more than the {plural(len(seats), 'seat')} read."
+        raise InputError(files.document.at("majority"), problem)
+    effects = sum((Counter(seat.effects) for seat in seats), Counter[str]())
+    if effects:
+        done = [
+            f"{plural(effects[e], 'ballot')} {text}" for e, text in EFFECTS.items() if effects[e]
+        ]
+        notices.append(f"{join(done)}. The rules in force are {spec.rules}.")
+    name = spec.name or (seats[0].name if len(seats) == 1 else files.path.resolve().name)
+    coalitions = _coalitions(files, seats, majority)
+    return Election(name, tuple(seats), majority, coalitions, files, tuple(inputs), tuple(notices))
+
+
+def _read_ballot_files(
+    files: ElectionFiles, notices: list[str], progress: Progress
+) -> dict[Path, list[RawSeat]]:
+    def read(path: Path) -> tuple[list[RawSeat], list[str]]:
+        whole, seats, said = read_source(path), [], []
+        for source in Unpacker().files(whole):
+            among_others = source is not whole or path not in files.named
+            seats += read_ballots(source, files.spec.format, among_others)
+            said += source.notices
+        return seats, said
+
+    paths, by_file = files.paths("ballots"), {}
+    # Unzipping and pyarrow run outside Python's lock, so large files gain from threads.
+    large = sum(path.stat().st_size for path in paths if path.exists()) > _BYTES_WORTH_THREADS
+    pool = ThreadPoolExecutor(4)
+    try:
+        for path, (seats, said) in zip(
+            paths, (pool.map if large else map)(read, paths), strict=True
+        ):
+            by_file[path] = seats
+            notices += said
+            progress("Reading ballots", len(by_file), len(paths))
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+    return by_file
+
+
+def _build_seats(files: ElectionFiles, raws: list[RawSeat], notices: list[str]) -> list[Seat]:
+    _refuse_twins((raw.name, raw.label) for raw in raws)
+    nominations = _nominations(files, raws, notices)
+    batches = _batches(files, raws, notices)
+    names = [raw.name for raw in raws]
+    for key, named in (("winners", files.spec.winners), ("tie_breaks", files.spec.tie_breaks)):
+        for seat in named:
+            with _blame(files.document.at(key, seat)):
+                find(seat, names, "seat")
+    seats = []
+    for raw in raws:
+        seat = interpret_seat(raw, nominations.get(fold(raw.name), []), files.spec.rules, notices)
+        if manifest := batches.get(fold(raw.name)):
+            seat = reconcile(seat, manifest, notices)
+        contest = _with_tie_breaks(files, seat.contest)
+        result = count(contest)
+        _check_winner(files, raw, contest, result)
+        seats.append(
+            Seat(
+                contest.name,
+                contest.size,
+                contest.candidates,
+                contest.parties,
+                result.winner,
+                result.last_round_margin,
+                contest,
+                result,
+                seat.records,
+                has_manifest=bool(manifest),
+                effects=seat.effects,
+            )
+        )
+    return seats
+
+
+@contextmanager
+def _blame(where: str) -> Iterator[None]:
+    """Give a place to an error that has none."""
+    try:
+        yield
+    except AuditError as error:
+        raise InputError(where, str(error)[0].lower() + str(error)[1:]) from None
+
+
+def _refuse_twins(seats: Iterable[tuple[str, str]]) -> None:
+    seen: dict[str, str] = {}
+    for name, label in seats:
+        if fold(name) in seen:
+            problem = f"the seat {name} is also in {seen[fold(name)]}."
+            raise InputError(label, f"{problem} Keep each seat's ballots in one table, once.")
+        seen[fold(name)] = label
+
+
+def _nominations(
+    files: ElectionFiles, raws: list[RawSeat], notices: list[str]
+) -> dict[str, list[Nomination]]:
+    """Read the candidates table. A seat with one candidate and no ballots is added to `raws`."""
+    table: dict[str, list[Nomination]] = {}
+    for source in map(read_source, files.paths("candidates")):
+        table |= read_candidates(source)
+        notices += source.notices
+    if "" in table:
+        if len(raws) != 1:
+            raise InputError(table[""][0].where, "the table needs a 'seat' column. Add one.")
+        return {fold(raws[0].name): table[""]}
+    names = {fold(raw.name): raw.name for raw in raws}
+    for key, (first, *others) in table.items():
+        if key not in names:
+            unlisted = [name for other, name in names.items() if other not in table]
+            if others or unlisted:
+                problem = f"there are no ballots for the seat '{first.seat}'."
+                cure = suggest(first.seat, unlisted) or "Look for a lost ballot file."
+                raise InputError(first.where, f"{problem} {cure}")
+            raws.append(RawSeat(first.seat, first.where, []))
+            notices.append(f"{first.seat} has one candidate and no ballots: it is uncontested.")
+    if table and (unlisted := [name for key, name in names.items() if key not in table]):
+        problem = f"it has no candidates for {join(unlisted, most=8)}. Add their rows."
+        raise InputError(files.paths("candidates")[0], problem)
+    return table
+
+
+def _batches(
+    files: ElectionFiles, raws: list[RawSeat], notices: list[str]
+) -> dict[str, list[Batch]]:
+    """Each seat's batches, under its folded name."""
+    names = {fold(raw.name): raw.name for raw in raws}
+    by_seat: dict[str, list[Batch]] = {}
+    for source in map(read_source, files.paths("manifest")):
+        own: dict[str, list[Batch]] = {}
+        for batch in read_manifest(source):
+            own.setdefault(fold(batch.seat), []).append(batch)
+        notices += source.notices
+        if "" in own:
+            own = dict.fromkeys(_seats_of_manifest(source, raws), own[""])
+        for key, batches in own.items():
+            if key not in names:
+                with _blame(batches[0].where):
+                    find(batches[0].seat, names.values(), "seat")
+            if key in by_seat:
+                problem = f"{names[key]} is in another manifest too. Give each seat just one."
+                raise InputError(batches[0].where, problem)
+            by_seat[key] = batches
+    return by_seat
+
+
+def _seats_of_manifest(source: Source, raws: list[RawSeat]) -> list[str]:
+    """A manifest with no seat column is for the seat in its name, or else for a lone ballot file."""
+    stem = fold(name_from_file(source)).replace("manifest", "").strip(".-")
+    keys = [fold(raw.name) for raw in raws]
+    if stem in keys:
+        return [stem]
+    if len({raw.label for raw in raws}) == 1:
+        return keys
+    problem = "it does not say which seat it is for."
+    raise InputError(source.label, f"{problem} Add a 'seat' column, or name the file for its seat.")
+
+
+def _with_tie_breaks(files: ElectionFiles, contest: Contest) -> Contest:
+    for seat, names in files.spec.tie_breaks.items():
+        if fold(seat) == fold(contest.name):
+            with _blame(files.document.at("tie_breaks", seat)):
+                found = [find(name, contest.candidates, f"candidate in {seat}") for name in names]
+            return replace(contest, tie_breaks=tuple(map(contest.candidates.index, found)))
+    return contest
+
+
+def _check_winner(files: ElectionFiles, raw: RawSeat, contest: Contest, result: Count) -> None:
+    stated = [] if raw.winner is None else [(raw.label, raw.candidates[raw.winner])]
+    for seat, name in files.spec.winners.items():
+        if fold(seat) == fold(contest.name):
+            where = files.document.at("winners", seat)
+            with _blame(where):
+                stated.append((where, find(name, contest.candidates, f"candidate in {seat}")))
+    winner = contest.candidates[result.winner]
+    for where, name in stated:
+        if fold(name) != fold(winner):
+            tied = any(step.tied_with for step in result.rounds)
+            raise InputError(
+                where,
+                f"the official winner of {contest.name} is {name}, but these ballots elect "
+                f"{winner}. Check the ballot file and the rules"
+                + (", and give the official draw for the tie under 'tie_breaks'." if tied else "."),
+            )
+
+
+def _one_spelling_a_party(seats: list[Seat]) -> list[Seat]:
+    spelling: dict[str, str] = {}
+    return [
+        replace(seat, parties=tuple(p and spelling.setdefault(fold(p), p) for p in seat.parties))
+        for seat in seats
+    ]
+
+
+def _coalitions(files: ElectionFiles, seats: list[Seat], majority: int) -> tuple[Coalition, ...]:
+    parties = sorted({party for seat in seats for party in seat.parties if party})
+    named = []
+    for name, members in files.spec.coalitions.items() if parties else ():
+        found = set()
+        for index, member in enumerate(members):
+            with _blame(files.document.at("coalitions", name, index)):
+                found.add(find(member, parties, "party"))
+        named.append(Coalition(name, frozenset(found)))
+    held = Counter(seat.party for seat in seats)
+    alone = [Coalition(p, frozenset([p])) for p in parties if fold(p) not in INDEPENDENT]
+    if not named:
+        return tuple(sorted(alone, key=lambda c: -held[c.name])) if len(seats) > 1 else ()
+    # A party that governs by itself must not be missed because no coalition names it.
+    unnamed = [party for party in alone if not any(party.name in c.parties for c in named)]
+    return (*named, *(party for party in unnamed if held[party.name] >= majority))

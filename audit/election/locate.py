@@ -1,0 +1,189 @@
+"""Find the files of an election, without reading its ballots."""
+
+import glob
+import hashlib
+import os
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import platformdirs
+
+from audit.election.spec import Download, Spec, read_spec
+from audit.errors import InputError
+from audit.files import limits
+from audit.files.archive import is_litter
+from audit.files.source import read_source
+from audit.files.yaml_text import Document, read_yaml
+from audit.names import join
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+# A wheel carries the bundled elections inside the package; a checkout has them beside it.
+BUNDLED = (_PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent) / "configs"
+
+
+@dataclass(frozen=True)
+class Input:
+    """A file that a result rests on. `name` stays the same wherever the election is moved."""
+
+    role: str
+    name: str
+    path: Path
+
+    def sha256(self) -> str:
+        """The file's hash as it is now."""
+        return hashlib.sha256(read_source(self.path).data).hexdigest()
+
+
+@dataclass
+class ElectionFiles:
+    """An election's settings and files. `named` is those ballot files that were asked for singly."""
+
+    path: Path
+    data: Path | None
+    bundled: bool
+    spec: Spec
+    document: Document
+    inputs: list[Input] = field(default_factory=list)
+    named: set[Path] = field(default_factory=set)
+    notices: list[str] = field(default_factory=list)
+
+    def paths(self, role: str) -> list[Path]:
+        """The files that play one role."""
+        return [item.path for item in self.inputs if item.role == role]
+
+    @property
+    def given_as(self) -> str:
+        """What to type for this election."""
+        return self.path.name if self.bundled else str(self.path)
+
+    @property
+    def how_to_get_ballots(self) -> str:
+        """A sentence for whoever has this election without its ballots."""
+        fetch = f"Run `audit fetch {self.given_as}` once, or give" if self.spec.download else "Give"
+        return f"{fetch} a copy of the ballots with --data."
+
+
+def cached_path(download: Download) -> Path:
+    """Where `audit fetch` keeps a download."""
+    folder = os.environ.get("AUDIT_CACHE") or platformdirs.user_cache_dir("parliament-audit", False)
+    name = re.sub(r"[^\w.-]", "_", download.url.partition("?")[0].rpartition("/")[2]).strip(".")
+    return Path(folder) / download.sha256.lower()[:16] / (name or "ballots")
+
+
+def read_settings(path: Path, data: Path | None = None) -> ElectionFiles:
+    """Read the election file at `path`, or stand in for one if `path` is ballots."""
+    notices, bundled = [], False
+    if not path.exists():
+        known = {file.stem: file for file in sorted(BUNDLED.glob("*.yaml"))}
+        if path.parent == Path() and (stem := path.name.lower().removesuffix(".yaml")) in known:
+            path, bundled = known[stem], True
+            notices.append(f"Using the bundled election {path.name}.")
+        elif not _is_pattern(str(path)):
+            names = join([file.name for file in known.values()])
+            problem = (
+                f"there is no such file or folder. Check its name, or try the bundled {names}."
+            )
+            raise InputError(path, problem)
+    elif (path / "election.yaml").is_file():
+        path /= "election.yaml"
+        notices.append(f"Using the election file {path}.")
+    if not _is_election_file(path):
+        document = Document(str(path), {}, {})
+        return ElectionFiles(path, data, False, Spec(), document, notices=notices)
+    source = read_source(path)
+    document = read_yaml(source)
+    files = ElectionFiles(path, data, bundled, read_spec(document), document)
+    files.inputs.append(Input("election", path.name, path))
+    files.notices += notices + source.notices
+    return files
+
+
+def locate(path: Path, data: Path | None = None) -> ElectionFiles:
+    """Find everything that an election rests on. `data` takes the place of its ballots."""
+    files = read_settings(path, data)
+    spec = files.spec
+    if spec.candidates:
+        _add(files, "candidates", [spec.candidates])
+    if spec.manifest:
+        _add(files, "manifest", spec.manifest)
+    if data is not None or not files.inputs:
+        given = data or files.path
+        if not _add_matches(files, "ballots", Path(), str(given)):
+            raise InputError(given, "there are no ballot files there. Check the name.")
+    elif not _add_own_ballots(files):
+        if spec.saved_margins:
+            _add(files, "saved_margins", [spec.saved_margins])
+        else:
+            problem = f"the ballots are not on this computer. {files.how_to_get_ballots}"
+            raise InputError(files.document.at("ballots"), problem)
+    limits.check(path, len(files.inputs), limits.FILES, "files")
+    return files
+
+
+def _add_own_ballots(files: ElectionFiles) -> bool:
+    spec, folder = files.spec, files.path.parent
+    if spec.ballots:
+        may_be_absent = spec.download or spec.saved_margins
+        if not may_be_absent or any(_matches(folder, pattern) for pattern in spec.ballots):
+            _add(files, "ballots", spec.ballots)
+            return True
+    if spec.download and (cached := cached_path(spec.download)).is_file():
+        item = Input("ballots", cached.name, cached)
+        if item.sha256() != spec.download.sha256.lower():
+            problem = f"this download has been altered. Run `audit fetch {files.given_as}` again."
+            raise InputError(cached, problem)
+        files.inputs.append(item)
+        return True
+    return False
+
+
+def _add(files: ElectionFiles, key: str, patterns: list[str]) -> None:
+    for pattern in patterns:
+        if not _add_matches(files, key, files.path.parent, pattern):
+            problem = f"there is no file at '{pattern}'. A path starts from this file's own folder."
+            raise InputError(files.document.at(key), problem)
+
+
+def _add_matches(files: ElectionFiles, role: str, folder: Path, pattern: str) -> bool:
+    matches = _matches(folder, pattern)
+    if matches == [folder / pattern.replace("\\", "/")]:
+        files.named.add(matches[0])
+    taken = {item.path.resolve() for item in files.inputs}
+    root = Path(os.path.commonpath([match.absolute().parent for match in matches] or ["."]))
+    files.inputs += [
+        Input(role, match.absolute().relative_to(root).as_posix(), match)
+        for match in matches
+        if match.resolve() not in taken
+    ]
+    return bool(matches)
+
+
+def _matches(folder: Path, pattern: str) -> list[Path]:
+    """The files that a file name, a folder or a pattern stands for."""
+    path = folder / pattern.replace("\\", "/")
+    try:
+        if path.is_file():
+            return [path]
+        if path.is_dir():
+            folder, pattern = path, "**/*"
+    except (OSError, ValueError):
+        return []
+    # Unlike Path.glob, this takes absolute patterns too.
+    names = glob.glob(pattern.replace("\\", "/"), root_dir=folder, recursive=True)  # noqa: PTH207
+    found = (folder / name for name in sorted(names) if not is_litter(Path(name).name))
+    return [match for match in found if not match.is_dir() and "__MACOSX" not in match.parts]
+
+
+def _is_pattern(text: str) -> bool:
+    """Windows passes wildcards on to the program."""
+    return "*" in text or "?" in text
+
+
+def _is_election_file(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    if path.suffix.lower() in (".yaml", ".yml"):
+        return True
+    with path.open("rb") as stream:  # Notepad likes to add .txt
+        return bool(re.search(rb"(?m)^ballots:\s", stream.read(4096)))

@@ -1,0 +1,155 @@
+"""Ballot manifests: how many papers each batch really holds, counted apart from the records.
+
+The sample must cover every paper. So a paper with no record gets a blank one before any margin is
+computed, and a record with no paper stays in the draw and counts as not found.
+"""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from audit.election.interpret import Interpreted
+from audit.election.records import Labels, Records, indices, positions_within
+from audit.errors import InputError
+from audit.files import limits
+from audit.files.numbers import as_whole
+from audit.files.source import Source
+from audit.files.table import SEAT_HEADINGS, Entry, read_table
+from audit.names import fold, join, plural
+
+_COLUMNS = {
+    "seat": SEAT_HEADINGS,
+    "tabulator": ("tabulatorid", "tabulatornum", "scannerid", "scanner", "deviceid"),
+    "batch": ("batchname", "batchid", "batchnumber", "batchno", "pollingplace", "pollingplacename"),
+    "papers": (
+        *("numberofballots", "numballots", "ballots", "count", "ballotcount", "numberofpapers"),
+        *("ofballots", "ofballotcards", "numberofballotcards", "totalballots", "size"),
+        "recordid",  # Colorado goes by the order of the columns, and one county heads it so
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Batch:
+    """One row of a manifest. `seat` is empty if the manifest has no such column."""
+
+    where: str
+    seat: str
+    name: str
+    papers: int
+
+
+def read_manifest(source: Source) -> list[Batch]:
+    """The batches, in order. A row of totals is checked, and is not a batch."""
+    batches: list[Batch] = []
+    seen = set()
+    for entry in read_table(source, _COLUMNS, ["batch", "papers"]):
+        if _is_total(entry):
+            _check_total(entry, batches)
+            continue
+        name = "-".join(filter(None, (entry["tabulator"], entry.text("batch"))))
+        seat = entry.text("seat") if "seat" in entry.cells else ""
+        if (fold(seat), fold(name)) in seen:
+            raise InputError(entry.where, f"batch '{name}' is listed twice. Remove or rename one.")
+        seen.add((fold(seat), fold(name)))
+        batches.append(Batch(entry.where, seat, name, entry.number("papers")))
+    if not batches:
+        raise InputError(source.label, "the manifest lists no batches. Add a row for each.")
+    return batches
+
+
+def _is_total(entry: Entry) -> bool:
+    return entry.is_total or fold(entry["batch"]) in ("total", "totals", "subtotal")
+
+
+def _check_total(entry: Entry, batches: list[Batch]) -> None:
+    own = [batch for batch in batches if fold(batch.seat) == fold(entry["seat"])] or batches
+    found, declared = sum(batch.papers for batch in own), as_whole(entry["papers"])
+    if declared not in (None, found):
+        problem = f"the total is {declared:,}, but the batches above come to {found:,}."
+        raise InputError(entry.where, f"{problem} Correct whichever is wrong.")
+
+
+def reconcile(seat: Interpreted, batches: list[Batch], notices: list[str]) -> Interpreted:
+    """The seat with a record for every paper in the manifest, numbered in the manifest's order."""
+    contest, records = seat.contest, seat.records
+    papers = sum(batch.papers for batch in batches)
+    extra = papers - contest.size
+    limits.check(batches[0].where, extra, limits.PAPERS_WITHOUT_RECORDS, "papers with no record")
+    ballots = dict(contest.ballots)
+    ballots.setdefault((), 0)
+    if records is None or records.weight is not None:
+        blank, lost = max(extra, 0), max(-extra, 0)
+    else:
+        records = _align(contest.name, records, batches, list(ballots).index(()), notices)
+        blank, lost = len(records.ranking) - contest.size, len(records.ranking) - papers
+    ballots[()] += blank
+    if blank:
+        notices.append(
+            f"{contest.name}: the manifest has {plural(blank, 'paper')} with no record. Each is "
+            "given a blank record, so any vote on it is a discrepancy."
+        )
+    if lost:
+        notices.append(
+            f"{contest.name}: the manifest has no paper for {plural(lost, 'record')}. Each stays "
+            "in the draw, and counts as not found."
+        )
+    return replace(seat, contest=replace(contest, ballots=ballots), records=records)
+
+
+def _align(
+    seat: str, records: Records, batches: list[Batch], blank: int, notices: list[str]
+) -> Records:
+    sizes = np.array([batch.papers for batch in batches], np.int64)
+    starts = np.cumsum(sizes) - sizes
+    batch_of_paper = indices(np.repeat(np.arange(len(batches)), sizes))
+    names = [batch.name for batch in batches]
+    if any(records.batch.names):
+        batch, position = _batch_numbers(seat, records, batches, names), records.position
+    else:
+        notices.append(
+            f"{seat}: the records name no batch, so they are taken to be in the manifest's order."
+        )
+        place = records.position - 1
+        batch = indices(np.searchsorted(starts, place, side="right") - 1)
+        position = indices(place - starts[batch] + 1)
+    has_paper = position <= np.pad(sizes, (0, len(names) - len(sizes)))[batch]
+    row_of_paper = np.full(len(batch_of_paper), -1)
+    row_of_paper[starts[batch[has_paper]] + position[has_paper] - 1] = np.flatnonzero(has_paper)
+    rows = np.concatenate([row_of_paper, np.flatnonzero(~has_paper)])
+    return Records(
+        ranking=indices(np.append(records.ranking, blank)[rows]),
+        batch=Labels(np.concatenate([batch_of_paper, batch[~has_paper]]), names),
+        position=np.concatenate([positions_within(batch_of_paper), position[~has_paper]]),
+        ids=records.ids.take(rows),
+        channel=records.channel.take(rows),
+        lost=np.arange(len(rows)) >= len(batch_of_paper),
+    )
+
+
+def _batch_numbers(
+    seat: str, records: Records, batches: list[Batch], names: list[str]
+) -> np.ndarray:
+    """Each record's batch, as a place in `names`, to which batches not in the manifest are added."""
+    used = [records.batch.names[code] for code in np.unique(records.batch.codes)]
+    number = {fold(name): i for i, name in enumerate(names)}
+    # Records that name no tabulator can still be matched, where the batch alone is unique.
+    short = Counter(fold(name.partition("-")[2]) for name in names)
+    if not any(fold(name) in number for name in used) and max(short.values()) == 1:
+        number |= {fold(name.partition("-")[2]): i for i, name in enumerate(names)}
+    matched = {number.get(fold(name)) for name in used}
+    unlisted = [name for name in used if fold(name) not in number]
+    unrecorded = [b for i, b in enumerate(batches) if b.papers and i not in matched]
+    if unlisted and unrecorded:
+        raise InputError(
+            unrecorded[0].where,
+            f"the batches of {seat} do not match. Only in the manifest: "
+            f"{join([repr(batch.name) for batch in unrecorded], most=200)}. Only in the records: "
+            f"{join([repr(name) for name in unlisted], most=200)}. Spell them alike; or, for a "
+            "batch whose papers are really lost, add a manifest row with 0 papers.",
+        )
+    for name in unlisted:
+        number[fold(name)] = len(names)
+        names.append(name)
+    return indices([number.get(fold(name), 0) for name in records.batch.names])[records.batch.codes]

@@ -1,0 +1,100 @@
+"""A seat's records: what each paper was read as, and where it is kept."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from audit.names import fold
+
+Indices: TypeAlias = NDArray[np.int32]
+
+
+def indices(values: Any) -> Indices:
+    """An array of the size used for anything that has an entry for each paper."""
+    return np.asarray(values, np.int32)
+
+
+@dataclass(frozen=True)
+class Labels:
+    """A column of text that repeats, kept as an index into its distinct values."""
+
+    codes: Indices
+    names: Sequence[Any]
+
+    @classmethod
+    def of(cls, cells: Iterable[str], *, loosely: bool = False) -> Self:
+        """Encode a column. With `loosely`, spellings that differ in case or spacing are one."""
+        seen: dict[str, int] = {}
+        codes = indices([seen.setdefault(cell, len(seen)) for cell in cells])
+        labels = cls(codes, list(seen))
+        return labels.merged() if loosely else labels
+
+    @classmethod
+    def blank(cls, size: int) -> Self:
+        """A column with nothing in it."""
+        return cls(np.zeros(size, np.int32), [""])
+
+    def merged(self) -> Self:
+        """The same column, with each name spelt as it first was."""
+        first: dict[str, int] = {}
+        names = []
+        for name in self.names:
+            if first.setdefault(fold(name), len(first)) == len(names):
+                names.append(name)
+        return type(self)(indices([first[fold(name)] for name in self.names])[self.codes], names)
+
+    def __getitem__(self, row: int) -> str:
+        code = int(self.codes[row])
+        return str(self.names[code]) if code >= 0 else ""
+
+    def take(self, rows: NDArray[Any]) -> Self:
+        """Just these rows. Row -1 is an empty cell."""
+        return type(self)(indices(np.append(self.codes, -1)[rows]), self.names)
+
+    def equals(self, name: str) -> NDArray[np.bool_]:
+        """Which rows hold this name."""
+        wanted = [code for code, other in enumerate(self.names) if fold(other) == fold(name)]
+        return np.isin(self.codes, wanted)
+
+
+@dataclass(frozen=True)
+class Records:
+    """Parallel columns with a row for each paper, in the order in which the sampler numbers them.
+
+    `ranking` is an index into the seat's rankings. If `weight` is set, a row stands for that many
+    papers, which cannot be told apart. `lost` marks records for which the manifest has no paper.
+    """
+
+    ranking: Indices
+    batch: Labels
+    position: Indices
+    ids: Labels
+    channel: Labels
+    weight: NDArray[np.int64] | None = None
+    lost: NDArray[np.bool_] | None = None
+
+
+def positions_within(groups: Indices) -> Indices:
+    """Number the rows of each group from 1, in the order given.
+
+    >>> positions_within(indices([4, 2, 4, 4])).tolist()
+    [1, 1, 2, 3]
+    """
+    order = np.argsort(groups, kind="stable")
+    ordered = groups[order]
+    positions = np.empty(len(groups), np.int32)
+    positions[order] = np.arange(1, len(groups) + 1) - np.searchsorted(ordered, ordered)
+    return positions
+
+
+def first_repeat(*columns: Indices) -> tuple[int, int] | None:
+    """Two rows that agree in every column, if there are any."""
+    order = np.lexsort(columns)
+    same = np.logical_and.reduce([np.diff(column[order]) == 0 for column in columns])
+    if not same.any():
+        return None
+    place = int(same.argmax())
+    return int(order[place]), int(order[place + 1])

@@ -1,0 +1,27 @@
+"""Limits on input, each well above real use. They are listed in docs/formats.md."""
+
+from audit.errors import InputError
+
+MEGABYTE = 2**20
+
+FILE_BYTES = 512 * MEGABYTE
+UNPACKED_BYTES = 4096 * MEGABYTE
+FILES = 10_000
+SPREADSHEET_CELLS = 50_000_000
+CANDIDATES = 1_000
+RANKS = 1_000
+PAPERS_IN_A_SEAT = 100_000_000
+PAPERS_WITHOUT_RECORDS = 10_000_000
+YAML_BYTES = MEGABYTE
+YAML_DEPTH = 20
+YAML_VALUES = 100_000
+
+
+def check(where: object, amount: int, limit: int, what: str) -> None:
+    """Refuse an amount that is over its limit."""
+    if amount > limit:
+        raise InputError(
+            where,
+            f"it has more than {limit:,} {what}, which is the limit. "
+            "Check that this is the right file, or split it.",
+        )

@@ -1,0 +1,111 @@
+"""A file's bytes, and the one place where they become text."""
+
+import codecs
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from audit.errors import InputError
+from audit.files import limits
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")
+# What other code pages look like through Windows-1252: a capital or a symbol inside a word.
+_GARBLED = re.compile("[a-z][À-ÖØ-ÞŠŽŒŸ\u201a\u201eƒ†‡\u02c6‰¡-\xa8³¹]|[À-ÿ]{4}")
+_SAVE_AS_UTF8 = "Save it again as UTF-8 (in a spreadsheet, 'CSV UTF-8')."
+
+
+@dataclass
+class Source:
+    """One file, on disk or inside an archive. Its readers add to `notices`."""
+
+    label: str
+    name: str
+    data: bytes = field(repr=False)
+    notices: list[str] = field(default_factory=list)
+
+    def at_line(self, number: int) -> str:
+        """A place in this file, for an error."""
+        return f"{self.label}, line {number}"
+
+    @cached_property
+    def is_spreadsheet(self) -> bool:
+        """Whether this is an Excel or OpenDocument workbook."""
+        if self.data.startswith(b"PK"):
+            return b"xl/workbook." in self.data[-100_000:] or b"opendocument" in self.data[:100]
+        return self.data.startswith(_OLD_EXCEL)
+
+    @cached_property
+    def text(self) -> str:
+        """The decoded file, with every line ending as a plain line feed."""
+        text = self._decode().lstrip("\ufeff").rstrip("\x1a")
+        if "\0" in text:
+            raise InputError(self.label, "this is not a text file or a spreadsheet.")
+        return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+    @cached_property
+    def head(self) -> list[str]:
+        """The first lines that are not blank: enough to tell the format."""
+        if self.is_spreadsheet:
+            return []
+        start = self.data[:65536]
+        plain = start.isascii() and b"\0" not in start
+        lines = (start.decode() if plain else self.text[:65536]).splitlines()
+        return [line.strip() for line in lines[:400] if line.strip(" \t,;")][:60]
+
+    def lines(self) -> list[tuple[int, str]]:
+        """The lines that are not blank, trimmed and numbered."""
+        trimmed = enumerate(map(str.strip, self.text.split("\n")), 1)
+        return [(number, line) for number, line in trimmed if line.strip(",;\t")]
+
+    def _decode(self) -> str:
+        marked = next((name for mark, name in _BYTE_ORDER_MARKS if self.data.startswith(mark)), "")
+        start = self.data[:200]
+        for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+            if not marked and high_bytes.count(0) > len(start) / 3:
+                marked = encoding
+        try:
+            return self.data.decode(marked or "utf-8")
+        except UnicodeDecodeError as error:
+            where = self.at_line(self.data.count(b"\n", 0, error.start) + 1)
+            if b"\0" in self.data and not marked:
+                raise InputError(self.label, "this is not a text file or a spreadsheet.") from None
+            if marked or _UTF8_LETTER.search(self.data):
+                problem = f"the text is damaged, or in two encodings. {_SAVE_AS_UTF8}"
+                raise InputError(where, problem) from None
+            return self._decode_legacy(where)
+
+    def _decode_legacy(self, where: str) -> str:
+        """Read Windows-1252, but not text that plainly is in some other code page."""
+        text = self.data.decode("cp1252", errors="replace")
+        if "\ufffd" not in text and not _GARBLED.search(text):
+            self.notices.append(f"{self.label} is not UTF-8, and was read as Windows-1252.")
+            return text
+        from charset_normalizer import from_bytes
+
+        guess = from_bytes(self.data).best()
+        likely = f" (it may be {guess.encoding})" if guess else ""
+        problem = f"the encoding is not UTF-8, UTF-16 or Windows-1252{likely}. {_SAVE_AS_UTF8}"
+        raise InputError(where, problem)
+
+
+def read_source(path: Path) -> Source:
+    """Read a file from disk."""
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(path, "this is not a file. Give the name of a file.")
+        limits.check(path, path.stat().st_size, limits.FILE_BYTES, "bytes")
+        return Source(str(path), path.name, path.read_bytes())
+    except FileNotFoundError:
+        raise InputError(path, "there is no such file. Check its name and folder.") from None
+    except OSError as error:
+        problem = f"it cannot be read ({error.strerror}). Close any program that has it open."
+        raise InputError(path, problem) from None

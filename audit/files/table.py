@@ -1,0 +1,111 @@
+"""Tables with named columns: candidates, manifests, incidents, sheets and saved margins."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from audit.errors import InputError
+from audit.files.grid import Grid, Row, read_grids
+from audit.files.numbers import as_whole, whole
+from audit.files.source import Source
+from audit.names import heading, join
+
+Columns = Mapping[str, Sequence[str]]
+"""Each column's name, and the other headings that it goes by (as `names.heading` gives them)."""
+
+SEAT_HEADINGS = ("seatname", "electorate", "district", "division", "constituency", "contest")
+TITLE_ROWS = 30
+"""How far down a header may be."""
+
+_TOTAL = re.compile(r"(grand|sub)?totals?(ballots|papers|votes)?|sum")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One row of a table. Columns that were not asked for keep their own headings in `others`."""
+
+    where: str
+    cells: Mapping[str, str]
+    others: Mapping[str, str]
+
+    def __getitem__(self, column: str) -> str:
+        return self.cells.get(column, "")
+
+    def text(self, column: str) -> str:
+        """A cell that must be filled in."""
+        if not self[column]:
+            raise InputError(self.where, f"the {column} is empty. Fill it in.")
+        return self[column]
+
+    def number(self, column: str) -> int:
+        """A cell that must be a whole number."""
+        return whole(self[column], self.where, f"the column '{column}'")
+
+    @property
+    def is_total(self) -> bool:
+        """Whether this row adds up the others."""
+        return is_total([*self.cells.values(), *self.others.values()])
+
+
+def is_total(cells: Sequence[str]) -> bool:
+    """Whether a row says 'Total' and otherwise holds only numbers."""
+    words = [cell for cell in cells if cell and as_whole(cell) is None]
+    return len(words) == 1 and bool(_TOTAL.fullmatch(heading(words[0])))
+
+
+def match_columns(header: Row, columns: Columns) -> dict[str, int]:
+    """Where each known column is. Its own name wins over its other headings."""
+    headings = [heading(cell) for cell in header.cells]
+    found = {}
+    for name, others in columns.items():
+        present = [known for known in (heading(name), *others) if known in headings]
+        if present:
+            found[name] = headings.index(present[0])
+    return found
+
+
+def find_header(grid: Grid, columns: Columns, required: Sequence[str]) -> int | None:
+    """The index of the first row that has all the required headings."""
+    for index, row in enumerate(grid.rows[:TITLE_ROWS]):
+        if match_columns(row, columns).keys() >= set(required):
+            return index
+    return None
+
+
+def body(grid: Grid, header_index: int, used: Sequence[int]) -> Iterator[Row]:
+    """The rows under a header, less any repeats of it. The `used` headings must be unique."""
+    header = grid.rows[header_index]
+    headings = [heading(cell) for cell in header.cells]
+    for column in used:
+        if headings[column] and headings.count(headings[column]) > 1:
+            problem = f"two columns are headed '{header.cells[column]}'. Remove or rename one."
+            raise InputError(grid.at(header), problem)
+    for row in grid.rows[header_index + 1 :]:
+        if len(row.cells) > len(header.cells):
+            raise InputError(
+                grid.at(row),
+                f"'{row.cells[-1][:40]}' is in a column that has no heading. Head the column, or "
+                "put quotation marks round any name or number that has a comma in it.",
+            )
+        if row.cells != header.cells:
+            yield row
+
+
+def read_table(source: Source, columns: Columns, required: Sequence[str]) -> list[Entry]:
+    """The rows of every tab that has the required columns."""
+    entries, found = [], False
+    for grid in read_grids(source):
+        index = find_header(grid, columns, required)
+        if index is None:
+            source.notices.append(f"{grid.label} lacks the columns needed, and was not read.")
+            continue
+        found, header = True, grid.rows[index]
+        places = match_columns(header, columns)
+        others = {cell: i for i, cell in enumerate(header.cells) if i not in places.values()}
+        for row in body(grid, index, list(places.values())):
+            cells = {name: row.get(place) for name, place in places.items()}
+            entries.append(Entry(grid.at(row), cells, {c: row.get(i) for c, i in others.items()}))
+    if not found:
+        problem = f"no row has the headings {join(required)}. Add a header row that has them."
+        raise InputError(source.label, problem)
+    return entries
