@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from margins.contest import Ballots, Candidates, Contest
+from margins.contest import Ballots, Candidates, Contest, Order
 from margins.cost import Cost, Kind
 from margins.errors import MarginError
-from margins.search import LARGEST_MODEL, Margin, find_margins
+from margins.search import LARGEST_MODEL, Margin, Search, find_margins
 from margins.tallies import Tallies
 from margins.witness import Witness, pair_up, replay
 
@@ -83,27 +83,41 @@ def channel_shortfalls(
     deadline = time.monotonic() + time_limit
     others = replace(contest, ballots=dict(Counter(contest.ballots) - Counter(channel)))
     found = find_margins(others, questions, Cost(free_added=sum(channel.values())), time_limit)
+    unlimited = Search(contest, Cost())
     for targets, margin in found.items():
         witness = None
         if margin.witness and not margin.upper:
-            witness = _within_channel(contest, channel, margin.witness, deadline)
+            # The order that is cheapest with any ballots is usually cheapest with these too.
+            usual = unlimited.margin(targets, deadline - time.monotonic()).witness
+            orders = dict.fromkeys(w.order for w in (usual, margin.witness) if w)
+            ways = (_within_channel(contest, channel, order, deadline) for order in orders)
+            witness = min(
+                (*filter(None, ways), _restated(channel, margin.witness)),
+                key=lambda way: way.size(Kind.CHANGED),
+            )
             replay(contest, witness)
         found[targets] = replace(margin, witness=witness)
     return found
 
 
 def _within_channel(
-    contest: Contest, channel: Ballots, refill: Witness, deadline: float
-) -> Witness:
-    """Restate a refilling of the channel as changes to its ballots, as few as its order allows."""
-    if 1 < len(refill.order) <= LARGEST_MODEL and time.monotonic() < deadline:
-        from margins import model, solver
+    contest: Contest, channel: Ballots, order: Order, deadline: float
+) -> Witness | None:
+    """The fewest changes to a channel's ballots that give this order, if any are found."""
+    if not 1 < len(order) <= LARGEST_MODEL or time.monotonic() >= deadline:
+        return None
+    from margins import model, solver
 
-        source = Tallies(replace(contest, ballots={r: channel.get(r, 0) for r in contest.ballots}))
-        paths = model.find_paths(Tallies(contest), refill.order)
-        program = model.order_model(paths, Cost(), model.find_paths(source, refill.order).counts)
-        if solver.solve(program, 2 * contest.size, deadline, contest.size + 1, insist=False).found:
-            return Witness(model.read_changes(program, paths, source), refill.order)
+    source = Tallies(replace(contest, ballots={r: channel.get(r, 0) for r in contest.ballots}))
+    paths = model.find_paths(Tallies(contest), order)
+    program = model.order_model(paths, Cost(), model.find_paths(source, order).counts)
+    if solver.solve(program, 2 * contest.size, deadline, contest.size + 1, insist=False).found:
+        return Witness(model.read_changes(program, paths, source), order)
+    return None
+
+
+def _restated(channel: Ballots, refill: Witness) -> Witness:
+    """A refilling of the emptied channel, as changes to the ballots that it held."""
     new = Counter({change.after or (): change.ballots for change in refill.changes})
     leaving = Counter(channel) - new
     return Witness(pair_up(leaving, new - Counter(channel), leaving.total()), refill.order)

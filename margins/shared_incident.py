@@ -9,7 +9,7 @@ through its full model. The master's optimum is a lower bound that rises to the 
 
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ from margins.contest import Candidates, Contest, Order
 from margins.cost import Cost, Kind
 from margins.errors import WitnessError
 from margins.incident import Incident
-from margins.search import LARGEST_MODEL
+from margins.search import LARGEST_MODEL, Search
 from margins.tallies import Integers, Tallies
 from margins.witness import Witness, replay
 
@@ -33,12 +33,12 @@ _ROUNDS_FOR_SHORTFALL = 12  # once the answer is "could not", further rounds onl
 class SharedResult:
     """Bounds on the changed ballots needed beside the missing and ineligible ones.
 
-    `witnesses` achieves `upper`, which is None if time ran out before any way was found.
+    `witnesses` achieves `upper`.
     """
 
     lower: int
-    upper: int | None
-    witnesses: Mapping[str, Witness] = field(default_factory=dict)
+    upper: int
+    witnesses: Mapping[str, Witness]
 
 
 @dataclass(eq=False)
@@ -52,7 +52,7 @@ class _Frontier:
     """Ends of orders that between them cover every way for a seat to go to its targets."""
 
     def __init__(self, contest: Contest, targets: Candidates) -> None:
-        self.contest = contest
+        self.contest, self._targets = contest, targets
         self.tallies = Tallies(contest)
         none = np.zeros(len(contest.candidates) - 1, np.int64)
         self.ends = [_End((target,), none) for target in sorted(targets)]
@@ -72,12 +72,21 @@ class _Frontier:
                 loose.append(end)
         return loose + [end for end in self.ends if end.paths]
 
-    def complete(self, end: _End, share: Cost) -> _End:
+    def best_for(self, share: Cost, deadline: float) -> Witness:
+        """The fewest changed ballots that turn the seat, beside a share of the other kinds."""
+        found = Search(self.contest, share).margin(self._targets, deadline - time.monotonic())
+        assert found.witness is not None
+        return found.witness
+
+    def modelled(self, order: Order) -> _End:
+        """A whole order with its model, apart from the frontier."""
+        return _End(order, np.zeros(0, np.int64), model.find_paths(self.tallies, order))
+
+    def complete(self, end: _End, share: Cost) -> None:
         """Follow an end to the whole order that best suits a share, and model that order."""
         while not self._whole(end):
             end = min(self._expand(end), key=lambda e: (fewest_to_close(e.gap, share), e.gap.sum()))
         end.paths = end.paths or model.find_paths(self.tallies, end.order)
-        return end
 
     def _whole(self, end: _End) -> bool:
         return len(end.order) == len(self.contest.candidates)
@@ -108,18 +117,20 @@ def share_incident(
     # Against one rival, a changed ballot closes a gap by two and any other by one.
     gap = sum(int(end.gap[0]) for _, end, _ in picked)
     lower = max(0, (gap - incident.missing - incident.ineligible + 1) // 2)
-    upper, witnesses = None, {}
+    best: dict[str, Witness] = {}
     spare_rounds = _ROUNDS_FOR_SHORTFALL
-    while picked and spare_rounds and time.monotonic() < deadline:
-        if any(len(frontier.contest.candidates) > LARGEST_MODEL for frontier, _, _ in picked):
+    while picked and spare_rounds:
+        # Each seat's best order for its share is one way. Sharing out afresh may improve on it.
+        alone = {f.contest.name: f.best_for(share, deadline) for f, _, share in picked}
+        best = min(filter(None, (best, alone)), key=_changed)
+        small = all(len(f.contest.candidates) <= LARGEST_MODEL for f, _, _ in picked)
+        if small and _changed(best) > max(lower, incident.changed):
+            orders = [(f, f.modelled(alone[f.contest.name].order)) for f, _, _ in picked]
+            best = min(filter(None, (best, _reshare(orders, incident, deadline))), key=_changed)
+        if not small or _changed(best) <= max(lower, incident.changed):
             break
-        whole = [(frontier, frontier.complete(end, share)) for frontier, end, share in picked]
-        if found := _witnesses(whole, incident, deadline):
-            changed = sum(witness.size(Kind.CHANGED) for witness in found.values())
-            if upper is None or changed < upper:
-                upper, witnesses = changed, found
-        if upper is not None and upper <= max(lower, incident.changed):
-            break
+        for frontier, end, share in picked:
+            frontier.complete(end, share)
         options = [(frontier, end) for frontier in frontiers for end in frontier.undominated()]
         master = _master(options, needed, incident)
         solution = solver.solve_with_highs(master, deadline)
@@ -127,19 +138,23 @@ def share_incident(
         picked = [
             (frontier, end, _share(block))
             for (frontier, end), block in zip(options, master.option.values(), strict=True)
-            if solution.found and block.in_use.value and lower != upper
+            if solution.found and block.in_use.value and lower < _changed(best)
         ]
         spare_rounds -= lower > incident.changed
-    if upper is not None and upper < lower:
+    if _changed(best) < lower:
         raise WitnessError("A bound for the parliament exceeds a replayed change.")
-    return SharedResult(lower, upper, witnesses)
+    return SharedResult(lower, _changed(best), best)
+
+
+def _changed(witnesses: Mapping[str, Witness]) -> int:
+    return sum(witness.size(Kind.CHANGED) for witness in witnesses.values())
 
 
 def _share(block: Any) -> Cost:
     return Cost(Kind.CHANGED, block.total[Kind.ADDED].value, block.total[Kind.REMOVED].value)
 
 
-def _witnesses(whole: list[_Option], incident: Incident, deadline: float) -> dict[str, Witness]:
+def _reshare(whole: list[_Option], incident: Incident, deadline: float) -> dict[str, Witness]:
     """The best way to make all these orders happen, replayed; nothing if the solver gave up."""
     master = _master(whole, len(whole), incident)
     found = {}

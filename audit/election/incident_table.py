@@ -1,0 +1,38 @@
+"""A table of incidents: seat, changed, missing, ineligible."""
+
+from pathlib import Path
+
+from audit.election.model import Election
+from audit.errors import AuditError, InputError
+from audit.files.source import read_source
+from audit.files.table import SEAT_HEADINGS, read_table
+from audit.names import join
+from margins.incident import Incident
+
+_KINDS = ("changed", "missing", "ineligible")
+_COLUMNS = {"seat": SEAT_HEADINGS} | dict.fromkeys(_KINDS, ())
+
+
+def read_incidents(path: Path, election: Election, notices: list[str]) -> dict[str, Incident]:
+    """Each seat's incident. Rows for one seat add up, and an empty cell is none."""
+    source = read_source(path)
+    totals: dict[str, list[int]] = {}
+    for entry in read_table(source, _COLUMNS, ["seat"]):
+        if entry.is_total:
+            continue
+        # A misspelt heading would shrink the incident, and so wrongly clear the outcome.
+        stray = [title for title, cell in entry.others.items() if cell[:1].isdecimal()]
+        if len(entry.cells) == 1 or (stray and len(entry.cells) < len(_COLUMNS)):
+            found = f"'{stray[0]}' is not a kind of incident. " if stray else ""
+            raise InputError(entry.where, f"{found}Head the columns seat, {join(_KINDS)}.")
+        try:
+            seat = election.seat(entry["seat"]).name
+        except AuditError as error:
+            raise InputError(entry.where, str(error)) from None
+        amounts = totals.setdefault(seat, [0, 0, 0])
+        for i, kind in enumerate(_KINDS):
+            amounts[i] += entry.number(kind) if entry[kind] not in ("", "-") else 0
+    if not totals:
+        raise InputError(path, "it lists no incidents. Add a row for each seat affected.")
+    notices += source.notices
+    return {seat: Incident(*amounts) for seat, amounts in totals.items()}

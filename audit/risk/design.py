@@ -1,0 +1,56 @@
+"""What an audit sets out to confirm, and the tests that it will use."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from audit.assertions.assertion import Assertion
+from audit.risk.evidence import EvidenceTest
+from margins.contest import Candidates, Ranking
+
+
+@dataclass(frozen=True)
+class Check:
+    """A test, and how papers are scored for it: by an assertion, or by differing at all."""
+
+    test: EvidenceTest
+    assertion: Assertion | None = None
+
+    def overstatement(self, record: Ranking, paper: Ranking | None) -> float:
+        """How far a record flatters the outcome, from -1 to 1. None is a paper not found."""
+        if self.assertion is None:
+            return float(paper != record)
+        found = -1 if paper is None else self.assertion.score(paper)
+        return (self.assertion.score(record) - found) / 2
+
+
+@dataclass(frozen=True)
+class Claim:
+    """Fewer than `needed` of these seats really went to one of their `challengers`.
+
+    That a seat's winner is right is a claim about one seat, with `needed` at 1. A claim about a
+    `coalition` is that it did not lose, or did not gain, a majority. A seat can have gone to its
+    challengers only if one of its `checks` is testing something false.
+    """
+
+    needed: int
+    challengers: Mapping[str, Candidates]
+    checks: Mapping[str, tuple[Check, ...]]
+    coalition: str | None = None
+
+
+@dataclass(frozen=True)
+class Design:
+    """Every claim must be confirmed. A `first_round` of all a seat's papers is a hand count."""
+
+    risk_limit: float
+    claims: tuple[Claim, ...]
+    papers: Mapping[str, int]
+    first_round: Mapping[str, int]
+
+    def checks(self, seat: str) -> list[Check]:
+        """All the checks that a seat's papers are used for."""
+        return list(dict.fromkeys(c for claim in self.claims for c in claim.checks.get(seat, ())))
+
+    def full_count(self, seat: str) -> bool:
+        """Whether the plan is to count this seat by hand."""
+        return self.first_round[seat] == self.papers[seat] > 0

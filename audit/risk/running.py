@@ -1,0 +1,73 @@
+"""An audit under way: the evidence so far, and the risk of each claim.
+
+`measure` runs one of these, and `simulate` runs thousands at once.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from audit.risk.design import Claim, Design
+from audit.risk.evidence import Floats, Seen, log_evidence
+from margins.contest import Candidate
+
+Flags = NDArray[np.bool_]
+
+
+class RunningAudit:
+    """The state of `runs` audits of one design. Every array has an entry for each of them."""
+
+    def __init__(self, design: Design, runs: int = 1) -> None:
+        self.design = design
+        self.runs = runs
+        self.level = -math.log(design.risk_limit)
+        self.drawn = {seat: np.zeros(runs, np.int64) for seat in design.papers}
+        self.counted = {seat: np.zeros(runs, bool) for seat in design.papers}
+        self.seen = {
+            seat: {check: Seen.nothing(runs) for check in design.checks(seat)}
+            for seat in design.papers
+        }
+        self._winners: dict[str, Candidate | None] = {}
+
+    def count_by_hand(self, seat: str, winner: Candidate | None, runs: Any = True) -> None:
+        """Enter a hand count. A winner of None is the reported one."""
+        self.counted[seat] |= runs
+        self._winners[seat] = winner
+
+    def changed_hands(self, claim: Claim, seat: str) -> Flags:
+        """Where a hand count has given this seat to one of the claim's challengers."""
+        return self.counted[seat] & (self._winners.get(seat) in claim.challengers[seat])
+
+    def seat_evidence(self, claim: Claim, seat: str) -> Floats:
+        """The log evidence that a seat did not go to the claim's challengers.
+
+        A hand count that upholds the seat makes it infinite. A seat that changed hands keeps the
+        evidence against it. Dropping that seat would give the others a fresh chance to pass, and
+        the two chances together can exceed the risk limit.
+        """
+        each = [log_evidence(check.test, self.seen[seat][check]) for check in claim.checks[seat]]
+        sampled = np.min(each, axis=0)
+        settled = np.where(self.changed_hands(claim, seat), np.minimum(sampled, 0), np.inf)
+        return np.where(self.counted[seat], settled, sampled)
+
+    def refuted(self, claim: Claim) -> Flags:
+        """Where hand counts have found as many changed seats as the claim denies."""
+        changed = np.sum([self.changed_hands(claim, seat) for seat in claim.checks], axis=0)
+        return np.asarray(changed >= claim.needed)
+
+    def claim_evidence(self, claim: Claim) -> Floats:
+        """The sum of the `needed` smallest log evidences, each at its current value."""
+        seats = np.sort([self.seat_evidence(claim, seat) for seat in claim.checks], axis=0)
+        return np.asarray(seats[: claim.needed].sum(axis=0))
+
+    def confirmed(self) -> Flags:
+        """Where every claim is confirmed."""
+        each = [self.claim_evidence(claim) >= self.level for claim in self.design.claims]
+        return np.asarray(np.all([np.ones(self.runs, bool), *each], axis=0))
+
+
+def risk(evidence: float) -> float:
+    """The risk that a log evidence stands for."""
+    return math.exp(-max(evidence, 0.0))
