@@ -1,0 +1,1 @@
+"""Carrying a plan out: the stored plan, the sheets, and the verdict."""

@@ -1,0 +1,80 @@
+"""What an auditor writes for a paper: `Name > Name`, `informal`, or `not found`."""
+
+from audit.election.model import Seat
+from audit.errors import InputError
+from audit.fieldwork.sheet import NOT_FOUND
+from audit.names import fold, join, suggest
+from margins.contest import Candidate, Ranking
+
+_INFORMAL = "informal"
+_SUFFIXES = {"jr", "jr.", "sr", "sr.", "ii", "iii"}
+
+
+def write_reading(seat: Seat, paper: Ranking | None) -> str:
+    """A paper as it would be written on a sheet."""
+    if paper is None:
+        return NOT_FOUND
+    return " > ".join(seat.candidates[c] for c in paper) or _INFORMAL
+
+
+def surname(name: str) -> str:
+    """A candidate's surname, however the names are ordered.
+
+    >>> [surname(name) for name in ("DE LUCA Ana", "Brennan, Michael F.", "Bob Kiss Jr.")]
+    ['DE LUCA', 'Brennan', 'Kiss']
+    """
+    words = [word for word in name.split() if word.casefold() not in _SUFFIXES] or [name]
+    before, comma, _ = " ".join(words).rstrip(",").partition(",")
+    if comma:
+        return before
+    capitals = [word for word in words if word[-2:].isupper() and len(word.strip(".")) > 1]
+    return " ".join(capitals) if 0 < len(capitals) < len(words) else words[-1].rstrip(",")
+
+
+class Reader:
+    """Reads the names of one seat's candidates: in full, or by a surname that only one has."""
+
+    def __init__(self, seat: Seat) -> None:
+        self._seat = seat
+        self._known: dict[str, list[Candidate]] = {}
+        for candidate, name in enumerate(seat.candidates):
+            self._known.setdefault(fold(surname(name)), []).append(candidate)
+        self._known |= {fold(name): [candidate] for candidate, name in enumerate(seat.candidates)}
+
+    def candidate(self, name: str, where: str) -> Candidate:
+        """The one candidate whom a name stands for."""
+        names = self._seat.candidates
+        matches = self._known.get(fold(name), [])
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
+            problem = f"'{name}' could be {join([names[c] for c in matches], 'or')}."
+            raise InputError(where, f"{problem} Write the name in full.")
+        raise InputError(
+            where,
+            f"'{name[:60]}' is not a candidate in {self._seat.name}. {suggest(name, names)} "
+            "A paper is written as 'Name > Name', 'informal' or 'not found'.",
+        )
+
+    def paper(self, text: str, where: str) -> Ranking | None:
+        """The ranking on a paper; None if it was not found."""
+        if not text:
+            problem = "'observed' is empty. Write 'Name > Name', 'informal' or 'not found'."
+            raise InputError(where, problem)
+        if fold(text) in (fold(NOT_FOUND), _INFORMAL):
+            return () if fold(text) == _INFORMAL else None
+        pieces, ranking = text.split(">"), []
+        while pieces:  # a name may have a > of its own, so the longest match is taken
+            ends = (
+                n for n in range(len(pieces), 1, -1) if fold(">".join(pieces[:n])) in self._known
+            )
+            end = next(ends, 1)
+            candidate = self.candidate(">".join(pieces[:end]).strip(), where)
+            if candidate in ranking:
+                problem = f"{self._seat.candidates[candidate]} is ranked twice."
+                raise InputError(
+                    where, f"{problem} Write the ranking as the count's rules read it."
+                )
+            ranking.append(candidate)
+            del pieces[:end]
+        return tuple(ranking)
