@@ -120,7 +120,7 @@ def _check_located(
 ) -> IncidentReport:
     seats = [seat for seat in election.seats if seat.name in located]
     routes = election.routes()
-    # A seat's shortfall is in its incident's own kind of ballot; added up, they must be of one kind.
+    # A seat's shortfall is in its incident's own kind of ballot. To be added up they need one kind.
     own = _shortfalls(election, located, questions_for(seats, []), work, own_kind=True)
     shared = _shortfalls(election, located, questions_for([], routes), work, own_kind=False)
     return IncidentReport(

@@ -1,4 +1,4 @@
-"""Ballot changes that are worth trying before a solver is called. The count decides if they work."""
+"""Ballot changes worth trying before a solver is called. The count decides if they work."""
 
 import numpy as np
 

@@ -48,7 +48,7 @@ class Route:
 
 @dataclass(frozen=True)
 class ParliamentMargin:
-    """Bounds on the ballots that a route takes, and its cheapest seats. None if it is impossible."""
+    """Bounds on the ballots that a route takes, and its cheapest seats. None if impossible."""
 
     route: Route
     lower: int | None

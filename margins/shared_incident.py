@@ -109,7 +109,7 @@ _Option = tuple[_Frontier, _End]
 def share_incident(
     seats: Sequence[tuple[Contest, Candidates]], needed: int, incident: Incident, time_limit: float
 ) -> SharedResult:
-    """The fewest changed ballots that, with the rest of the incident, turn `needed` of the seats."""
+    """The fewest changed ballots that, with the rest of the incident, turn `needed` seats."""
     deadline = time.monotonic() + time_limit
     frontiers = [_Frontier(contest, targets) for contest, targets in seats]
     closest = sorted(frontiers, key=lambda frontier: frontier.cheapest().gap[0])[:needed]

@@ -68,7 +68,7 @@ def _highs(program: Program, deadline: float) -> Solution:
                     program.matrix, program.row_low, program.row_high
                 ),
                 bounds=optimize.Bounds(0, program.high),
-                integrality=np.ones(len(program.high)),
+                integrality=np.ones(len(program.high), int),
                 options={"time_limit": seconds, "mip_rel_gap": 0},  # the default gap is not zero
             )
         )

@@ -104,9 +104,9 @@ def _build_seats(files: ElectionFiles, raws: list[RawSeat], notices: list[str]) 
     batches = _batches(files, raws, notices)
     names = [raw.name for raw in raws]
     for key, named in (("winners", files.spec.winners), ("tie_breaks", files.spec.tie_breaks)):
-        for seat in named:
-            with _blame(files.document.at(key, seat)):
-                find(seat, names, "seat")
+        for name in named:
+            with _blame(files.document.at(key, name)):
+                find(name, names, "seat")
     seats = []
     for raw in raws:
         seat = interpret_seat(raw, nominations.get(fold(raw.name), []), files.spec.rules, notices)
@@ -204,7 +204,7 @@ def _batches(
 
 
 def _seats_of_manifest(source: Source, raws: list[RawSeat]) -> list[str]:
-    """A manifest with no seat column is for the seat in its name, or else for a lone ballot file."""
+    """A manifest with no seat column is for the seat in its name, or for a lone ballot file."""
     stem = fold(name_from_file(source)).replace("manifest", "").strip(".-")
     keys = [fold(raw.name) for raw in raws]
     if stem in keys:

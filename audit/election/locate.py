@@ -37,7 +37,7 @@ class Input:
 
 @dataclass
 class ElectionFiles:
-    """An election's settings and files. `named` is those ballot files that were asked for singly."""
+    """An election's settings and files. `named` is the files that were asked for singly."""
 
     path: Path
     data: Path | None
@@ -150,7 +150,7 @@ def _add_matches(files: ElectionFiles, role: str, folder: Path, pattern: str) ->
     if matches == [folder / pattern.replace("\\", "/")]:
         files.named.add(matches[0])
     taken = {item.path.resolve() for item in files.inputs}
-    root = Path(os.path.commonpath([match.absolute().parent for match in matches] or ["."]))
+    root = Path(os.path.commonpath([match.absolute().parent for match in matches] or [folder]))
     files.inputs += [
         Input(role, match.absolute().relative_to(root).as_posix(), match)
         for match in matches

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from audit.election.interpret import Interpreted
-from audit.election.records import Labels, Records, indices, positions_within
+from audit.election.records import Indices, Labels, Records, indices, positions_within
 from audit.errors import InputError
 from audit.files import limits
 from audit.files.numbers import as_whole
@@ -128,10 +128,8 @@ def _align(
     )
 
 
-def _batch_numbers(
-    seat: str, records: Records, batches: list[Batch], names: list[str]
-) -> np.ndarray:
-    """Each record's batch, as a place in `names`, to which batches not in the manifest are added."""
+def _batch_numbers(seat: str, records: Records, batches: list[Batch], names: list[str]) -> Indices:
+    """Each record's batch, as a place in `names`. Batches that it lacks are added to it."""
     used = [records.batch.names[code] for code in np.unique(records.batch.codes)]
     number = {fold(name): i for i, name in enumerate(names)}
     # Records that name no tabulator can still be matched, where the batch alone is unique.

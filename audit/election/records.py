@@ -40,7 +40,7 @@ class Labels:
     def merged(self) -> Self:
         """The same column, with each name spelt as it first was."""
         first: dict[str, int] = {}
-        names = []
+        names: list[str] = []
         for name in self.names:
             if first.setdefault(fold(name), len(first)) == len(names):
                 names.append(name)

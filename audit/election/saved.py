@@ -79,7 +79,8 @@ def _seat(entry: Entry) -> Seat:
 
 
 def _margin(where: str, cells: Mapping[str, str], lower: str, upper: str, ballots: int) -> Margin:
-    margin = Margin(*(whole(cells.get(c, ""), where, f"the column '{c}'") for c in (lower, upper)))
+    low, high = (whole(cells.get(c, ""), where, f"the column '{c}'") for c in (lower, upper))
+    margin = Margin(low, high)
     if not margin.lower <= margin.upper <= ballots:
         problem = f"'{lower}' exceeds its upper bound or the ballots."
         raise InputError(where, f"{problem} Write the table again with `audit margins --csv`.")

@@ -12,7 +12,8 @@ SHORTEST_SEED = 20
 def picks(seed: str, papers: int) -> Iterator[int]:
     """The numbers from 1 to `papers`, in an order that the seed fixes.
 
-    Pick i is 1 + (the SHA-256 of the text "seed,i", as an integer) mod `papers`. Repeats are skipped.
+    Pick i is 1 + (the SHA-256 of the text "seed,i", as an integer) mod `papers`.
+    Repeats are skipped.
 
     >>> stream = picks("3546311556112163624615351222", 876)
     >>> [next(stream) for _ in range(8)]

@@ -37,7 +37,7 @@ class Truth:
 
 @dataclass(frozen=True)
 class Runs:
-    """For each audit: whether it confirmed, its rounds and papers, and whether it counted a seat."""
+    """For each audit: whether it confirmed, its rounds and papers, and if it counted a seat."""
 
     confirmed: Flags
     rounds: Counts

@@ -87,7 +87,7 @@ def _cheapest(
     """Samples, none below `floor`, whose `needed` smallest log evidences sum to `level`.
 
     That holds if, for some height t, the seats' shortfalls from t total at most needed·t - level.
-    For each t, the shortfall is spent where it saves the most papers, which is on the closest seats.
+    For each t, the shortfall is spent where it saves the most papers: on the closest seats.
     """
     heights = [level / share for share in range(1, needed + 1)]
     if needed > 1:

@@ -6,8 +6,20 @@ import random
 import numpy as np
 import pytest
 
-from margins import Change, Contest, Kind, MarginError, Witness, WitnessError, count, margin, replay
-from margins import glpk, model, solver
+from margins import (
+    Change,
+    Contest,
+    Kind,
+    MarginError,
+    Witness,
+    WitnessError,
+    count,
+    glpk,
+    margin,
+    model,
+    replay,
+    solver,
+)
 from margins.bounds import fewest_to_close, gaps
 from margins.cost import Cost
 from margins.search import find_margins

@@ -57,8 +57,7 @@ def read_ballots(source: Source, format: str | None, among_others: bool) -> list
         return seats
     for name, reader in _TEXT_FORMATS.items():
         if name == format or (format is None and reader.recognises(source)):
-            seats = reader.read(source)
-            return seats
+            return list(reader.read(source))
     grids = read_grids(source)
     if not grids:
         raise InputError(source.label, "the file is empty: it has no ballots. Get a fresh copy.")
@@ -85,8 +84,7 @@ def _read_grid(source: Source, grid: Grid, format: str | None, tabs: int) -> lis
             if (name == format and tabs == 1) or (
                 format in (None, name) and reader.recognises(grid)
             ):
-                seats: list[RawSeat] = reader.read(source, grid)
-                return seats
+                return list(reader.read(source, grid))
     if tabs > 1:
         source.notices.append(f"{grid.label} holds no ballots, and was not read.")
     return []

@@ -69,7 +69,7 @@ def _words(line: str) -> list[str]:
 
 def _names(lines: list[str], size: int) -> list[str]:
     """One name to a line; or, if there are too few lines for that, several in quotation marks."""
-    names = []
+    names: list[str] = []
     for line in lines:
         quoted = _QUOTED.findall(line) if line[0] in '"\u201c' else [line.rstrip(",;")]
         names += (quoted if len(lines) < size else quoted[:1]) or [line]

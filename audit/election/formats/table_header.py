@@ -25,8 +25,10 @@ COLUMNS = {
 }
 _NEVER_A_CANDIDATE = {"ward", "ballotstyle", "style", "ballottype", "date", "time", "timestamp"}
 _NEVER_A_CANDIDATE |= {"note", "notes", "comment", "comments", "remarks", "year", "page"}
-_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
-_ORDINALS += ("tenth", "eleventh", "twelfth")
+_ORDINALS = (
+    *("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth"),
+    *("tenth", "eleventh", "twelfth"),
+)
 _RANK_WORD = r"(?:rank|ranking|choice|pref|preference)"
 _RANK_HEADINGS = (
     re.compile(rf"(?<![a-z]){_RANK_WORD}[\s_#.-]*(\d{{1,4}})"),

@@ -1,0 +1,59 @@
+"""The `audit` command. Each subcommand reads, computes and shows, and has no logic of its own."""
+
+import io
+import os
+import sys
+import threading
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from audit.cli.console import handles_errors
+from audit.cli.elections import check, count, fetch, init, margins
+from audit.cli.fieldwork import measure, sample, simulate
+from audit.cli.plan import plan
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (count, margins, plan, check, sample, measure, simulate, init, fetch):
+    app.command(short_help=(_command.__doc__ or "").partition("\n")[0])(handles_errors(_command))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"audit {version('parliament-audit')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _audit(
+    _: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Exact margins and risk-limiting audits for parliaments elected by preferential voting.
+
+    Example: audit plan --risk 0.05 nsw2015.yaml
+    """
+
+
+def main() -> None:
+    """Run the command line."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows pipe cannot encode every name
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="audit")
+    except SystemExit as end:
+        # A solver that was interrupted is still running, and would hold up or abort a clean exit.
+        if end.code == 130 and threading.active_count() > 1:
+            sys.stderr.flush()
+            os._exit(130)
+        raise

@@ -1,0 +1,134 @@
+"""What every command does around its own work: progress, notices, output and errors."""
+
+import functools
+import os
+import shlex
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+from audit.election.load import load
+from audit.election.locate import Input, locate
+from audit.election.model import Election
+from audit.errors import AuditError, InputError
+from audit.fieldwork.sheet import is_sheet
+from audit.files.write import csv_bytes, write_whole
+from audit.report import terminal
+from audit.report.view import Report, json_bytes
+from audit.work import Work
+from margins import MarginError, WitnessError
+from margins.search import DEFAULT_TIME_LIMIT
+
+_MOST_NOTICES = 40
+_SECONDS_BETWEEN_LINES = 5
+
+
+def tell(text: str, style: str = "") -> None:
+    """Say something on standard error. A path or a command in it is not broken across lines."""
+    Console(stderr=True).print(terminal.plain(text, style), soft_wrap=True)
+
+
+def notify(notices: Iterable[str]) -> None:
+    """Print notices, each once."""
+    distinct = list(dict.fromkeys(notices))
+    for notice in distinct[:_MOST_NOTICES]:
+        tell(f"Note: {notice}")
+    if len(distinct) > _MOST_NOTICES:
+        tell(f"Note: and {len(distinct) - _MOST_NOTICES:,} more notices.")
+
+
+def handles_errors(command: Callable[..., None]) -> Callable[..., None]:
+    """End with one message and an exit status, never a traceback."""
+
+    @functools.wraps(command)
+    def run(*args: Any, **kwargs: Any) -> None:
+        try:
+            command(*args, **kwargs)
+        except BrokenPipeError:
+            raise
+        except (AuditError, MarginError, OSError) as error:
+            tell(f"Error: {error}", "red")
+            raise typer.Exit(1 if isinstance(error, WitnessError) else 2) from None
+        except Exception as error:
+            tell(f"Error: a fault in the program ({error!r}). Please report it.", "red")
+            raise typer.Exit(1) from None
+        except KeyboardInterrupt:
+            tell("Interrupted.")
+            raise typer.Exit(130) from None
+
+    return run
+
+
+@contextmanager
+def working(time_limit: float = DEFAULT_TIME_LIMIT, jobs: int | None = None) -> Iterator[Work]:
+    """Settings for long work, which shows a bar in a terminal and an occasional line elsewhere."""
+    console = Console(stderr=True)
+    parts = (TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn())
+    bar = Progress(*parts, TimeElapsedColumn(), console=console, transient=True)
+    task, said = bar.add_task("Working", total=None), time.monotonic()
+
+    def progress(doing: str, done: int, total: int) -> None:
+        nonlocal said
+        bar.update(task, description=terminal.plain(doing).plain, completed=done, total=total)
+        if not console.is_terminal and time.monotonic() > said + _SECONDS_BETWEEN_LINES:
+            said = time.monotonic()
+            tell(f"{doing}: {done:,} of {total:,}")
+
+    if console.is_terminal:
+        with bar:
+            yield Work(time_limit, jobs, progress)
+    else:
+        yield Work(time_limit, jobs, progress)
+
+
+def read_election(path: Path, data: Path | None, work: Work) -> Election:
+    """Read an election, and pass on what there is to say about its files."""
+    election = load(locate(path, data), work.progress)
+    notify(election.notices)
+    return election
+
+
+def check_outputs(inputs: Sequence[Input], *outputs: Path | None) -> None:
+    """Refuse to write over an input or a sheet, or to write two things to one file."""
+    # A table of saved margins may be written afresh over itself.
+    sources = {item.path.resolve() for item in inputs if item.role != "saved_margins"}
+    taken: set[Path] = set()
+    for path in filter(None, outputs):
+        if path.resolve() in sources or (path.is_file() and is_sheet(path)):
+            problem = "this is an input or a sheet, which is never written over."
+            raise InputError(path, f"{problem} Choose another name.")
+        if path.resolve() in taken or not path.absolute().parent.is_dir():
+            problem = "it is named for two outputs, or its folder does not exist."
+            raise InputError(path, f"{problem} Choose another name.")
+        taken.add(path.resolve())
+
+
+def emit(
+    report: Report,
+    as_json: bool,
+    csv: Path | None = None,
+    html: Path | None = None,
+    inputs: Sequence[Input] = (),
+) -> None:
+    """Write the files asked for, then print the result."""
+    if csv:
+        write_whole(csv, csv_bytes([str(heading) for heading in report.csv[0]], report.csv[1:]))
+    if html:
+        from audit.report.page import html_bytes  # the plotting library is slow to import
+
+        quote = subprocess.list2cmdline if os.name == "nt" else shlex.join
+        write_whole(html, html_bytes(report, inputs, quote(["audit", *sys.argv[1:]])))
+    if as_json:
+        typer.echo(json_bytes(report.document), nl=False)
+    else:
+        terminal.show(report, Console(highlight=False))
+    for path in filter(None, (csv, html)):
+        tell(f"Wrote {path}.")

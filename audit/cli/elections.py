@@ -1,0 +1,165 @@
+"""The commands that start from an election."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from audit.cli import options
+from audit.cli.console import check_outputs, emit, notify, read_election, tell, working
+from audit.election.draft import write_draft
+from audit.election.fetch import fetch as fetch_ballots
+from audit.election.incident_table import read_incidents
+from audit.election.locate import Input, read_settings
+from audit.errors import AuditError, InputError
+from audit.incidents import check_channel, check_incident
+from audit.report.check import check_report
+from audit.report.count import count_report
+from audit.report.margins import margins_report
+from audit.survey import seat_margins
+from margins import Kind
+from margins.incident import Incident
+from margins.search import DEFAULT_TIME_LIMIT
+
+_MOST_BALLOTS = 10**9
+
+
+def count(
+    election: options.ElectionArgument,
+    seat: options.OneSeat = None,
+    data: options.Data = None,
+    as_json: options.Json = False,
+    csv: options.Csv = None,
+) -> None:
+    """Who won, round by round?
+
+    Example: audit count demo.yaml --seat Quarry
+    """
+    with working() as work:
+        loaded = read_election(election, data, work)
+    check_outputs(loaded.inputs, csv)
+    emit(count_report(loaded, seat), as_json, csv)
+
+
+def margins(
+    election: options.ElectionArgument,
+    seat: options.OneSeat = None,
+    elect: Annotated[
+        list[str] | None,
+        typer.Option(metavar="A,B", help="Parties, coalitions or candidates who must win."),
+    ] = None,
+    by: Annotated[
+        Kind, typer.Option(case_sensitive=False, help="How ballots are altered.")
+    ] = Kind.CHANGED,
+    data: options.Data = None,
+    time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
+    jobs: options.Jobs = None,
+    as_json: options.Json = False,
+    csv: options.Csv = None,
+    html: options.Html = None,
+) -> None:
+    """How few ballots would change a seat, or the government?
+
+    Example: audit margins demo.yaml --seat Quarry
+    """
+    with working(time_limit, jobs) as work:
+        loaded = read_election(election, data, work)
+        check_outputs(loaded.inputs, csv, html)
+        survey = seat_margins(loaded, seat=seat, elect=elect or (), by=by, work=work)
+    emit(margins_report(survey), as_json, csv, html, loaded.inputs)
+
+
+def _amount(meaning: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(
+        metavar="N", min=0, max=_MOST_BALLOTS, help=meaning
+    )
+    return option
+
+
+def check(
+    election: options.ElectionArgument,
+    seat: Annotated[
+        str | None,
+        typer.Option("--seat", metavar="SEAT", help="Where it lies. By default, anywhere."),
+    ] = None,
+    changed: Annotated[int | None, _amount("Papers altered or misrecorded.")] = None,
+    missing: Annotated[int | None, _amount("Votes lost, or voters turned away.")] = None,
+    ineligible: Annotated[int | None, _amount("Votes that should not have counted.")] = None,
+    incidents: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A table: seat, changed, missing, ineligible."),
+    ] = None,
+    channel: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="A channel or polling place whose papers are in doubt."),
+    ] = None,
+    data: options.Data = None,
+    time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
+    jobs: options.Jobs = None,
+    as_json: options.Json = False,
+    csv: options.Csv = None,
+    html: options.Html = None,
+) -> None:
+    """Could this incident have changed the outcome?
+
+    Example: audit check demo.yaml --seat Quarry --missing 300
+    """
+    numbered = (changed, missing, ineligible) != (None, None, None)
+    if numbered + (incidents is not None) + (channel is not None) != 1 or (incidents and seat):
+        raise AuditError(
+            "Describe the incident in one way: with --changed, --missing and --ineligible; or "
+            "with --channel; or with --incidents, whose table names the seats."
+        )
+    with working(time_limit, jobs) as work:
+        loaded = read_election(election, data, work)
+        inputs = [*loaded.inputs, *(Input("incidents", p.name, p) for p in [incidents] if p)]
+        check_outputs(inputs, csv, html)
+        if channel is not None:
+            result = check_channel(loaded, channel, seat, work)
+        elif incidents:
+            notices: list[str] = []
+            result = check_incident(loaded, read_incidents(incidents, loaded, notices), work)
+            notify(notices)
+        else:
+            incident = Incident(changed or 0, missing or 0, ineligible or 0)
+            result = check_incident(loaded, {seat: incident} if seat else incident, work)
+    emit(check_report(result), as_json, csv, html, inputs)
+
+
+def init(
+    path: Annotated[
+        Path, typer.Argument(metavar="PATH", help="A ballot file, or a folder or archive of them.")
+    ],
+    out: Annotated[
+        Path, typer.Option(metavar="FOLDER", help="Where to write the two files.")
+    ] = Path(),
+) -> None:
+    """Draft an election file and a candidates table from ballot files.
+
+    Example: audit init ballots
+    """
+    with working() as work:
+        loaded = read_election(path, None, work)
+    if loaded.files.paths("election"):
+        problem = "this is an election file already, and is never overwritten."
+        raise InputError(loaded.files.path, f"{problem} Edit it, or give ballot files.")
+    election_file, table = write_draft(loaded, out)
+    typer.echo(f"Wrote {election_file} and {table}.")
+    typer.echo(
+        "Fill in the parties in the table and the coalitions in the election file, then run:"
+    )
+    typer.echo(f"audit plan {election_file}")
+
+
+def fetch(election: options.ElectionArgument) -> None:
+    """Download the ballots that an election file names.
+
+    No other command uses the network.
+
+    Example: audit fetch nsw2015.yaml
+    """
+    files = read_settings(election)
+    notify(files.notices)
+    if files.spec.download:
+        tell(f"Fetching {files.spec.download.url}")
+    typer.echo(f"The ballots have the right SHA-256, and are kept in {fetch_ballots(files)}")

@@ -1,0 +1,83 @@
+"""The arguments and options that several commands share."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def _share(text: str) -> float:
+    """Read 0.05 or 5%. A bare 5 could mean either, so it is refused."""
+    number = str(text).strip().replace(",", ".")
+    try:
+        share = float(number[:-1].strip() + "e-2") if number.endswith("%") else float(number)
+    except ValueError:
+        share = math.nan
+    if not 0 <= share < 1:
+        raise typer.BadParameter(f"'{text}' is not between 0 and 1. Write it like 0.05 or 5%.")
+    return share
+
+
+def _risk(text: str) -> float:
+    if _share(text) == 0:
+        raise typer.BadParameter("a risk limit of 0 is a full hand count. Try 0.05 or 5%.")
+    return _share(text)
+
+
+def _seconds(text: str) -> float:
+    try:
+        if float(text) >= 0:
+            return min(float(text), 1e9)
+    except ValueError:
+        pass
+    raise typer.BadParameter(f"'{text}' is not a number of seconds, like 60.")
+
+
+ElectionArgument = Annotated[
+    Path,
+    typer.Argument(
+        metavar="ELECTION",
+        help="An election file, a folder or archive of ballot files, or one ballot file. "
+        "demo.yaml and nsw2015.yaml are bundled.",
+    ),
+]
+PlanArgument = Annotated[
+    Path, typer.Argument(metavar="PLAN", help="A file written by `audit plan --out`.")
+]
+Data = Annotated[
+    Path | None,
+    typer.Option(metavar="PATH", help="The ballots, in place of those the election file names."),
+]
+MovedElection = Annotated[
+    Path | None,
+    typer.Option("--election", metavar="PATH", help="The plan's election, if it has been moved."),
+]
+OneSeat = Annotated[str | None, typer.Option("--seat", metavar="SEAT", help="Just this seat.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+Csv = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the table as CSV.")]
+Html = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a report to print.")]
+TimeLimit = Annotated[
+    float,
+    typer.Option(
+        metavar="SECONDS", parser=_seconds, help="For each seat. After it, proven bounds are given."
+    ),
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option(metavar="N", min=1, help="Processes to use. By default, more once work is long."),
+]
+Seed = Annotated[
+    str, typer.Option(metavar="DIGITS", help="At least 20 digits, rolled in public after planning.")
+]
+Risk = Annotated[
+    float, typer.Option(metavar="RATE", parser=_risk, help="The risk limit, like 0.05 or 5%.")
+]
+ErrorRate = Annotated[
+    float | None,
+    typer.Option(
+        metavar="RATE",
+        parser=_share,
+        help="The share of papers that differ from their records, like 0.001 or 0.1%.",
+    ),
+]

@@ -1,0 +1,117 @@
+"""A chart as inline SVG. Every difference of colour is also one of shape."""
+
+import io
+import math
+import re
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullLocator
+
+from audit.report.view import Chart, Dot
+
+_ROWS_IN_ONE_PANEL = 30
+_MOST_ROWS = 160
+_LONGEST_LABEL = 28
+_STYLE: Any = {
+    "svg.fonttype": "none",  # text stays text: it can be searched, and is escaped as text
+    "text.parse_math": False,
+    "font.size": 7.5,
+    "font.family": "sans-serif",
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+}
+
+
+def svg(chart: Chart) -> str:
+    """The chart's markup, the same for the same chart."""
+    dots = chart.dots[:_MOST_ROWS]
+    panels = 1 if len(dots) <= _ROWS_IN_ONE_PANEL else 2
+    rows = math.ceil(len(dots) / panels)
+    with (
+        matplotlib.rc_context(_STYLE | {"svg.hashsalt": chart.title}),
+        warnings.catch_warnings(action="ignore"),  # of glyphs that the browser, not we, must find
+    ):
+        figure = Figure(figsize=(7.2, 0.95 + 0.145 * rows), layout="constrained")
+        axes = figure.subplots(1, panels, sharex=True, squeeze=False)[0]
+        for number, panel in enumerate(axes):
+            _draw(panel, chart, dots[number * rows : (number + 1) * rows], rows)
+        _scale(axes[0], chart)
+        legend = {n: h for a in axes for h, n in zip(*a.get_legend_handles_labels(), strict=True)}
+        figure.legend(legend.values(), legend, loc="outside upper center", ncols=3, frameon=False)
+        stream = io.StringIO()
+        figure.savefig(
+            stream, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        )
+    markup = stream.getvalue()
+    # Inside HTML the prolog and namespaces are needless, and the ids would clash between charts.
+    markup = re.sub(r' xmlns(:xlink)?="[^"]*"', "", markup[markup.index("<svg") :], count=2)
+    return re.sub(r'<g id="[^"]*"', "<g", markup)
+
+
+def _draw(panel: Axes, chart: Chart, dots: Sequence[Dot], rows: int) -> None:
+    placed = list(enumerate(dots))
+    for row, dot in placed:
+        if dot.other is not None:
+            panel.plot([dot.value, dot.other], [row, row], color="#555555", linewidth=0.8)
+    series = (
+        (
+            chart.other_name,
+            "s",
+            "none",
+            42,
+            [(d.other, r) for r, d in placed if d.other is not None],
+        ),
+        (chart.value_name, "o", "#1f5a96", 14, [(d.value, r) for r, d in placed if not d.marked]),
+        (chart.marked_name, "D", "#c4500a", 16, [(d.value, r) for r, d in placed if d.marked]),
+    )
+    for name, shape, fill, size, points in series:
+        if points:
+            x, y = zip(*points, strict=True)
+            edge = "#555555" if fill == "none" else fill
+            panel.scatter(
+                x,
+                y,
+                size,
+                marker=shape,
+                facecolors=fill,
+                edgecolors=edge,
+                label=name,
+                linewidths=0.7,
+                zorder=3,
+                clip_on=False,
+            )
+    if chart.limit is not None:
+        panel.axvline(chart.limit, color="black", linestyle="--", linewidth=0.9, label="Risk limit")
+    labels = [
+        d.label if len(d.label) <= _LONGEST_LABEL else d.label[:_LONGEST_LABEL] + "…" for d in dots
+    ]
+    panel.set_yticks(range(len(dots)), ["".join(filter(str.isprintable, text)) for text in labels])
+    panel.set_ylim(rows - 0.4, -0.6)
+    panel.grid(color="#e4e4e4", linewidth=0.5)
+    panel.tick_params(axis="y", length=0, pad=6)
+    panel.set_xlabel(f"{chart.axis}, on a log scale")
+    figures = panel.secondary_yaxis("right")
+    figures.set_yticks(range(len(dots)), [dot.text for dot in dots])
+    figures.tick_params(length=0, pad=6)
+    figures.spines["right"].set_visible(False)
+
+
+def _scale(panel: Axes, chart: Chart) -> None:
+    values = [v for d in chart.dots for v in (d.value, d.other, chart.limit) if v is not None]
+    positive = [value for value in values if value > 0] or [1]
+    low = 10.0 ** math.floor(math.log10(min(positive)))
+    high = max(1.3 * max(positive), 10 * low)
+    if min(values) > 0:
+        panel.set_xscale("log")
+        panel.set_xlim(low, high)
+    else:
+        panel.set_xscale("symlog", linthresh=low, linscale=0.6)
+        panel.set_xlim(0, high)
+    panel.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    panel.xaxis.set_minor_locator(NullLocator())

@@ -1,0 +1,207 @@
+"""The report of `audit check`."""
+
+from typing import Any
+
+from audit.election.model import Election
+from audit.incidents import Finding, IncidentReport
+from audit.names import join, plural
+from audit.report import words
+from audit.report.view import Chart, Dot, Points, Report, Table, columns
+from margins import Kind
+from margins.incident import Incident
+
+_KIND = {Kind.CHANGED: "changed", Kind.ADDED: "missing", Kind.REMOVED: "ineligible"}
+_VERDICT = {True: "could", False: "could not", None: "open"}
+_SEATS_TOLD_IN_FULL = 3
+_NOT_AN_ACCUSATION = "This is what was possible at worst. It is no evidence that it happened."
+_ASSUMPTIONS = (
+    "The incident is no larger than stated, and every other record is right.",
+    "Each ballot involved is taken to have been whatever would do the most to change the outcome, "
+    "and a tie counts as a change.",
+)
+
+
+def check_report(report: IncidentReport) -> Report:
+    """Whether the incident could have changed each seat, and the government."""
+    election = report.election
+    seats = sorted(report.seats.items(), key=lambda s: (s[1].short_by is None, s[1].short_by))
+    findings = [*report.seats.values(), *(finding for _, finding in report.parliament)]
+    on_government, on_seats = _government(report), _seats(report, seats)
+    verdict = on_seats + on_government if len(seats) == 1 else on_government + on_seats
+    verdict[0] = verdict[0].replace("It", _subject(report), 1)
+    if any(finding.could_change for finding in findings):
+        verdict.append(_NOT_AN_ACCUSATION)
+    if any(finding.could_change is None for finding in findings):
+        verdict.append(_why_open(election))
+    verdict += words.saved_warning(election)
+    sections: list[Table | Points] = [_table(report, seats), *_witnesses(report, seats)]
+    sections.append(Points("What this assumes", _ASSUMPTIONS))
+    entries = [_seat_entry(report, name, finding) for name, finding in report.seats.items()]
+    document = words.document_head("check", election) | {
+        "incident": report.total and vars(report.total),
+        "channel": report.channel,
+        "papers": report.total.size if report.total else _located_size(report),
+        "seats": entries,
+        "parliament": [
+            {"coalition": route.coalition.name, "change": route.change}
+            | _entry(finding)
+            | {"seats": list(finding.seats), "witnesses": _witness_entries(election, finding)}
+            for route, finding in report.parliament
+        ],
+    }
+    fields = (
+        "changed",
+        "missing",
+        "ineligible",
+        "could_change",
+        "short_by",
+        "short_by_kind",
+        "exact",
+    )
+    csv = columns(entries, seat="name", **{field: field for field in fields})
+    return Report(election.name, verdict, sections, document, csv, [_chart(seats)])
+
+
+def _located_size(report: IncidentReport) -> int:
+    return sum(incident.size for incident in report.located.values())
+
+
+def _incident_text(incident: Incident) -> str:
+    parts = [f"{number:,} {kind}" for kind, number in vars(incident).items() if number]
+    return f"{join(parts) or '0'} {'ballot' if incident.size == 1 else 'ballots'}"
+
+
+def _subject(report: IncidentReport) -> str:
+    where = f"in {join(list(report.located), most=3)}"
+    if report.channel:
+        papers = plural(_located_size(report), "paper")
+        return f"Errors in the {papers} of {report.channel}{f' {where}' * (len(report.seats) == 1)}"
+    if report.total:
+        anywhere = ", wherever they lie," * (len(report.seats) > 1)
+        return f"An incident of {_incident_text(report.total)}{anywhere}"
+    amounts = zip(*(vars(incident).values() for incident in report.located.values()), strict=True)
+    return f"An incident of {_incident_text(Incident(*map(sum, amounts)))} {where}"
+
+
+def _sentence(finding: Finding, change: str, also: str = "") -> str:
+    """A verdict that starts with 'It', for which the first sentence has the incident."""
+    if finding.could_change:
+        return f"It could have {change}{also}."
+    if finding.could_change is None:
+        return f"It may or may not have been enough to have {change}: the question is open."
+    if finding.short_by is None:
+        return f"It could not have {change}, and nor could any other."
+    bound = "at least " * (finding.short_by != finding.short_by_at_most)
+    more = plural(finding.short_by, f"more {_KIND[finding.kind]} ballot")
+    return f"It could not have {change}: that would take {bound}{more}."
+
+
+def _government(report: IncidentReport) -> list[str]:
+    sentences = []
+    for route, finding in report.parliament:
+        change = words.route_text(route).replace("give", "given", route.change == "gains")
+        if finding.short_by is not None or route.change == "loses":
+            sentences.append(_sentence(finding, change, f", by changing {join(finding.seats)}"))
+    return sentences
+
+
+def _seats(report: IncidentReport, seats: list[tuple[str, Finding]]) -> list[str]:
+    if len(seats) == 1:
+        return [_sentence(seats[0][1], f"changed the winner of {seats[0][0]}")]
+    sentences = []
+    if could := [name for name, finding in seats if finding.could_change]:
+        singly = ", one at a time" * bool(report.total and len(could) > 1)
+        count = plural(len(could), "seat")
+        sentences.append(f"It could have changed {count}{singly}: {join(could, most=20)}.")
+    if undecided := [name for name, finding in seats if finding.could_change is None]:
+        sentences.append(f"It leaves the question open in {join(undecided, most=20)}.")
+    if not report.election.coalitions:
+        return [
+            *(sentences or ["It could not have changed any seat."]),
+            report.election.why_no_parliament,
+        ]
+    return sentences or ["It could not have changed any seat."]
+
+
+def _why_open(election: Election) -> str:
+    if election.has_ballots:
+        return "The time limit left something open. Run it again with a larger --time-limit."
+    return "What the saved margins leave open can be settled with the ballots."
+
+
+def _short_text(finding: Finding) -> str:
+    if finding.short_by is None or finding.could_change is not False:
+        return "-"
+    return f"{words.bounds(finding.short_by, finding.short_by_at_most)} {_KIND[finding.kind]}"
+
+
+def _table(report: IncidentReport, seats: list[tuple[str, Finding]]) -> Table:
+    rows = [
+        (
+            name,
+            words.winner_text(report.election.seat(name)),
+            f"{(report.total or report.located[name]).size:,}",
+            _VERDICT[finding.could_change],
+            _short_text(finding),
+        )
+        for name, finding in seats
+    ]
+    key = ["A shortfall is in papers from outside the channel."] if report.channel else []
+    headings = ("Seat", "Winner", "Papers", "Change?", "Short by")
+    return Table("Each seat by itself", headings, rows, (2, 4), key)
+
+
+def _witnesses(report: IncidentReport, seats: list[tuple[str, Finding]]) -> list[Points]:
+    def told(finding: Finding) -> list[str]:
+        return [
+            f"{name}: {' '.join(words.witness_sentences(report.election.seat(name), witness))}"
+            for name, witness in finding.witnesses.items()
+        ]
+
+    checked = "(checked by counting again)"
+    sections = [
+        Points(f"One way to {words.route_text(route)} {checked}", told(finding))
+        for route, finding in report.parliament
+        if finding.witnesses
+    ][:1]
+    shown = [finding for _, finding in seats if finding.witnesses]
+    shown.sort(key=lambda f: sum(c.ballots for w in f.witnesses.values() for c in w.changes))
+    points = [point for finding in shown[:_SEATS_TOLD_IN_FULL] for point in told(finding)]
+    if len(shown) > _SEATS_TOLD_IN_FULL:
+        points.append("--seat or --json gives a way for each of the others.")
+    return sections + [Points(f"One way to change a seat {checked}", points)] * bool(points)
+
+
+def _chart(seats: list[tuple[str, Finding]]) -> Chart:
+    dots = [
+        Dot(
+            name,
+            f.short_by,
+            f"{f.short_by:,}" if f.short_by else _VERDICT[f.could_change],
+            None,
+            not f.short_by,
+        )
+        for name, f in seats
+        if f.short_by is not None
+    ]
+    names = ("Could not have changed", "Not ruled out")
+    return Chart("How far short the incident falls", "Further ballots needed", dots, *names)
+
+
+def _entry(finding: Finding) -> dict[str, Any]:
+    return {
+        "could_change": finding.could_change,
+        "short_by": finding.short_by,
+        "short_by_kind": _KIND[finding.kind],
+        "exact": finding.short_by == finding.short_by_at_most,
+    }
+
+
+def _witness_entries(election: Election, finding: Finding) -> dict[str, Any]:
+    return {s: words.witness_entry(election.seat(s), w) for s, w in finding.witnesses.items()}
+
+
+def _seat_entry(report: IncidentReport, name: str, finding: Finding) -> dict[str, Any]:
+    witness = _witness_entries(report.election, finding).get(name)
+    incident = report.total or report.located[name]
+    return {"name": name} | vars(incident) | _entry(finding) | {"witness": witness}

@@ -1,0 +1,162 @@
+"""The report of `audit measure`."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from audit.fieldwork.measure import Discrepancy, Measurement, SeatRisk
+from audit.fieldwork.reading import write_reading
+from audit.names import join, plural
+from audit.planning import Goal
+from audit.report import words
+from audit.report.plan import PAPER_ASSUMPTIONS, goal_text
+from audit.report.sample import HAND_COUNT_ENTRY
+from audit.report.view import Chart, Dot, Points, Report, Table, columns
+
+_REHEARSAL = (
+    "REHEARSAL: rows were filled in from the records, so this says nothing about any paper."
+)
+_SMALLEST_RISK_DRAWN = 1e-4
+
+
+def measure_report(result: Measurement, next_sheet: Path | None) -> Report:
+    """Whether the audit may stop and, if not, what comes next."""
+    plan, further = result.plan, Counter(draw.seat for draw in result.next_draws)
+    tested = [s for s in result.seats if plan.design.checks(s.name) or s.hand_count_winner]
+    tested.sort(key=lambda seat: -seat.risk)
+    sections: list[Table | Points] = [_table(result, tested, further)]
+    if result.discrepancies:
+        sections.append(Points("Discrepancies", [_told(result, d) for d in result.discrepancies]))
+    facts = [f"The seed is {result.seed}.", f"The plan's fingerprint: {plan.fingerprint}"]
+    sections.append(Points("What this assumes", [*PAPER_ASSUMPTIONS, *facts]))
+    entries = [
+        vars(seat)
+        | {"next_sample": further[seat.name], "hand_count_due": seat.name in result.hand_counts_due}
+        for seat in result.seats
+    ]
+    document = {
+        "format": "audit-measure/1",
+        "election": plan.contents.election,
+        "fingerprint": plan.fingerprint,
+        "seed": result.seed,
+        "goal": plan.contents.goal,
+        "risk_limit": plan.design.risk_limit,
+        "rehearsal": result.rehearsal,
+        "confirmed": result.confirmed,
+        "risk": result.risk,
+        "rounds": result.rounds,
+        "next_sample": len(result.next_draws),
+        "hand_counts_due": list(result.hand_counts_due),
+        "overturned": list(result.overturned),
+        "seats": entries,
+        "discrepancies": [_discrepancy_entry(result, found) for found in result.discrepancies],
+    }
+    fields = (
+        "examined",
+        "discrepancies",
+        "risk",
+        "hand_count_winner",
+        "next_sample",
+        "hand_count_due",
+    )
+    csv = columns(entries, seat="name", **{field: field for field in fields})
+    verdict = [_REHEARSAL] * result.rehearsal + _verdict(result, next_sheet)
+    return Report(
+        plan.contents.election, verdict, sections, document, csv, [_chart(result, tested)]
+    )
+
+
+def _verdict(result: Measurement, next_sheet: Path | None) -> list[str]:
+    plan = result.plan
+    what = goal_text(plan.contents.goal, list(plan.design.papers))
+    risk, limit = words.risk_percent(result.risk), words.percent(plan.design.risk_limit)
+    examined = plural(sum(seat.examined for seat in result.seats), "paper")
+    found = plural(len(result.discrepancies), "discrepancy", "discrepancies")
+    so_far = f"The sample holds {examined}, with {found}."
+    if result.confirmed:
+        outcome = [words.who_governs(result.election)] * (plan.contents.goal is Goal.MAJORITY)
+        return [
+            f"Confirmed: {what}, with a risk of {risk} against a limit of {limit}. You may stop.",
+            *outcome,
+            so_far,
+        ]
+    sentences = [f"Not confirmed yet: the risk is {risk}, against a limit of {limit}."]
+    if result.overturned:
+        seats = plan.contents.goal is Goal.SEATS
+        changed = join(result.overturned)
+        outcome_text = f"the winner of {changed}" if seats else f"whether {changed} has a majority"
+        sentences = [
+            f"Not confirmed: the hand counts change {outcome_text}. They take the place of the "
+            "reported result. To confirm the new outcome as a whole, correct the records and plan "
+            "again."
+        ]
+    if result.next_draws:
+        seats_text = plural(len({draw.seat for draw in result.next_draws}), "seat")
+        sheet = (
+            f"They are listed in {next_sheet}." if next_sheet else "--next FILE writes the sheet."
+        )
+        more = plural(len(result.next_draws), "more paper")
+        sentences.append(f"Examine {more} in {seats_text}, then measure with every sheet. {sheet}")
+    if result.hand_counts_due:
+        sentences.append(f"Count {join(result.hand_counts_due)} by hand. {HAND_COUNT_ENTRY}")
+    return [*sentences, so_far]
+
+
+def _table(result: Measurement, seats: list[SeatRisk], further: Counter[str]) -> Table:
+    def status(seat: SeatRisk) -> str:
+        if seat.hand_count_winner:
+            return f"counted: {seat.hand_count_winner}"
+        if seat.name in result.hand_counts_due:
+            return "count by hand"
+        if further[seat.name]:
+            return f"{further[seat.name]:,} more"
+        return "confirmed" * (result.plan.contents.goal is Goal.SEATS)
+
+    rows = [
+        (s.name, f"{s.examined:,}", f"{s.discrepancies:,}", words.risk_percent(s.risk), status(s))
+        for s in seats
+    ]
+    key = ["Risks are rounded up."]
+    if result.plan.contents.goal is Goal.MAJORITY:
+        key.append("The majority's risk combines these, so a seat's own may be above the limit.")
+    return Table("Seats", ("Seat", "Examined", "Discrepancies", "Risk", ""), rows, (1, 2, 3), key)
+
+
+def _discrepancy_entry(result: Measurement, found: Discrepancy) -> dict[str, Any]:
+    draw, seat = found.draw, result.election.seat(found.draw.seat)
+    return {
+        "seat": draw.seat,
+        "draw": draw.number,
+        "batch": draw.batch,
+        "position": draw.position,
+        "ballot_id": draw.ballot_id,
+        "recorded": write_reading(seat, draw.record),
+        "observed": write_reading(seat, found.paper),
+    }
+
+
+def _told(result: Measurement, found: Discrepancy) -> str:
+    return (
+        "{seat}, draw {draw} (batch {batch}, position {position}): recorded [{recorded}], "
+        "observed [{observed}]."
+    ).format(**_discrepancy_entry(result, found) | {"batch": found.draw.batch or "-"})
+
+
+def _chart(result: Measurement, seats: list[SeatRisk]) -> Chart:
+    limit, majority = result.plan.design.risk_limit, result.plan.contents.goal is Goal.MAJORITY
+    risks = [("THE MAJORITY", result.risk)] * majority + [(seat.name, seat.risk) for seat in seats]
+    floor = min(_SMALLEST_RISK_DRAWN, limit / 10)
+    dots = [
+        Dot(
+            name,
+            100 * max(risk, floor),
+            words.risk_percent(risk),
+            None,
+            i == 0 if majority else risk > limit,
+        )
+        for i, (name, risk) in enumerate(risks)
+    ]
+    marked = "The majority's risk" if majority else "Above the limit"
+    return Chart(
+        "Risk against the limit", "Risk (%)", dots, "A seat's risk", marked, limit=100 * limit
+    )

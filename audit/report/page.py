@@ -1,0 +1,39 @@
+"""A report as one self-contained page that needs no network and no script."""
+
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from audit.election.locate import Input
+from audit.report import charts
+from audit.report.view import Report, Table
+
+_HEADINGS = {
+    "audit-margins/1": "Margins of victory",
+    "audit-plan/1": "Plan for a risk-limiting audit",
+    "audit-check/1": "Check of an incident",
+    "audit-measure/1": "Result of a risk-limiting audit",
+}
+
+
+def html_bytes(report: Report, inputs: Sequence[Input], command: str) -> bytes:
+    """The page, ending with the hashes of its inputs and the command that made it."""
+    environment = Environment(
+        loader=PackageLoader("audit.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.tests["table"] = lambda section: isinstance(section, Table)
+    page = environment.get_template("report.html").render(
+        report=report,
+        heading=_HEADINGS[report.document["format"]],
+        figures=[(chart.title, Markup(charts.svg(chart))) for chart in report.charts if chart.dots],
+        inputs=[(item.name, item.sha256()) for item in inputs],
+        command=command,
+        version=version("parliament-audit"),
+    )
+    return page.encode(errors="replace")

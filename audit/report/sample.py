@@ -1,0 +1,53 @@
+"""The report of `audit sample`."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from audit.election.model import Election
+from audit.fieldwork.draws import Draw
+from audit.fieldwork.plan_file import StoredPlan
+from audit.names import join, plural
+from audit.report.view import Points, Report
+
+HAND_COUNT_ENTRY = 'Give each winner to `audit measure` with --counted "SEAT=WINNER".'
+
+
+def manifest_notices(election: Election, draws: Sequence[Draw]) -> list[str]:
+    """A warning if any sampled seat has only its records to say how many papers there are."""
+    sampled = {draw.seat for draw in draws}
+    bare = [seat.name for seat in election.seats if seat.name in sampled and not seat.has_manifest]
+    notice = (
+        f"With no manifest for {join(bare, most=3)}, batches were taken from the records. Only an "
+        "independent manifest protects against papers that were lost before they were recorded."
+    )
+    return [notice] * bool(bare)
+
+
+def sample_report(plan: StoredPlan, seed: str, draws: Sequence[Draw], sheet: Path) -> Report:
+    """What the sheet holds, and what to do with it."""
+    design, sizes = plan.design, Counter(draw.seat for draw in draws)
+    verdict = [f"Pull {plural(len(draws), 'paper')} in {plural(len(sizes), 'seat')}: see {sheet}."]
+    if counted := [seat for seat in design.papers if design.full_count(seat)]:
+        verdict.append(f"Count {join(counted)} by hand as well. {HAND_COUNT_ENTRY}")
+    steps = [
+        "Fetch each paper, and write what it says under 'observed': the ranking as 'Name > Name', "
+        "or 'informal', or 'not found'. A surname will do where only one candidate has it.",
+        "Do not look at the records until every paper has been read.",
+        f"Then run: audit measure {plan.path} {sheet} --seed {seed}",
+    ]
+    document = {
+        "format": "audit-sample/1",
+        "election": plan.contents.election,
+        "fingerprint": plan.fingerprint,
+        "seed": seed,
+        "total_sample": len(draws),
+        "seats": [
+            {"name": seat, "sample": sizes[seat], "full_count": seat in counted}
+            for seat in design.papers
+        ],
+    }
+    fingerprint = Points(
+        "The plan's fingerprint: check it against the published one", [plan.fingerprint]
+    )
+    return Report(plan.contents.election, verdict, [Points("Next", steps), fingerprint], document)

@@ -1,0 +1,71 @@
+"""What a report says, apart from how it is shown."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Table:
+    """Text cells under headings. The columns in `figures` are set to the right."""
+
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    figures: Sequence[int] = ()
+    key: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Points:
+    """Sentences under a heading."""
+
+    title: str
+    points: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Dot:
+    """One row of a chart: a value, perhaps a second to set beside it, and whether it is marked."""
+
+    label: str
+    value: float
+    text: str
+    other: float | None = None
+    marked: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Rows of dots on a logarithmic axis. The names are those of the legend."""
+
+    title: str
+    axis: str
+    dots: Sequence[Dot]
+    value_name: str
+    marked_name: str
+    other_name: str = ""
+    limit: float | None = None
+
+
+@dataclass(frozen=True)
+class Report:
+    """A result in every form. `document` is its JSON, and `csv` its table, header first."""
+
+    title: str
+    verdict: Sequence[str]
+    sections: Sequence[Table | Points]
+    document: dict[str, Any]
+    csv: Sequence[Sequence[object]] = ()
+    charts: Sequence[Chart] = ()
+
+
+def json_bytes(document: dict[str, Any]) -> bytes:
+    """A document as JSON: ASCII with line feeds, so that it is the same bytes everywhere."""
+    return (json.dumps(document, indent=2, allow_nan=False) + "\n").encode()
+
+
+def columns(entries: Sequence[dict[str, Any]], **names: str) -> list[Sequence[object]]:
+    """A CSV table made from JSON entries: each heading is given the field that fills it."""
+    return [list(names), *([entry[field] for field in names.values()] for entry in entries)]

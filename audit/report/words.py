@@ -1,0 +1,205 @@
+"""Numbers, seats and witnesses as they are put into sentences and JSON."""
+
+from collections.abc import Sequence
+from decimal import ROUND_CEILING, Context, Decimal
+from typing import Any
+
+from audit.election.model import Election, Seat
+from audit.names import join, plural
+from audit.report.view import Chart, Dot
+from margins import Kind, Margin, Witness
+from margins.contest import Ranking
+from margins.parliament import ParliamentMargin, Route
+
+ALTERED = {Kind.CHANGED: "changing", Kind.ADDED: "adding", Kind.REMOVED: "removing"}
+
+
+def percent(share: float) -> str:
+    """A rate that the user gave, or a share of runs.
+
+    >>> percent(0.05), percent(0.0045), percent(1 / 3)
+    ('5%', '0.45%', '33.33%')
+    """
+    return f"{100 * share:.4g}%"
+
+
+def risk_percent(risk: float) -> str:
+    """A risk, always rounded up, so that one above the limit never looks as if it met it.
+
+    >>> risk_percent(0.0500001), risk_percent(1), risk_percent(1e-9), risk_percent(0)
+    ('5.01%', '100%', '0.01%', '0%')
+    """
+    rounded = Context(prec=3, rounding=ROUND_CEILING).create_decimal(Decimal(repr(risk)) * 100)
+    return f"{max(rounded, Decimal('0.01')).normalize():f}%" if risk else "0%"
+
+
+def bounds(lower: int | None, upper: int | None) -> str:
+    """An exact number, or the range that is proved to hold it."""
+    if lower is None:
+        return "-"
+    return f"{lower:,}" if lower == upper else f"{lower:,} to {upper:,}"
+
+
+def margin_text(margin: Margin | None) -> str:
+    """A margin for a table."""
+    return bounds(margin.lower, margin.upper) if margin else "-"
+
+
+def ballots_text(lower: int, upper: int | None, noun: str = "ballot") -> str:
+    """A number of ballots for a sentence, said to be a bound if it is one."""
+    if lower == upper:
+        return plural(lower, noun)
+    return f"at least {plural(lower, noun)} (a proven bound; {upper:,} would do)"
+
+
+def winner_text(seat: Seat) -> str:
+    """The winner for a table. Where candidates have only numbers, the party says more."""
+    if seat.party and seat.winner_name.isdecimal():
+        return seat.party
+    return seat.winner_name + (f" ({seat.party})" if seat.party else "")
+
+
+def route_text(route: Route) -> str:
+    """The change that a route makes, as the end of 'enough to ...'."""
+    name = route.coalition.name
+    return f"cost {name} its majority" if route.change == "loses" else f"give {name} a majority"
+
+
+def who_governs(election: Election) -> str:
+    """The reported outcome."""
+    of = f"of the {len(election.seats):,} seats ({election.majority:,} make a majority)"
+    governing = [route for route in election.routes() if route.change == "loses"]
+    if not governing:
+        return f"The parliament is hung: no coalition or party holds enough {of}."
+    first, *others = governing
+    also = "".join(f" {r.coalition.name} also has a majority, with {r.held:,}." for r in others)
+    return f"{first.coalition.name} governs, with {first.held:,} {of}.{also}"
+
+
+def parliament_sentence(found: ParliamentMargin, by: Kind) -> str:
+    """How few ballots would make a route's change."""
+    route = found.route
+    if found.lower is None:
+        if route.change == "loses":
+            return f"{route.coalition.name} cannot lose its majority: too few seats were contested."
+        return f"{route.coalition.name} stands in too few seats to win a majority."
+    how = f"{ALTERED[by].capitalize()} {ballots_text(found.lower, found.upper)}"
+    if found.upper == 0:
+        how = "Breaking ties the other way"
+    return f"{how} in {plural(route.needed, 'seat')} would {route_text(route)}."
+
+
+def parliament_entry(found: ParliamentMargin) -> dict[str, Any]:
+    """A coalition's margin, for JSON."""
+    return {
+        "coalition": found.route.coalition.name,
+        "change": found.route.change,
+        "margin": found.lower,
+        "exact": found.exact,
+        "upper_bound": found.upper,
+        "seats_held": found.route.held,
+        "seats_needed": found.route.needed,
+        "seats": list(found.seats),
+    }
+
+
+def seat_entry(seat: Seat) -> dict[str, Any]:
+    """The fields with which most documents begin a seat."""
+    return {
+        "name": seat.name,
+        "ballots": seat.ballots,
+        "winner": seat.winner_name,
+        "party": seat.party,
+    }
+
+
+def saved_warning(election: Election) -> list[str]:
+    """The sentence that every result from saved margins carries."""
+    if election.has_ballots:
+        return []
+    return [
+        "These margins were read from a saved table and were not recomputed, because the ballots "
+        f"are not here. {election.files.how_to_get_ballots} They will then be recomputed."
+    ]
+
+
+def document_head(command: str, election: Election) -> dict[str, Any]:
+    """The fields with which a document about margins begins."""
+    return {
+        "format": f"audit-{command}/1",
+        "election": election.name,
+        "margins_recomputed": election.has_ballots,
+        "warning": next(iter(saved_warning(election)), None),
+    }
+
+
+def names_of(seat: Seat, candidates: Sequence[int] | None) -> list[str] | None:
+    """Candidates by name, for JSON."""
+    return None if candidates is None else [seat.candidates[c] for c in candidates]
+
+
+def witness_entry(seat: Seat, witness: Witness | None) -> dict[str, Any] | None:
+    """A witness, for JSON."""
+    if witness is None:
+        return None
+    return {
+        "changes": [
+            {"ballots": c.ballots, "from": names_of(seat, c.before), "to": names_of(seat, c.after)}
+            for c in witness.changes
+        ],
+        "order": names_of(seat, witness.order),
+        "winner": seat.candidates[witness.winner],
+    }
+
+
+def witness_sentences(seat: Seat, witness: Witness) -> list[str]:
+    """A witness in words: what to change, and how the count then goes."""
+
+    def marked(ranking: Ranking) -> str:
+        names = (seat.label(c).removeprefix("candidate ") for c in ranking)
+        return f"[{' > '.join(names) or 'informal'}]"
+
+    steps = []
+    for change in witness.changes:
+        ballots = plural(change.ballots, "ballot")
+        if change.before is None:
+            steps.append(f"Add {ballots} marked {marked(change.after or ())}.")
+        elif change.after is None:
+            steps.append(f"Remove {ballots} marked {marked(change.before)}.")
+        else:
+            steps.append(
+                f"Change {ballots} from {marked(change.before)} to {marked(change.after)}."
+            )
+    reported = seat.count.order if seat.count else witness.order
+    turn = [(new, old) for new, old in zip(witness.order, reported, strict=True) if new != old]
+    if turn:
+        new, old = map(seat.label, turn[0])
+        steps.append(f"Then {new} goes out before {old}, with any tie going that way.")
+    last = [seat.label(c) for c in witness.order[:-1]]
+    order = f"The last to go out are {join(last[-6:])}" if len(last) > 6 else f"Out go {join(last)}"
+    return [*steps, f"{order}, and {seat.label(witness.winner)} wins."]
+
+
+def margin_chart(
+    seats: Sequence[tuple[Seat, Margin | None]], deciding: Sequence[str], by: Kind = Kind.CHANGED
+) -> Chart:
+    """Seats by margin, against their last-round margins."""
+    dots = [
+        Dot(
+            seat.name,
+            margin.lower,
+            f"{margin.lower:,}" + "+" * (not margin.exact),
+            seat.last_round_margin if by is Kind.CHANGED else None,
+            seat.name in deciding,
+        )
+        for seat, margin in seats
+        if margin
+    ]
+    return Chart(
+        "Seats by margin",
+        f"Ballots {by}",
+        sorted(dots, key=lambda dot: dot.value),
+        "True margin",
+        "True margin of a seat that decides the majority",
+        "Last-round margin",
+    )
