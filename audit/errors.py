@@ -1,5 +1,8 @@
 """The errors that this package raises. Each message names the place and the cure."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class AuditError(Exception):
     """The request cannot be met as it stands."""
@@ -10,3 +13,14 @@ class InputError(AuditError):
 
     def __init__(self, where: object, problem: str) -> None:
         super().__init__(f"{where}: {problem}")
+
+
+@contextmanager
+def blame(where: str) -> Iterator[None]:
+    """Give a place in a file to an error that has none."""
+    try:
+        yield
+    except InputError:
+        raise
+    except AuditError as error:
+        raise InputError(where, str(error)[0].lower() + str(error)[1:]) from None

@@ -15,7 +15,6 @@ from margins import Kind, Margin, Witness
 from margins.contest import Ballots, Candidates
 from margins.incident import Incident, channel_shortfalls, incident_shortfalls, shortfall
 from margins.parliament import Route, parliament_margin
-from margins.shared_incident import share_incident
 
 
 @dataclass(frozen=True)
@@ -211,6 +210,8 @@ def _shared(
 ) -> Finding:
     if route.needed == 1 or not route.possible:
         return _of_route(route, answers, Kind.CHANGED)
+    from margins.shared_incident import share_incident  # Pyomo is slow to import
+
     work.progress(f"Sharing the incident between seats ({route.coalition.name})", 0, 1)
     seats = [
         (s.contest, route.targets[s.name])

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from audit.errors import AuditError
 
-_INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad]")
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad]")
 _PLAIN_PUNCTUATION = str.maketrans("\u2018\u2019\u201c\u201d\u2010\u2013\u2014", "''\"\"---", "_ ")
 
 
@@ -24,7 +24,7 @@ def fold(name: str) -> str:
     >>> fold(" East_Hills ") == fold("EAST HILLS")
     True
     """
-    return tidy(name).casefold().translate(_PLAIN_PUNCTUATION)
+    return tidy(unicodedata.normalize("NFKC", name)).casefold().translate(_PLAIN_PUNCTUATION)
 
 
 def heading(cell: str) -> str:
@@ -44,7 +44,7 @@ def suggest(name: str, known: Iterable[str]) -> str:
     """
     folded = {fold(other): other for other in known}
     near = difflib.get_close_matches(fold(name), folded, n=4, cutoff=0.7)
-    near += [other for other in folded if fold(name) in other and other not in near]
+    near += [other for other in folded if name and fold(name) in other and other not in near]
     if near:
         return f"Did you mean {join([folded[other] for other in near[:6]], 'or')}?"
     return f"The choices are {join(sorted(folded.values()), most=12)}." if folded else ""

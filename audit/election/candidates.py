@@ -34,4 +34,6 @@ def read_candidates(source: Source) -> dict[str, list[Nomination]]:
         if any(fold(other.name) == fold(nomination.name) for other in others):
             raise InputError(entry.where, f"{nomination.name} is listed twice. Remove one row.")
         others.append(nomination)
+    if not seats:
+        raise InputError(source.label, "the table lists no candidates. Add a row for each.")
     return seats

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from audit.election.model import Election
-from audit.errors import AuditError, InputError
+from audit.errors import InputError, blame
 from audit.files.source import read_source
 from audit.files.table import SEAT_HEADINGS, read_table
 from audit.names import join
@@ -25,10 +25,8 @@ def read_incidents(path: Path, election: Election, notices: list[str]) -> dict[s
         if len(entry.cells) == 1 or (stray and len(entry.cells) < len(_COLUMNS)):
             found = f"'{stray[0]}' is not a kind of incident. " if stray else ""
             raise InputError(entry.where, f"{found}Head the columns seat, {join(_KINDS)}.")
-        try:
-            seat = election.seat(entry["seat"]).name
-        except AuditError as error:
-            raise InputError(entry.where, str(error)) from None
+        with blame(entry.where):
+            seat = election.seat(entry.text("seat")).name
         amounts = totals.setdefault(seat, [0, 0, 0])
         for i, kind in enumerate(_KINDS):
             amounts[i] += entry.number(kind) if entry[kind] not in ("", "-") else 0

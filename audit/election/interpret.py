@@ -11,7 +11,7 @@ from audit.election.records import Records, indices
 from audit.election.rules import Rules, interpret, is_write_in
 from audit.errors import InputError
 from audit.files import limits
-from audit.names import fold, suggest
+from audit.names import fold, heading, suggest
 from margins import Contest
 from margins.contest import Candidate, Ranking
 
@@ -108,11 +108,16 @@ def _candidates(
 
 def _lookalikes(raw: RawSeat, names: tuple[str, ...]) -> list[str]:
     """Without a candidates table, a misspelling would become a candidate unseen."""
+    bare: dict[str, str] = {}
+    for candidate, name in enumerate(raw.candidates):
+        if (other := bare.setdefault(heading(name) or name, name)) != name:
+            problem = f"'{name}' and '{other}' differ only in punctuation."
+            cure = "Spell them alike; or, if they are two people, list both in a candidates table."
+            raise InputError(raw.mentions.get(candidate, raw.label), f"{problem} {cure}")
     words = [name for name in names[:100] if len(name) > 3 and not any(map(str.isdigit, name))]
     return [
         f"In {raw.name}, '{name}' and '{other}' are counted as two people. A candidates table "
         "would catch a misspelling."
         for i, name in enumerate(words)
         for other in difflib.get_close_matches(name, words[i + 1 :], n=1, cutoff=0.8)
-        if name.split()[-1] != other.split()[-1] or len(name.split()[0]) > 1
     ][:3]

@@ -1,9 +1,8 @@
 """Read an election: its ballots if they are here, and otherwise its saved margins."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -17,7 +16,7 @@ from audit.election.manifest import Batch, read_manifest, reconcile
 from audit.election.model import INDEPENDENT, Election, Seat
 from audit.election.rules import EFFECTS
 from audit.election.saved import read_saved_margins
-from audit.errors import AuditError, InputError
+from audit.errors import InputError, blame
 from audit.files import limits
 from audit.files.archive import Unpacker
 from audit.files.source import Source, read_source
@@ -105,7 +104,7 @@ def _build_seats(files: ElectionFiles, raws: list[RawSeat], notices: list[str]) 
     names = [raw.name for raw in raws]
     for key, named in (("winners", files.spec.winners), ("tie_breaks", files.spec.tie_breaks)):
         for name in named:
-            with _blame(files.document.at(key, name)):
+            with blame(files.document.at(key, name)):
                 find(name, names, "seat")
     seats = []
     for raw in raws:
@@ -131,15 +130,6 @@ def _build_seats(files: ElectionFiles, raws: list[RawSeat], notices: list[str]) 
             )
         )
     return seats
-
-
-@contextmanager
-def _blame(where: str) -> Iterator[None]:
-    """Give a place to an error that has none."""
-    try:
-        yield
-    except AuditError as error:
-        raise InputError(where, str(error)[0].lower() + str(error)[1:]) from None
 
 
 def _refuse_twins(seats: Iterable[tuple[str, str]]) -> None:
@@ -194,7 +184,7 @@ def _batches(
             own = dict.fromkeys(_seats_of_manifest(source, raws), own[""])
         for key, batches in own.items():
             if key not in names:
-                with _blame(batches[0].where):
+                with blame(batches[0].where):
                     find(batches[0].seat, names.values(), "seat")
             if key in by_seat:
                 problem = f"{names[key]} is in another manifest too. Give each seat just one."
@@ -218,7 +208,7 @@ def _seats_of_manifest(source: Source, raws: list[RawSeat]) -> list[str]:
 def _with_tie_breaks(files: ElectionFiles, contest: Contest) -> Contest:
     for seat, names in files.spec.tie_breaks.items():
         if fold(seat) == fold(contest.name):
-            with _blame(files.document.at("tie_breaks", seat)):
+            with blame(files.document.at("tie_breaks", seat)):
                 found = [find(name, contest.candidates, f"candidate in {seat}") for name in names]
             return replace(contest, tie_breaks=tuple(map(contest.candidates.index, found)))
     return contest
@@ -229,7 +219,7 @@ def _check_winner(files: ElectionFiles, raw: RawSeat, contest: Contest, result: 
     for seat, name in files.spec.winners.items():
         if fold(seat) == fold(contest.name):
             where = files.document.at("winners", seat)
-            with _blame(where):
+            with blame(where):
                 stated.append((where, find(name, contest.candidates, f"candidate in {seat}")))
     winner = contest.candidates[result.winner]
     for where, name in stated:
@@ -257,7 +247,7 @@ def _coalitions(files: ElectionFiles, seats: list[Seat], majority: int) -> tuple
     for name, members in files.spec.coalitions.items() if parties else ():
         found = set()
         for index, member in enumerate(members):
-            with _blame(files.document.at("coalitions", name, index)):
+            with blame(files.document.at("coalitions", name, index)):
                 found.add(find(member, parties, "party"))
         named.append(Coalition(name, frozenset(found)))
     held = Counter(seat.party for seat in seats)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from audit.election.model import Election
-from audit.errors import AuditError, InputError
+from audit.errors import InputError, blame
 from audit.fieldwork.draws import Draw
 from audit.files.grid import read_grids
 from audit.files.numbers import as_whole
@@ -108,17 +108,13 @@ def read_sheets(
     rows: dict[tuple[str, int], SheetRow] = {}
     for source in map(read_source, paths):
         for entry in read_table(source, _COLUMNS, _REQUIRED):
-            if not entry["draw"] and not entry["observed"] and not entry["position"]:
+            if entry.is_total or not (entry["draw"] or entry["observed"] or entry["position"]):
                 notices.append(f"{entry.where} names no paper, and was not read.")
                 continue
             name = entry.text("seat")
-            try:
-                seat = seats.get(fold(name)) or numbered.get(as_whole(name) or -1)
+            seat = seats.get(fold(name)) or numbered.get(as_whole(name) or -1)
+            with blame(entry.where):
                 row = SheetRow(seat or election.seat(name).name, entry.number("draw"), entry)
-            except InputError:
-                raise
-            except AuditError as error:
-                raise InputError(entry.where, str(error)) from None
             if other := rows.get((row.seat, row.draw)):
                 problem = f"draw {row.draw} of {row.seat} is also at {other.entry.where}."
                 raise InputError(entry.where, f"{problem} Keep one row for each paper.")

@@ -8,16 +8,22 @@ _WHOLE = re.compile(
     r"\+?(?P<digits>[0-9]{1,15}|[1-9][0-9]{0,2}(?:[, '\u2019\u00a0\u202f][0-9]{3}){1,4})"
     r"(?:[.,](?:00?|0{4,}))?"
 )
+_SCIENTIFIC = re.compile(r"([0-9])(?:[.,]([0-9]{1,14}))?[eE]\+?([0-9]{1,2})")
 
 
 def as_whole(text: str) -> int | None:
     """The whole number in a cell, if it holds one beyond doubt.
 
-    >>> [as_whole(text) for text in ("1,200", "1.0", "1,0", "1.000", "1.5", "-1")]
-    [1200, 1, 1, None, None, None]
+    >>> [as_whole(text) for text in ("1,200", "1.0", "6.00E+02", "1.2E+03", "1.000", "1.5", "-1")]
+    [1200, 1, 600, None, None, None, None]
     """
     if text.isascii() and text.isdecimal() and len(text) < 16:
         return int(text)
+    if scientific := _SCIENTIFIC.fullmatch(text):
+        # Only if every digit is shown: 1.2E+03 may be 1,234 rounded.
+        first, rest, power = scientific[1], scientific[2] or "", int(scientific[3])
+        shown = len(rest) >= power and not rest[power:].strip("0")
+        return int(first + rest[:power]) if shown else None
     match = _WHOLE.fullmatch(text.strip())
     return int(re.sub(r"\D", "", match["digits"])) if match else None
 
@@ -29,6 +35,8 @@ def whole(text: str, where: str, what: str) -> int:
         return number
     if re.fullmatch(r"\d{1,3}(\.\d{3})+", text):
         problem = f"{what} is '{text}', where the point could mark thousands or decimals."
+    elif _SCIENTIFIC.fullmatch(text):
+        problem = f"{what} is '{text}', which a spreadsheet may have rounded."
     else:
         problem = f"{what} is '{text[:40]}'." if text else f"{what} is empty."
     raise InputError(where, f"{problem} Write a whole number, zero or more, in plain digits.")

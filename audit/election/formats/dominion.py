@@ -42,10 +42,10 @@ def read(source: Source, grid: Grid) -> list[RawSeat]:
         problem = "it needs rows of contests, of candidates, and of headings from CvrNumber on."
         raise InputError(grid.label, problem)
     index = find_header(grid, _COLUMNS, ["CvrNumber", "BatchId"]) or 0
-    titles, header = grid.rows[index - 2], grid.rows[index]
+    titles, choices = grid.rows[index - 2], grid.rows[index - 1]
     contests: dict[str, list[int]] = {}
     for column, title in enumerate(titles.cells):
-        if title and column >= len(header.cells):
+        if title and choices.get(column):
             contests.setdefault(title, []).append(column)
     ranked = {title: match for title in contests if (match := _RANKED.fullmatch(title))}
     single = {title: match[1] for title, match in ranked.items() if int(match[2]) == 1}

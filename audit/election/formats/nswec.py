@@ -39,6 +39,8 @@ def read(source: Source, grid: Grid) -> list[RawSeat]:
         raise InputError(grid.label, f"it needs the columns {join(_USED)}.")
     places = match_columns(grid.rows[index], _COLUMNS)
     rows = list(body(grid, index, list(places.values())))
+    if not rows:
+        raise InputError(grid.label, "it has a header and no ballots. Get a fresh copy.")
     columns = {name: Labels.of(row.get(places[name]) for row in rows) for name in _USED}
     return _seats(source, columns, lambda row: grid.at(rows[row]))
 
@@ -46,7 +48,7 @@ def read(source: Source, grid: Grid) -> list[RawSeat]:
 def read_quickly(source: Source) -> list[RawSeat] | None:
     """The seats of an untouched file. None for any other file."""
     data = source.data
-    if not data.startswith("\t".join(_HEADER.split()).encode()) or b'"' in data:
+    if not data.startswith("\t".join(_HEADER.split()).encode()) or b'"' in data or 0 in data:
         return None
     import pyarrow
     from pyarrow import csv

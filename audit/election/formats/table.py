@@ -1,6 +1,7 @@
 """A table with a row for each paper, and a column for each rank or else for each candidate."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 
 from audit.election.formats import table_header
@@ -21,7 +22,7 @@ from audit.files.grid import Grid, Row
 from audit.files.numbers import as_whole, whole
 from audit.files.source import Source
 from audit.files.table import body, is_total
-from audit.names import fold, join
+from audit.names import fold, join, plural
 
 _NO_MARK = {"", "-", "--", "undervote", "skipped", "blank", "informal", "n/a", "na", "null", "nan"}
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
@@ -42,6 +43,11 @@ def read(source: Source, grid: Grid) -> list[RawSeat]:
         source.notices.append(f"{grid.label}: columns not used: {join(header.unused, most=6)}.")
     rows = list(body(grid, header.index, [*header.places.values(), *header.marks]))
     total = rows.pop() if rows and is_total(rows[-1].cells) else None
+    if rows and not header.places and (blank := rows[-1].number - rows[0].number + 1 - len(rows)):
+        source.notices.append(
+            f"{grid.label}: {plural(blank, 'blank row')} did not count. For a blank paper, write "
+            "'informal' in its row or give every row an id."
+        )
     by_seat: dict[str, list[Row]] = {}
     for row in rows:
         _check_is_paper(grid, header, row)
@@ -59,10 +65,15 @@ def read(source: Source, grid: Grid) -> list[RawSeat]:
 
 def _check_is_paper(grid: Grid, header: Header, row: Row) -> None:
     first = row.cells[0]
-    note = first.startswith("#") or (len(row.cells) == 1 and first.count(" ") > 1 and ":" in first)
+    note = first.startswith(("# ", "```")) or (
+        len(row.cells) == 1 and first.count(" ") > 1 and ":" in first
+    )
     if note or (first[:1] in "TtSsGg" and is_total(row.cells)):
         problem = f"'{first[:40]}' looks like a note or a total, not a paper. Remove the row."
         raise InputError(grid.at(row), problem)
+    no_id = "id" in header.places and not any(map(str.isalnum, header.cell(row, "id")))
+    if no_id and not any(_names(row.get(column)) for column in header.marks):
+        raise InputError(grid.at(row), "it has no id and no marks. Give it an id, or remove it.")
     if "seat" in header.places and not header.cell(row, "seat"):
         raise InputError(grid.at(row), "the seat is empty. Fill it in on every row.")
 
@@ -96,11 +107,14 @@ _ToMarks = Callable[[tuple[str, ...], str], Marks]
 def _by_rank(seat: RawSeat, grid: Grid, header: Header, rows: list[Row]) -> _ToMarks:
     """Each cell names whoever has that rank. Names are sorted, so row order changes nothing."""
     first_seen: dict[str, Row] = {}
+    uses: Counter[str] = Counter()
     for row in rows:
-        for column in header.marks:
-            first_seen.setdefault(row.get(column), row)
+        for cell in map(row.get, header.marks):
+            first_seen.setdefault(cell, row)
+            uses[cell] += 1
     spellings: dict[str, tuple[str, str]] = {}
-    for cell, row in first_seen.items():
+    for cell, _ in uses.most_common():  # so that a name is spelt as it most often is
+        row = first_seen[cell]
         if _SPREADSHEET_ERROR.fullmatch(cell):
             raise InputError(grid.at(row), f"'{cell}' is a spreadsheet's error. Correct the cell.")
         for name in _names(cell):

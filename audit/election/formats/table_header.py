@@ -29,6 +29,7 @@ _ORDINALS = (
     *("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth"),
     *("tenth", "eleventh", "twelfth"),
 )
+_MARK = re.compile(r"[xX/\u2713\u2714]|[-+]?\d*[.,]?\d+([eE][-+]?\d+)?")  # a bad rank, not a word
 _RANK_WORD = r"(?:rank|ranking|choice|pref|preference)"
 _RANK_HEADINGS = (
     re.compile(rf"(?<![a-z]){_RANK_WORD}[\s_#.-]*(\d{{1,4}})"),
@@ -111,7 +112,7 @@ def _by_candidate(grid: Grid, index: int) -> Header | None:
             continue
         if not title or heading(title) in known | _NEVER_A_CANDIDATE:
             unused.append(title or f"column {column + 1}, which has no heading")
-        elif cells and not numbers:
+        elif cells and not numbers and not all(map(_MARK.fullmatch, cells)):
             worded.append(column)
         else:
             marks.append(column)
