@@ -1,18 +1,14 @@
 """Whether a known incident could have changed a seat, or the government."""
 
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
+from audit.election.channels import find_channel
 from audit.election.model import Election, Seat
-from audit.errors import AuditError
-from audit.names import find
 from audit.survey import Answers, answer, on_route, questions_for
 from audit.work import Work
 from margins import Kind, Margin, Witness
-from margins.contest import Ballots, Candidates
+from margins.contest import Candidates
 from margins.incident import Incident, channel_shortfalls, incident_shortfalls, shortfall
 from margins.parliament import Route, parliament_margin
 
@@ -44,7 +40,8 @@ class IncidentReport:
     """The answer to `audit check`.
 
     `total` is an incident that may lie anywhere. Otherwise `located` gives each seat's own, and
-    for a `channel` that is its papers, as changed ones.
+    for a `channel` that is its papers, as changed ones. `unlabelled` of them name no channel, and
+    are counted in because they may be its.
     """
 
     election: Election
@@ -53,6 +50,7 @@ class IncidentReport:
     located: Mapping[str, Incident]
     total: Incident | None = None
     channel: str | None = None
+    unlabelled: int = 0
 
 
 def check_incident(
@@ -71,19 +69,10 @@ def check_channel(
     """Check an incident in which any paper of one channel or polling place may be wrong."""
     election.need_ballots("Checking a channel")
     seats = [election.seat(seat)] if seat else election.seats
-    known = {
-        n for s in seats if s.records for n in (*s.records.channel.names, *s.records.batch.names)
-    }
-    if not any(known):
-        raise AuditError(
-            "These ballots do not say which channel or polling place each came through. Use "
-            "records that do, or give the number of papers with --changed."
-        )
-    channel = find(channel, sorted(filter(None, known)), "channel or polling place")
-    pools = {s.name: _channel_ballots(s, channel) for s in seats}
+    found = find_channel(seats, channel)
     routes = election.routes()
     tasks = {
-        name: (election.seat(name).contest, own, pools.get(name, {}))
+        name: (election.seat(name).contest, own, found.ballots.get(name, {}))
         for name, own in questions_for(seats, routes).items()
     }
     answers = (work or Work()).for_each_seat("Checking seats", channel_shortfalls, tasks)
@@ -91,27 +80,10 @@ def check_channel(
         election,
         {s.name: _of_seat(s, answers, Kind.CHANGED) for s in seats},
         tuple((route, _of_route(route, answers, Kind.CHANGED)) for route in routes),
-        {name: Incident(changed=sum(pool.values())) for name, pool in pools.items()},
-        channel=channel,
+        {name: Incident(changed=sum(pool.values())) for name, pool in found.ballots.items()},
+        channel=found.name,
+        unlabelled=found.unlabelled,
     )
-
-
-def _channel_ballots(seat: Seat, channel: str) -> Ballots:
-    records = seat.records
-    if seat.contest is None or not seat.challengers:
-        return {}
-    if records is None or not any([*records.channel.names, *records.batch.names]):
-        problem = f"The ballots of {seat.name} do not say which channel each came through."
-        raise AuditError(f"{problem} Use records that do, or check the other seats with --seat.")
-    inside = records.channel.equals(channel) | records.batch.equals(channel)
-    if records.lost is not None:
-        # A paper with no record has no channel, so it may be of any that its batch has.
-        unknown = records.channel.codes < 0
-        recorded = np.isin(records.batch.codes, records.batch.codes[~unknown])
-        inside |= unknown & (~recorded | np.isin(records.batch.codes, records.batch.codes[inside]))
-    weights = None if records.weight is None else records.weight[inside]
-    counts = np.bincount(records.ranking[inside], weights).astype(int).tolist()
-    return +Counter(dict(zip(seat.contest.ballots, counts, strict=False)))
 
 
 def _check_located(

@@ -211,9 +211,11 @@ class _Planner:
         self, seat: Seat, targets: Candidates, method: Method, error_rate: float
     ) -> tuple[Check, ...]:
         found = self._assertions[seat.name, targets] if method is Method.ASSERTIONS else None
+        lost = seat.lost  # each is sure to be a discrepancy if it is drawn
         if not (found and found.assertions and seat.contest):
             margin = self.margins[seat.name][targets].lower
-            return (Check(EvidenceTest(seat.ballots, margin, error_rate)),)
+            rate = error_rate + sum(lost.values()) / seat.ballots
+            return (Check(EvidenceTest(seat.ballots, margin, min(rate, 1))),)
         unlike_pairs = seat.ballots**2 - sum(n * n for n in seat.contest.ballots.values())
         checks = []
         for assertion, (ahead, behind) in zip(found.assertions, found.supports, strict=True):
@@ -222,7 +224,9 @@ class _Planner:
             # on neither.
             neither = seat.ballots - ahead - behind
             harm = ahead * behind + (ahead + behind) * neither / 2
-            rate = error_rate * (harm / unlike_pairs if unlike_pairs else 1)
-            test = EvidenceTest(seat.ballots, assertion.lead / 2, rate, bool(unlike_pairs))
+            swapped = error_rate * (harm / unlike_pairs if unlike_pairs else 1)
+            unfound = sum(n * (assertion.score(r) + 1) / 2 for r, n in lost.items()) / seat.ballots
+            offset = (swapped / (swapped + unfound) if unfound else 1.0) * bool(unlike_pairs)
+            test = EvidenceTest(seat.ballots, assertion.lead / 2, min(swapped + unfound, 1), offset)
             checks.append(Check(test, assertion))
         return tuple(checks)

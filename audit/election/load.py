@@ -23,7 +23,7 @@ from audit.files.source import Source, read_source
 from audit.names import find, fold, join, plural, suggest
 from audit.work import Progress, quietly
 from margins import Contest, Count, count
-from margins.parliament import Coalition
+from margins.parliament import Coalition, find_route
 
 _BYTES_WORTH_THREADS = 4 * limits.MEGABYTE
 
@@ -254,6 +254,9 @@ def _coalitions(files: ElectionFiles, seats: list[Seat], majority: int) -> tuple
     alone = [Coalition(p, frozenset([p])) for p in parties if fold(p) not in INDEPENDENT]
     if not named:
         return tuple(sorted(alone, key=lambda c: -held[c.name])) if len(seats) > 1 else ()
-    # A party that governs by itself must not be missed because no coalition names it.
+    # A party that no coalition names matters if it governs; or, when nobody does, if it could.
     unnamed = [party for party in alone if not any(party.name in c.parties for c in named)]
-    return (*named, *(party for party in unnamed if held[party.name] >= majority))
+    routes = {c: find_route(c, seats, majority) for c in (*named, *unnamed)}
+    hung = all(route.change == "gains" for route in routes.values())
+    matter = (c for c in unnamed if routes[c].change == "loses" or (hung and routes[c].possible))
+    return (*named, *matter)

@@ -124,6 +124,7 @@ def _align(
         position=np.concatenate([positions_within(batch_of_paper), position[~has_paper]]),
         ids=records.ids.take(rows),
         channel=records.channel.take(rows),
+        place=records.place.take(rows),
         lost=np.arange(len(rows)) >= len(batch_of_paper),
     )
 

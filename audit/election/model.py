@@ -9,7 +9,7 @@ from audit.election.rules import Rules
 from audit.errors import AuditError
 from audit.names import find
 from margins import Contest, Count, Margin
-from margins.contest import Candidate, Candidates
+from margins.contest import Ballots, Candidate, Candidates
 from margins.parliament import Coalition, Route, find_route
 
 INDEPENDENT = {"ind", "ind.", "independent", "independents", "unaffiliated", "nonpartisan"}
@@ -50,6 +50,13 @@ class Seat:
         """Everyone but the winner."""
         return frozenset(range(len(self.candidates))) - {self.winner}
 
+    @property
+    def lost(self) -> Ballots:
+        """The records for which the manifest has no paper."""
+        if self.contest is None or self.records is None or self.records.lost is None:
+            return {}
+        return self.records.ballots(self.contest, self.records.lost)
+
     def label(self, candidate: Candidate) -> str:
         """A candidate's name and party, for a sentence."""
         name, party = self.candidates[candidate], self.parties[candidate]
@@ -59,7 +66,7 @@ class Seat:
 
 @dataclass(frozen=True)
 class Election:
-    """Seats in order of name. `coalitions` are the named ones or, if none is, all the parties."""
+    """Seats in order of name. `coalitions` are the named ones, then parties that stand alone."""
 
     name: str
     seats: tuple[Seat, ...]
@@ -99,8 +106,9 @@ class Election:
     def routes(self) -> list[Route]:
         """The routes that are worth reporting, the government's first."""
         routes = [self.route(coalition) for coalition in self.coalitions]
-        if not self.files.spec.coalitions and len(self.seats) > _SEATS_TO_SHOW_EVERY_PARTY:
-            routes = [route for route in routes if route.held]
+        if len(self.seats) > _SEATS_TO_SHOW_EVERY_PARTY:
+            named = self.files.spec.coalitions
+            routes = [route for route in routes if route.held or route.coalition.name in named]
         return sorted(routes, key=lambda route: route.change != "loses")
 
     @property

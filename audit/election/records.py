@@ -1,5 +1,6 @@
 """A seat's records: what each paper was read as, and where it is kept."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self, TypeAlias
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audit.names import fold
+from margins.contest import Contest, Ranking
 
 Indices: TypeAlias = NDArray[np.int32]
 
@@ -55,9 +57,9 @@ class Labels:
         return type(self)(indices(np.append(self.codes, -1)[rows]), self.names)
 
     def equals(self, name: str) -> NDArray[np.bool_]:
-        """Which rows hold this name."""
-        wanted = [code for code, other in enumerate(self.names) if fold(other) == fold(name)]
-        return np.isin(self.codes, wanted)
+        """Which rows hold this name. Those that are empty hold ""."""
+        wanted = [fold(other) == fold(name) for other in (*self.names, "")]
+        return np.asarray(np.array(wanted)[self.codes])
 
 
 @dataclass(frozen=True)
@@ -73,8 +75,15 @@ class Records:
     position: Indices
     ids: Labels
     channel: Labels
+    place: Labels
     weight: NDArray[np.int64] | None = None
     lost: NDArray[np.bool_] | None = None
+
+    def ballots(self, contest: Contest, rows: NDArray[np.bool_]) -> Counter[Ranking]:
+        """The recorded rankings of these rows, and how many papers bear each."""
+        weights = None if self.weight is None else self.weight[rows]
+        counts = np.bincount(self.ranking[rows], weights).astype(int).tolist()
+        return +Counter(dict(zip(contest.ballots, counts, strict=False)))
 
 
 def positions_within(groups: Indices) -> Indices:

@@ -69,8 +69,11 @@ def simulate_plan(
         truth = replace(
             _wrong_outcome(plan.design, election, wrong_seats, work), error_rate=error_rate
         )
-    elif election and not worst_case:
-        truth = Truth(error_rate, {s.name: s.contest.ballots for s in election.seats if s.contest})
+    elif election:
+        seats = election.seats
+        ballots = {s.name: s.contest.ballots for s in seats if s.contest and not worst_case}
+        lost = {s.name: tuple(Change(n, r, None) for r, n in s.lost.items()) for s in seats}
+        truth = Truth(error_rate, ballots, lost)
     found = run_audits(
         plan.design, truth, runs, seed, lambda n: work.progress("Simulating", n, runs)
     )
@@ -81,7 +84,7 @@ def simulate_plan(
         runs,
         error_rate,
         worst_case,
-        {seat: sum(c.ballots for c in changes) for seat, changes in truth.changes.items()},
+        {seat: sum(c.ballots for c in truth.changes[seat]) for seat in truth.winners},
         confirmed / runs,
         _interval(confirmed, runs),
         float((found.confirmed & (found.rounds == 1)).mean()),

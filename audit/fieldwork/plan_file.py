@@ -63,8 +63,8 @@ class StoredSeat(_Stored, frozen=True):
 
 class _Test(_Stored, frozen=True):
     margin: Annotated[float, Field(ge=0, le=2 * limits.PAPERS_IN_A_SEAT)]
-    rate: _Rate
-    offsetting: bool
+    rate: Annotated[float, Field(ge=0, le=1)]
+    offset: Annotated[float, Field(ge=0, le=1)]
     assertion: Assertion | None
 
 
@@ -153,13 +153,8 @@ def _test(check: Check) -> dict[str, Any]:
     test, claim = check.test, check.assertion
     assertion = claim and vars(claim) | {"standing": claim.standing and sorted(claim.standing)}
     # Rounded so that the file is the same on every machine; an error of 1e-15 changes no sample.
-    rate = round(test.rate, 15)
-    return {
-        "margin": test.margin,
-        "rate": rate,
-        "offsetting": test.offsetting,
-        "assertion": assertion,
-    }
+    rate, offset = round(test.rate, 15), round(test.offset, 15)
+    return {"margin": test.margin, "rate": rate, "offset": offset, "assertion": assertion}
 
 
 def fingerprint(data: bytes) -> str:
@@ -202,7 +197,7 @@ def read_plan(path: str | os.PathLike[str]) -> StoredPlan:
 def _claim(claim: _Claim, papers: dict[str, int]) -> Claim:
     checks = {
         seat.name: tuple(
-            Check(EvidenceTest(papers[seat.name], t.margin, t.rate, t.offsetting), t.assertion)
+            Check(EvidenceTest(papers[seat.name], t.margin, t.rate, t.offset), t.assertion)
             for t in seat.tests
         )
         for seat in claim.seats

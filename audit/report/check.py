@@ -29,6 +29,11 @@ def check_report(report: IncidentReport) -> Report:
     on_government, on_seats = _government(report), _seats(report, seats)
     verdict = on_seats + on_government if len(seats) == 1 else on_government + on_seats
     verdict[0] = verdict[0].replace("It", _subject(report), 1)
+    if report.unlabelled:
+        verdict.append(
+            f"That includes {plural(report.unlabelled, 'paper')} whose records do not say whether "
+            f"they are of {report.channel}. Fill in that column for a tighter answer."
+        )
     if any(finding.could_change for finding in findings):
         verdict.append(_NOT_AN_ACCUSATION)
     if any(finding.could_change is None for finding in findings):
@@ -40,6 +45,7 @@ def check_report(report: IncidentReport) -> Report:
     document = words.document_head("check", election) | {
         "incident": report.total and vars(report.total),
         "channel": report.channel,
+        "unlabelled": report.unlabelled,
         "papers": report.total.size if report.total else _located_size(report),
         "seats": entries,
         "parliament": [

@@ -17,6 +17,7 @@ from audit.risk.evidence import (
     best_bet,
     expected_gain,
     log_evidence,
+    seen_offset,
     seen_rate,
     wrong_average,
 )
@@ -25,6 +26,7 @@ from audit.risk.running import RunningAudit
 Sizes: TypeAlias = dict[str, NDArray[np.int64]]
 
 _CUSHION = 0.2  # log evidence to aim for beyond the limit, so that rounds do not just miss
+_SMALL_ROUND = 2_000
 _SETTLED = 1e6  # stands for infinite evidence, in arithmetic
 _IMPOSSIBLE = 1e15
 _ROUNDING = 1e-6  # so that machines whose logarithms differ in the last bit ask for the same papers
@@ -38,6 +40,11 @@ def next_round(audit: RunningAudit) -> Sizes:
         if len(runs):
             for seat, extra in zip(claim.checks, _cheapest(audit, claim, runs).T, strict=True):
                 more[seat][runs] = np.maximum(more[seat][runs], extra)
+    for seat, extra in more.items():
+        # A few discrepancies are a rough guide, so a large sample at most doubles in a round.
+        drawn = audit.drawn[seat]
+        sampled = drawn + extra < audit.design.papers[seat]
+        extra[sampled] = np.minimum(extra, np.maximum(drawn, _SMALL_ROUND))[sampled]
     return more
 
 
@@ -51,8 +58,8 @@ def _gain(test: EvidenceTest, seen: Seen) -> Floats:
     surely = seen_rate(test, seen.drawn, seen.harm - np.sqrt(seen.harm))
     likely = np.minimum(seen_rate(test, seen.drawn, seen.harm), np.maximum(p / 2, surely))
     over = np.maximum(test.rate, likely)
-    offset = np.minimum(1, (seen.harm - seen.total + 1) / (seen.harm + 1)) * test.offsetting
-    return np.maximum(expected_gain(p, best_bet(p, over), over, over * offset), 1e-15)
+    under = over * seen_offset(test, seen.total, seen.harm)
+    return np.maximum(expected_gain(p, best_bet(p, over, under), over, under), 1e-15)
 
 
 def _cheapest(audit: RunningAudit, claim: Claim, runs: NDArray[np.intp]) -> NDArray[np.int64]:

@@ -22,19 +22,22 @@ Floats: TypeAlias = NDArray[np.float64]
 GAMMA = 1.03905
 """Bets are at most 1/GAMMA, at which this is the Kaplan-Markov test of Arlo and Colorado."""
 
+_PLANNED_HARM = 6  # the weight of the planned offset, in overstatements; chosen by simulation
+
 
 @dataclass(frozen=True)
 class EvidenceTest:
     """A test of 'these papers' overstatements add up to at least `margin`'.
 
-    `rate` is the overstatement expected of a paper. If `offsetting`, as much understatement is
-    expected too; that affects sample sizes, and never the evidence.
+    `rate` is the overstatement expected of a paper, and `offset` the share of it that
+    understatements are expected to cancel. They steer the bets, so a wrong guess costs papers and
+    never adds risk.
     """
 
     papers: int
     margin: float
     rate: float = 0.0
-    offsetting: bool = False
+    offset: float = 0.0
 
 
 class Seen(NamedTuple):
@@ -61,19 +64,38 @@ def seen_rate(test: EvidenceTest, drawn: Any, harm: Any) -> Floats:
     return np.asarray(harm / (test.papers / max(test.margin, 0.5) + drawn))
 
 
-def best_bet(p: Floats, rate: Any) -> Floats:
-    """The bet that gains evidence fastest if papers are wrong at `rate`; none if that reaches p."""
-    return np.asarray(np.clip((p - rate) / np.maximum(p * (1 - rate), 1e-300), 0, 1 / GAMMA))
+def seen_offset(test: EvidenceTest, total: Any, harm: Any) -> Floats:
+    """The share of overstatement that has been cancelled, as if some as planned had come first."""
+    cancelled = harm - total + _PLANNED_HARM * test.offset
+    return np.asarray(np.clip(cancelled / (harm + _PLANNED_HARM), 0, 1))
+
+
+def best_bet(p: Floats, over: Any, under: Any) -> Floats:
+    """The bet that makes `expected_gain` greatest: a root of the quadratic for its slope.
+
+    With no understatements it is (p - over) / (p·(1 - over)), and nothing once `over` reaches p.
+
+    >>> best_bet(np.array([0.2, 0.1]), 0.1, 0).round(4).tolist()
+    [0.5556, 0.0]
+    """
+    a, b = p * np.maximum(1 - over - under, 0), over + under + p * (under - over)
+    edge = np.maximum(p + under - over, 0)
+    root = 2 * edge / np.maximum(b + np.sqrt(b * b + 4 * a * edge), 1e-300)
+    return np.asarray(np.minimum(root, 1 / GAMMA) * (p > 0))
 
 
 def log_factors(test: EvidenceTest, seen: Seen, x: Floats) -> Floats:
     """The log of the factor that each further draw brings. `x` has a row for each audit."""
-    harm = np.maximum(x, 0)
     drawn = seen.drawn[:, None] + np.arange(x.shape[1])
-    p = wrong_average(test, drawn, seen.total[:, None] + x.cumsum(axis=1) - x)
-    rate = seen_rate(test, drawn, seen.harm[:, None] + harm.cumsum(axis=1) - harm)
-    bet = best_bet(p, np.maximum(test.rate, rate))
+    total, harm = _before_each(seen.total, x), _before_each(seen.harm, np.maximum(x, 0))
+    p = wrong_average(test, drawn, total)
+    over = np.maximum(test.rate, seen_rate(test, drawn, harm))
+    bet = best_bet(p, over, over * seen_offset(test, total, harm))
     return np.asarray(np.log((1 - bet * x) / (1 - bet * p)))
+
+
+def _before_each(start: Floats, x: Floats) -> Floats:
+    return np.asarray(start[:, None] + x.cumsum(axis=1) - x)
 
 
 def observe(test: EvidenceTest, seen: Seen, x: Floats, lengths: NDArray[Any]) -> Seen:
@@ -106,8 +128,8 @@ def expected_gain(p: Floats, bet: Floats, over: Any, under: Any) -> Floats:
 def expected_path(test: EvidenceTest, draws: int) -> Floats:
     """The log evidence expected after 0, 1, ... `draws` papers, at the test's own rate."""
     drawn = np.arange(draws + 1.0)
-    under = test.rate * test.offsetting
+    under = test.rate * test.offset
     total = (test.rate - under) * drawn
     p = wrong_average(test, drawn, total)
-    gains = expected_gain(p, best_bet(p, test.rate), test.rate, under)
+    gains = expected_gain(p, best_bet(p, test.rate, under), test.rate, under)
     return log_evidence(test, Seen(drawn, total, test.rate * drawn, gains.cumsum() - gains))

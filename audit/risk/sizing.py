@@ -48,7 +48,7 @@ def _weakest(tests: list[EvidenceTest]) -> list[EvidenceTest]:
 
 
 def _hopeless(test: EvidenceTest) -> bool:
-    return test.margin <= (0 if test.offsetting else test.rate * test.papers)
+    return test.margin <= test.rate * (1 - test.offset) * test.papers
 
 
 def first_round(

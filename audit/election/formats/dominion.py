@@ -26,6 +26,7 @@ _COLUMNS = {
     "RecordId": (),
     "ImprintedId": (),
     "CountingGroup": (),
+    "PrecinctPortion": ("precinct",),
 }
 _RANKED = re.compile(r"(.*?)\s*\(Number of positions\s*=\s*(\d{1,9}),\s*Number of ranks.*", re.I)
 _CHOICE = re.compile(r"(.*?)\s*\((\d{1,9})\)")
@@ -111,5 +112,6 @@ def _paper(grid: Grid, row: Row, places: dict[str, int], marks: Marks) -> Paper:
         batch="-".join(filter(None, (cell["TabulatorNum"], cell["BatchId"]))),
         id=cell["ImprintedId"] or cell["CvrNumber"],
         channel=cell["CountingGroup"],
+        place=cell["PrecinctPortion"],
         position=position(cell["RecordId"], grid.at(row)) if "RecordId" in places else None,
     )

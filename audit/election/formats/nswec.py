@@ -152,7 +152,7 @@ def _seat(
         seat.marks.append(tuple(c if c >= 0 else SKIPPED for c in row) if -1 in row else tuple(row))
     batch = place.take(first)
     seat.records = Records(
-        indices(ranking), batch, positions_within(batch.codes), ids.take(first), batch
+        indices(ranking), batch, positions_within(batch.codes), ids.take(first), batch, batch
     )
     return seat
 

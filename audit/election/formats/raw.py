@@ -54,6 +54,7 @@ class Paper:
     batch: str = ""
     id: str = ""
     channel: str = ""
+    place: str = ""
     position: int | None = None
     count: int = 1
 
@@ -76,9 +77,10 @@ def attach(seat: RawSeat, papers: Sequence[Paper]) -> RawSeat:
             problem = f"this paper has the same batch and {what} as {first.rpartition(', ')[2]}."
             raise InputError(second, f"{problem} Remove the repeat, or correct the {what}.")
     channel = Labels.of((paper.channel for paper in papers), loosely=True)
+    place = Labels.of((paper.place for paper in papers), loosely=True)
     seat.marks, seat.counts = list(distinct), np.bincount(ranking, weight).astype(int).tolist()
     seat.records = Records(
-        ranking, batch, position, ids, channel, weight if (weight != 1).any() else None
+        ranking, batch, position, ids, channel, place, weight if (weight != 1).any() else None
     )
     return seat
 

@@ -92,7 +92,7 @@ def _seat(source: Source, grid: Grid, header: Header, rows: list[Row]) -> RawSea
         batch = cell.get("batch", cell.get("place", ""))
         paper = Paper(where, known[cells], id=cell.get("id", ""))
         paper.batch = f"{cell['tabulator']}-{batch}" if cell.get("tabulator") else batch
-        paper.channel = cell.get("channel", cell.get("place", ""))
+        paper.channel, paper.place = cell.get("channel", ""), cell.get("place", "")
         if "position" in cell:
             paper.position = position(cell["position"], where)
         if "count" in cell:
