@@ -139,8 +139,8 @@ class _Replay:
     """Goes through the rounds as they were asked for, taking each one's rows from the sheets.
 
     The rounds depend only on what was asked for and supplied. A hand count that nobody asked for
-    takes the place of any later draws in its seat, and otherwise enters at the end; so it can be
-    given at any time without changing which papers the earlier sheets should hold.
+    takes the place of any later draws in its seat. Otherwise it enters when the sampling would
+    have ended, in the order given; so adding one never changes what earlier sheets should hold.
     """
 
     def __init__(
@@ -170,7 +170,8 @@ class _Replay:
         due = {seat: sample for seat, sample in self._plan.design.first_round.items() if sample}
         while True:
             for seat in due.keys() & self._winners.keys():
-                if self.is_hand_count(seat, due[seat]) or not self._has_rows(seat, due[seat]):
+                skipped = not self._has_rows(seat, due[seat]) and not self._must_draw(seat)
+                if skipped or self.is_hand_count(seat, due[seat]):
                     self.audit.count_by_hand(seat, self._winners[seat])
                     del due[seat]
             draws = {seat: more for seat, more in due.items() if not self.is_hand_count(seat, more)}
@@ -184,27 +185,39 @@ class _Replay:
                 break
             due = self._next_round()
             if due.keys() <= awaited.keys():
-                if not self._enter_other_counts():
+                if not self._enter_another_count():
                     break
                 due = self._next_round()
-        self._enter_other_counts()
+        while self._enter_another_count():
+            pass
         for row in self._unread.values():
             raise InputError(
                 row.entry.where,
                 f"draw {row.draw} of {row.seat} was not asked for. Give the sheets and hand counts "
-                "of every round so far, just as they were when this sheet was written, and no "
-                "other rows.",
+                "of every round so far, the counts in the order in which they were first given, "
+                "and no other rows.",
             )
-        return {seat: more for seat, more in due.items() if seat not in self._winners}
+        return due
 
     def _next_round(self) -> dict[str, int]:
         return {seat: int(more[0]) for seat, more in next_round(self.audit).items() if more[0]}
 
-    def _enter_other_counts(self) -> bool:
+    def _enter_another_count(self) -> bool:
         others = [seat for seat in self._winners if not self.audit.counted[seat][0]]
-        for seat in others:
+        for seat in others[:1]:
             self.audit.count_by_hand(seat, self._winners[seat])
         return bool(others)
+
+    def _must_draw(self, seat: str) -> bool:
+        """Whether a seat's draws are needed although it has been counted.
+
+        A seat that changed hands still has its evidence multiplied with the others'. If its count
+        could replace draws that went badly, the risk would be understated.
+        """
+        return any(
+            claim.needed > 1 and self._winners[seat] in claim.challengers.get(seat, ())
+            for claim in self._plan.design.claims
+        )
 
     def _has_rows(self, seat: str, more: int) -> bool:
         return any((seat, self.drawn(seat) + i) in self._unread for i in range(1, more + 1))
@@ -236,11 +249,14 @@ class _Replay:
                 paper = reader.paper(row.entry["observed"], row.entry.where)
                 papers.append(None if draw.lost else paper)
             else:
+                counted = seat in self._winners and self._must_draw(seat)
                 raise InputError(
                     join([str(path) for path in self._paths]),
                     f"there is no row for draw {draw.number} of {seat} ({_place(draw)}). Put it "
                     "back, and give the sheets of every seat and every round so far. If the paper "
-                    "is lost, its row must say 'not found'.",
+                    "is lost, its row must say 'not found'."
+                    + " A hand count that changes this seat does not replace its draws."
+                    * counted,
                 )
         return papers
 

@@ -84,7 +84,9 @@ def _verdict(result: Measurement, next_sheet: Path | None) -> list[str]:
     if result.overturned:
         seats = plan.contents.goal is Goal.SEATS
         changed = join(result.overturned)
-        outcome_text = f"the winner of {changed}" if seats else f"whether {changed} has a majority"
+        outcome_text = f"the winner of {changed}"
+        if not seats:
+            outcome_text = f"whether {changed} has a majority, if the other seats are as reported"
         sentences = [
             f"Not confirmed: the hand counts change {outcome_text}. They take the place of the "
             "reported result. To confirm the new outcome as a whole, correct the records and plan "
@@ -118,7 +120,11 @@ def _table(result: Measurement, seats: list[SeatRisk], further: Counter[str]) ->
     ]
     key = ["Risks are rounded up."]
     if result.plan.contents.goal is Goal.MAJORITY:
-        key.append("The majority's risk combines these, so a seat's own may be above the limit.")
+        key.append(
+            "A risk here is only that the seat went to someone who would change who governs: it "
+            "does not confirm the winner. The majority's risk combines these, so each may be "
+            "above the limit."
+        )
     return Table("Seats", ("Seat", "Examined", "Discrepancies", "Risk", ""), rows, (1, 2, 3), key)
 
 

@@ -1,11 +1,15 @@
 """A report in a terminal. Users' text is never read as markup or as control codes."""
 
 from rich import box
-from rich.console import Console
+from rich.cells import cell_len
+from rich.console import Console, JustifyMethod
 from rich.table import Table as RichTable
 from rich.text import Text
 
 from audit.report.view import Points, Report, Table
+
+_GUTTER = 2
+_LONGEST_FIGURE = len("100,000,000")
 
 
 def plain(text: str, style: str = "") -> Text:
@@ -33,21 +37,29 @@ def show(report: Report, console: Console) -> None:
 
 def _show_table(table: Table, console: Console) -> None:
     shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for column, heading in enumerate(table.headings):
-        # A name may wrap but is never cut; a figure is kept in one piece.
-        figures = column in table.figures
-        pieces = (len(word) for row in table.rows for word in row[column].split())
-        shown.add_column(
-            plain(heading),
-            justify="right" if figures else "left",
-            overflow="fold",
-            min_width=min(20, max(pieces, default=0)),
-        )
-    for row in table.rows:
-        shown.add_row(*map(plain, row))
+    cells = [list(map(plain, row)) for row in (table.headings, *table.rows)]
+    for column, width in enumerate(_widths(cells, console.width)):
+        justify: JustifyMethod = "right" if column in table.figures else "left"
+        shown.add_column(cells[0][column], justify=justify, overflow="fold", width=width)
+    for row in cells[1:]:
+        shown.add_row(*row)
     console.print(shown, crop=False)
     for line in table.key:
         console.print(plain(line, "dim"))
+
+
+def _widths(cells: list[list[Text]], room: int) -> list[int]:
+    """Column widths that fit. Cells wrap between words first, so no figure is broken."""
+    columns = [[cell.plain for cell in column] for column in zip(*cells, strict=True)]
+    widths = [min(room, max(1, *map(cell_len, column))) for column in columns]
+    words = [max(map(cell_len, " ".join(column).split()), default=1) for column in columns]
+    for floors in (words, [min(word, _LONGEST_FIGURE) for word in words]):
+        while sum(widths) + _GUTTER * (len(widths) - 1) > room:
+            loose = [i for i, floor in enumerate(floors) if widths[i] > floor]
+            if not loose:
+                break
+            widths[max(loose, key=widths.__getitem__)] -= 1
+    return widths
 
 
 def _show_points(points: Points, console: Console) -> None:
