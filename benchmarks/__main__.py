@@ -15,6 +15,7 @@ from typing import Any, TypeAlias
 from benchmarks.workloads import NSW_ARCHIVE
 
 _REPEATS = 5
+_NOISE = 0.1  # how far two timings of the same work may differ
 
 Line: TypeAlias = tuple[str, str, bool]
 """What was measured with its target, what was found, and whether that meets the target."""
@@ -104,7 +105,7 @@ def _scaling(data: Path) -> Iterator[Line]:
     sizes = ((1, 1), (10, 1), (1, 10))
     plain, seats, ballots = _fastest(*(("benchmarks.workloads", "scaled", data, *s) for s in sizes))
     yield _ratio("Ten times the seats", seats, plain, 11)
-    yield _ratio("Ten times the ballots (1 and noise)", ballots, plain, 1.1)
+    yield _ratio("Ten times the ballots", ballots, plain, 1 + _NOISE)
 
 
 def _reading(data: Path) -> Iterator[Line]:
@@ -129,7 +130,7 @@ def main() -> None:
     missed = False
     for name in [asked.only] if asked.only else parts:
         for what, found, met in parts[name](asked.data):
-            print(f"{what:47}{found:27}{'' if met else 'MISSED'}".rstrip(), flush=True)
+            print(f"{what:46} {found:26}{'' if met else 'MISSED'}".rstrip(), flush=True)
             missed |= not met
     sys.exit(missed)
 

@@ -114,7 +114,13 @@ def scaled(data: Path, copies: str, weight: str) -> Timed:
             larger = replace(seat.contest, name=name, ballots=ballots)
             seats.append(replace(seat, name=name, contest=larger))
     election = replace(election, seats=tuple(seats), majority=len(seats) // 2 + 1)
-    return lambda: {"seats": len(seat_margins(election).seats)}
+
+    def run() -> dict[str, Any]:
+        return _summary(
+            [m for own in seat_margins(election).answers.values() for m in own.values()]
+        )
+
+    return run
 
 
 def read_official(data: Path) -> Timed:

@@ -24,7 +24,7 @@ class Glpk:
     def __init__(self, program: Program) -> None:
         glp.glp_term_out(glp.GLP_OFF)
         self._program = program
-        self._rows, self._columns = program.matrix.shape
+        self._rows, self._columns = len(program.row_low), len(program.high)
         self._problem = problem = glp.glp_create_prob()
         glp.glp_add_rows(problem, self._rows)
         glp.glp_add_cols(problem, self._columns)
@@ -36,14 +36,12 @@ class Glpk:
             glp.glp_set_col_kind(problem, column, glp.GLP_IV)
         for column in np.flatnonzero(program.objective).tolist():
             glp.glp_set_obj_coef(problem, column + 1, float(program.objective[column]))
-        entries = program.matrix.tocoo()
-        entries.sum_duplicates()
         glp.glp_load_matrix(
             problem,
-            entries.nnz,
-            _array(glp.intArray, entries.row + 1),
-            _array(glp.intArray, entries.col + 1),
-            _array(glp.doubleArray, entries.data),
+            len(program.weights),
+            _array(glp.intArray, program.rows + 1),
+            _array(glp.intArray, program.columns + 1),
+            _array(glp.doubleArray, program.weights),
         )
 
     def __enter__(self) -> Self:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
+import pyomo.core as pyo
 from numpy.typing import NDArray
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+from pyomo.repn.standard_repn import generate_standard_repn
 
 Floats: TypeAlias = NDArray[np.float64]
 
@@ -16,10 +17,15 @@ _SLACK = 1e-3
 
 @dataclass(frozen=True)
 class Program:
-    """Minimise objective·x over whole x, with row_low ≤ matrix·x ≤ row_high and 0 ≤ x ≤ high."""
+    """Minimise objective·x over whole x, with row_low ≤ matrix·x ≤ row_high and 0 ≤ x ≤ high.
+
+    The matrix is given as its entries: `weights`, each at a place of its own in `rows`, `columns`.
+    """
 
     objective: Floats
-    matrix: Any
+    rows: NDArray[np.intp]
+    columns: NDArray[np.intp]
+    weights: Floats
     row_low: Floats
     row_high: Floats
     high: Floats
@@ -33,13 +39,14 @@ class Program:
         limit = np.where(duals > 0, self.row_low, self.row_high)
         usable = np.isfinite(limit) & np.isfinite(duals)
         duals, limit = np.where(usable, duals, 0), np.where(usable, limit, 0)
-        reduced = self.objective - self.matrix.T @ duals
+        priced = np.bincount(self.columns, self.weights * duals[self.rows], len(self.high))
+        reduced = self.objective - priced
         return round_up(duals @ limit + np.minimum(reduced, 0) @ np.minimum(self.high, ceiling))
 
     def accept(self, values: Floats) -> int | None:
         """Round a point. If it then meets every constraint, load it and return its objective."""
         point = np.rint(values)
-        rows = self.matrix @ point
+        rows = np.bincount(self.rows, self.weights * point[self.columns], len(self.row_low))
         within = (point >= 0).all() and (point <= self.high).all()
         if not (within and (rows >= self.row_low).all() and (rows <= self.row_high).all()):
             return None
@@ -58,15 +65,36 @@ def round_up(bound: float) -> int:
 
 
 def compile_model(model: Any) -> Program:
-    """Compile a model whose variables are all whole numbers from zero up."""
-    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
-    sense = np.array([int(row.bound_type) for row in form.rows])
-    limit = np.asarray(form.rhs, float)
+    """Compile a linear model that minimises, and whose variables are whole numbers from zero up.
+
+    Pyomo's own matrix compiler imports scipy.stats, which takes longer than a parliament's margins.
+    """
+    column_of: dict[int, int] = {}
+    variables: list[Any] = []
+    rows, columns, weights, limits = [], [], [], []
+    (objective,) = model.component_data_objects(pyo.Objective)
+    parts = [rule.to_bounded_expression() for rule in model.component_data_objects(pyo.Constraint)]
+    for row, (low, expression, high) in enumerate([*parts, (None, objective.expr, None)]):
+        terms = generate_standard_repn(expression, quadratic=False)
+        for variable, weight in zip(terms.linear_vars, terms.linear_coefs, strict=True):
+            if id(variable) not in column_of:
+                column_of[id(variable)] = len(variables)
+                variables.append(variable)
+            rows.append(row)
+            columns.append(column_of[id(variable)])
+            weights.append(weight)
+        low, high = -np.inf if low is None else low, np.inf if high is None else high
+        limits.append((low - terms.constant, high - terms.constant))
+    row_of, column, weight = np.array(rows), np.array(columns), np.array(weights, float)
+    ruled = row_of < len(parts)
+    row_low, row_high = np.array(limits[:-1], float).T
     return Program(
-        objective=form.c.toarray()[0].astype(float),
-        matrix=form.A.astype(float),
-        row_low=np.where(sense <= 0, limit, -np.inf),
-        row_high=np.where(sense >= 0, limit, np.inf),
-        high=np.array([np.inf if v.ub is None else v.ub for v in form.columns], float),
-        variables=list(form.columns),
+        objective=np.bincount(column[~ruled], weight[~ruled], len(variables)).astype(float),
+        rows=row_of[ruled],
+        columns=column[ruled],
+        weights=weight[ruled],
+        row_low=row_low,
+        row_high=row_high,
+        high=np.array([np.inf if v.ub is None else v.ub for v in variables], float),
+        variables=variables,
     )

@@ -53,20 +53,20 @@ def solve_with_highs(model: Any, deadline: float) -> Solution:
 
 
 def _highs(program: Program, deadline: float) -> Solution:
-    from scipy import optimize
+    from scipy import optimize, sparse
 
     seconds = deadline - time.monotonic()
     if seconds <= 0:
         return Solution()
+    shape = (len(program.row_low), len(program.high))
+    matrix = sparse.csc_array((program.weights, (program.rows, program.columns)), shape)
     results = []
 
     def run() -> None:
         results.append(
             optimize.milp(
                 program.objective,
-                constraints=optimize.LinearConstraint(
-                    program.matrix, program.row_low, program.row_high
-                ),
+                constraints=optimize.LinearConstraint(matrix, program.row_low, program.row_high),
                 bounds=optimize.Bounds(0, program.high),
                 integrality=np.ones(len(program.high), int),
                 options={"time_limit": seconds, "mip_rel_gap": 0},  # the default gap is not zero
