@@ -15,12 +15,13 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 from audit.report.view import Chart, Dot
 
 _ROWS_IN_ONE_PANEL = 30
+_INCHES_A_ROW = {1: 0.145, 2: 0.115}  # so that a hundred seats fit under the verdict on A4
 _MOST_ROWS = 160
 _LONGEST_LABEL = 28
 _STYLE: Any = {
     "svg.fonttype": "none",  # text stays text: it can be searched, and is escaped as text
     "text.parse_math": False,
-    "font.size": 7.5,
+    "font.size": 7,
     "font.family": "sans-serif",
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
     "axes.spines.top": False,
@@ -37,8 +38,9 @@ def svg(chart: Chart) -> str:
         matplotlib.rc_context(_STYLE | {"svg.hashsalt": chart.title}),
         warnings.catch_warnings(action="ignore"),  # of glyphs that the browser, not we, must find
     ):
-        figure = Figure(figsize=(7.2, 0.95 + 0.145 * rows), layout="constrained")
-        axes = figure.subplots(1, panels, sharex=True, squeeze=False)[0]
+        figure = Figure(figsize=(7.2, 0.9 + _INCHES_A_ROW[panels] * rows), layout="constrained")
+        spacing = {"wspace": 0.06}
+        axes = figure.subplots(1, panels, sharex=True, squeeze=False, gridspec_kw=spacing)[0]
         for number, panel in enumerate(axes):
             _draw(panel, chart, dots[number * rows : (number + 1) * rows], rows)
         _scale(axes[0], chart)

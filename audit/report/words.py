@@ -12,6 +12,7 @@ from margins.contest import Ranking
 from margins.parliament import ParliamentMargin, Route
 
 ALTERED = {Kind.CHANGED: "changing", Kind.ADDED: "adding", Kind.REMOVED: "removing"}
+_RANKINGS_TOLD = 3
 
 
 def percent(share: float) -> str:
@@ -160,16 +161,21 @@ def witness_sentences(seat: Seat, witness: Witness) -> list[str]:
         return f"[{' > '.join(names) or 'informal'}]"
 
     steps = []
+    sources: dict[Ranking | None, list[tuple[int, str]]] = {}
     for change in witness.changes:
-        ballots = plural(change.ballots, "ballot")
-        if change.before is None:
-            steps.append(f"Add {ballots} marked {marked(change.after or ())}.")
-        elif change.after is None:
-            steps.append(f"Remove {ballots} marked {marked(change.before)}.")
-        else:
-            steps.append(
-                f"Change {ballots} from {marked(change.before)} to {marked(change.after)}."
-            )
+        if change.before is not None:
+            sources.setdefault(change.after, []).append((change.ballots, marked(change.before)))
+        elif change.after is not None:
+            steps.append(f"Add {plural(change.ballots, 'ballot')} marked {marked(change.after)}.")
+    for after, own in sources.items():
+        if len(own) > _RANKINGS_TOLD:
+            own = [(sum(n for n, _ in own), f"{len(own)} different ways (--json lists them)")]
+        for number, before in own:
+            ballots = plural(number, "ballot")
+            if after is None:
+                steps.append(f"Remove {ballots} marked {before}.")
+            else:
+                steps.append(f"Change {ballots} marked {before} to {marked(after)}.")
     reported = seat.count.order if seat.count else witness.order
     turn = [(new, old) for new, old in zip(witness.order, reported, strict=True) if new != old]
     if turn:
