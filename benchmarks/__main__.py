@@ -64,8 +64,8 @@ def _memory(what: str, run: Run, most: int) -> Line:
 
 
 def _search(data: Path) -> Iterator[Line]:
-    baseline = _workload("baseline_tables", data)
-    (ours,) = _fastest(("benchmarks.workloads", "tables", data))
+    baseline = _workload("tables", data, "baseline")
+    (ours,) = _fastest(("benchmarks.workloads", "tables", data, "product"))
     same = ours.found["margins"] == baseline.found["margins"]
     yield "Three tables: the baseline's answers", "same" if same else "different", same
     solves = f"{ours.found['solves']:,} (baseline {baseline.found['solves']:,})"

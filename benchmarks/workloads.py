@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from audit import Election, Seat, Work, open_election, seat_margins
-from margins import Margin, margin
+from margins import Contest, Margin, margin
 from margins.contest import Candidates
 from margins.cost import Cost
 from margins.search import find_margins
@@ -43,39 +43,25 @@ def _summary(found: list[Margin]) -> dict[str, Any]:
     }
 
 
-def tables(data: Path) -> Timed:
-    """The paper's three tables."""
-    election = _nsw(data)
+def _by_product(contest: Contest, questions: list[Candidates]) -> tuple[list[int], int]:
+    found = find_margins(contest, questions, Cost(), _NO_LIMIT)
+    return [found[own].lower for own in questions], sum(own.solves for own in found.values())
+
+
+def _by_baseline(contest: Contest, questions: list[Candidates]) -> tuple[list[int], int]:
+    from benchmarks.baseline import Baseline  # timed, as the product's import of Pyomo is
+
+    search = Baseline(contest)
+    return list(map(search.margin, questions)), search.solves
+
+
+def tables(data: Path, side: str) -> Timed:
+    """The paper's three tables, by the "product" or by the "baseline"."""
+    election, solve = _nsw(data), {"product": _by_product, "baseline": _by_baseline}[side]
 
     def run() -> dict[str, Any]:
-        margins: list[int] = []
-        solves = 0
-        for seat in election.seats:
-            assert seat.contest
-            questions = _tables(election, seat)
-            found = find_margins(seat.contest, questions, Cost(), _NO_LIMIT)
-            margins += [found[targets].lower for targets in questions]
-            solves += sum(own.solves for own in found.values())
-        return {"margins": margins, "solves": solves}
-
-    return run
-
-
-def baseline_tables(data: Path) -> Timed:
-    """The same tables, by the published method."""
-    election = _nsw(data)
-
-    def run() -> dict[str, Any]:
-        from benchmarks.baseline import Baseline  # timed, as the product's import of Pyomo is
-
-        margins: list[int] = []
-        solves = 0
-        for seat in election.seats:
-            assert seat.contest
-            search = Baseline(seat.contest)
-            margins += map(search.margin, _tables(election, seat))
-            solves += search.solves
-        return {"margins": margins, "solves": solves}
+        found = [solve(s.contest, _tables(election, s)) for s in election.seats if s.contest]
+        return {"margins": [own for own, _ in found], "solves": sum(n for _, n in found)}
 
     return run
 
@@ -143,7 +129,9 @@ def unzip_official(data: Path) -> Timed:
 
 
 if __name__ == "__main__":
-    timed = globals()[sys.argv[1]](Path(sys.argv[2]), *sys.argv[3:])
+    every: list[Callable[..., Timed]]
+    every = [tables, every_candidate, contest, scaled, read_official, unzip_official]
+    timed = {work.__name__: work for work in every}[sys.argv[1]](Path(sys.argv[2]), *sys.argv[3:])
     start = time.perf_counter()
     result = timed()
     print(json.dumps(result | {"seconds": time.perf_counter() - start}))

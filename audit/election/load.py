@@ -133,12 +133,17 @@ def _build_seats(files: ElectionFiles, raws: list[RawSeat], notices: list[str]) 
 
 
 def _refuse_twins(seats: Iterable[tuple[str, str]]) -> None:
-    seen: dict[str, str] = {}
+    seen: dict[str, tuple[str, str]] = {}
     for name, label in seats:
-        if fold(name) in seen:
-            problem = f"the seat {name} is also in {seen[fold(name)]}."
+        key = fold(name).strip(".,;:*")  # or a slip in one row would split a seat in two
+        if key in seen:
+            other, where = seen[key]
+            if fold(other) != fold(name):
+                problem = f"the seats '{name}' and '{other}' differ only in punctuation."
+                raise InputError(label, f"{problem} Spell them alike, or rename one.")
+            problem = f"the seat {name} is also in {where}."
             raise InputError(label, f"{problem} Keep each seat's ballots in one table, once.")
-        seen[fold(name)] = label
+        seen[key] = name, label
 
 
 def _nominations(

@@ -62,6 +62,11 @@ def test_a_sample_never_exceeds_the_seat(audit, risk, full):
     assert plan["full_count"] == (plan["sample"] == 100) == full
 
 
+def test_a_stray_full_stop_does_not_split_a_seat(audit):
+    table = write("b.csv", "seat,rank 1\nNorth,A\nNorth,B\nNorth.,A\n")
+    assert "differ only in punctuation" in audit.error("count", table)
+
+
 def test_a_swap_within_a_coalition_is_no_loss_to_it(audit):
     seats = {"N": {"L>N": 40, "N>L": 38, "W": 22}}
     document = audit.json("margins", parliament(seats, "coalitions: {Both: [L, N]}"))
