@@ -254,6 +254,10 @@ def _coalitions(files: ElectionFiles, seats: list[Seat], majority: int) -> tuple
         for index, member in enumerate(members):
             with blame(files.document.at("coalitions", name, index)):
                 found.add(find(member, parties, "party"))
+        if fold(name) in map(fold, set(parties) - found):
+            problem = f"{name} is also a party, and is not in this coalition."
+            where = files.document.at("coalitions", name)
+            raise InputError(where, f"{problem} Add the party to it, or rename it.")
         named.append(Coalition(name, frozenset(found)))
     held = Counter(seat.party for seat in seats)
     alone = [Coalition(p, frozenset([p])) for p in parties if fold(p) not in INDEPENDENT]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from itertools import count
 from os import PathLike
 from pathlib import Path
 
@@ -168,7 +169,7 @@ class _Replay:
     def run(self) -> dict[str, int]:
         """Take in every sheet and hand count. Returns the papers still due in each seat."""
         due = {seat: sample for seat, sample in self._plan.design.first_round.items() if sample}
-        while True:
+        for step in count():
             for seat in due.keys() & self._winners.keys():
                 skipped = not self._has_rows(seat, due[seat]) and not self._must_draw(seat)
                 if skipped or self.is_hand_count(seat, due[seat]):
@@ -176,7 +177,7 @@ class _Replay:
                     del due[seat]
             draws = {seat: more for seat, more in due.items() if not self.is_hand_count(seat, more)}
             begun = any(self._has_rows(*item) for item in draws.items())
-            if draws and not begun and (self.rounds or not self._paths):
+            if draws and not begun and (step or not self._paths):
                 break
             self._take_round(draws)
             awaited = {seat: more for seat, more in due.items() if seat not in draws}

@@ -74,7 +74,10 @@ def _verdict(result: Measurement, next_sheet: Path | None) -> list[str]:
     found = plural(len(result.discrepancies), "discrepancy", "discrepancies")
     so_far = f"The sample holds {examined}, with {found}."
     if result.confirmed:
-        outcome = [words.who_governs(result.election)] * (plan.contents.goal is Goal.MAJORITY)
+        outcome = []
+        if plan.contents.goal is Goal.MAJORITY:
+            reported = words.who_governs(result.election)
+            outcome.append(f"{reported} Those seats are as reported: their number is not audited.")
         return [
             f"Confirmed: {what}, with a risk of {risk} against a limit of {limit}. You may stop.",
             *outcome,

@@ -67,6 +67,11 @@ def test_a_stray_full_stop_does_not_split_a_seat(audit):
     assert "differ only in punctuation" in audit.error("count", table)
 
 
+def test_a_coalition_cannot_take_the_name_of_a_party_outside_it(audit):
+    election = parliament({"N": {"R": 3, "G": 1}}, "coalitions: {R: [G]}")
+    assert "line 3: R is also a party" in audit.error("plan", election)
+
+
 def test_a_swap_within_a_coalition_is_no_loss_to_it(audit):
     seats = {"N": {"L>N": 40, "N>L": 38, "W": 22}}
     document = audit.json("margins", parliament(seats, "coalitions: {Both: [L, N]}"))

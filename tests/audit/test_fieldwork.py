@@ -146,6 +146,15 @@ def test_a_later_count_leaves_earlier_rounds_as_they_were(audit):
     assert "if the other seats are as reported" in audit.text(*second, "--counted", "W=B")
 
 
+def test_a_first_round_of_hand_counts_alone(audit):
+    close = {"R": 101, "B": 99}
+    election = parliament({"N": {"R": 10_200, "B": 9_800}, "S": close, "W": close})
+    audit.text("plan", election, "--goal", "majority", "--error-rate", "0.5%", "--out", "plan.json")
+    assert audit.json(*SAMPLE, "1.csv")["total_sample"] == 0
+    found = audit.json(*MEASURE, "1.csv", "--counted", "S=B", "--counted", "W=R", "--next", "2.csv")
+    assert found["next_sample"] == len(read_rows("2.csv")) > 0
+
+
 PEOPLE = {"José Ruiz>LEE Bo": 130, "LEE Bo": 50, "Al Ruiz>LEE Bo>José Ruiz": 15, "": 5}
 
 
