@@ -4,15 +4,30 @@ import io
 import os
 import sys
 import threading
+from collections import Counter
 from importlib.metadata import version
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from audit.cli.console import handles_errors
 from audit.cli.elections import check, count, fetch, init, margins
 from audit.cli.fieldwork import measure, sample, simulate
 from audit.cli.plan import plan
+
+
+class _Command(TyperCommand):
+    """Refuses an option given twice. Only the last would count, and could shrink an incident."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        given = Counter(argument.partition("=")[0] for argument in args)
+        for option in self.params:
+            name = option.opts[0]
+            if name.startswith("--") and given[name] > 1 and not option.multiple:
+                ctx.fail(f"{name} is given more than once, and takes just one value.")
+        return super().parse_args(ctx, args)
+
 
 app = typer.Typer(
     add_completion=False,
@@ -22,7 +37,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _command in (count, margins, plan, check, sample, measure, simulate, init, fetch):
-    app.command(short_help=(_command.__doc__ or "").partition("\n")[0])(handles_errors(_command))
+    _summary = (_command.__doc__ or "").partition("\n")[0]
+    app.command(cls=_Command, short_help=_summary)(handles_errors(_command))
 
 
 def _show_version(asked: bool) -> None:

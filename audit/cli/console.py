@@ -16,9 +16,10 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from audit.election.load import load
-from audit.election.locate import Input, locate
+from audit.election.locate import Input, is_election_file, locate
 from audit.election.model import Election
 from audit.errors import AuditError, InputError
+from audit.fieldwork.plan_file import is_plan
 from audit.fieldwork.sheet import is_sheet
 from audit.files.write import csv_bytes, write_whole
 from audit.report import terminal
@@ -31,9 +32,21 @@ _MOST_NOTICES = 40
 _SECONDS_BETWEEN_LINES = 5
 
 
+@functools.cache
+def _messages() -> Console:
+    """One console for standard error, so that a message makes way for the progress bar."""
+    return Console(stderr=True)
+
+
+def as_typed(*arguments: object) -> str:
+    """An `audit` command, quoted for this system's shell."""
+    quote = subprocess.list2cmdline if os.name == "nt" else shlex.join
+    return quote(["audit", *map(str, arguments)])
+
+
 def tell(text: str, style: str = "") -> None:
     """Say something on standard error. A path or a command in it is not broken across lines."""
-    Console(stderr=True).print(terminal.plain(text, style), soft_wrap=True)
+    _messages().print(terminal.plain(text, style), soft_wrap=True)
 
 
 def notify(notices: Iterable[str]) -> None:
@@ -70,7 +83,7 @@ def handles_errors(command: Callable[..., None]) -> Callable[..., None]:
 @contextmanager
 def working(time_limit: float = DEFAULT_TIME_LIMIT, jobs: int | None = None) -> Iterator[Work]:
     """Settings for long work, which shows a bar in a terminal and an occasional line elsewhere."""
-    console = Console(stderr=True)
+    console = _messages()
     parts = (TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn())
     bar = Progress(*parts, TimeElapsedColumn(), console=console, transient=True)
     task, said = bar.add_task("Working", total=None), time.monotonic()
@@ -96,14 +109,20 @@ def read_election(path: Path, data: Path | None, work: Work) -> Election:
     return election
 
 
-def check_outputs(inputs: Sequence[Input], *outputs: Path | None) -> None:
-    """Refuse to write over an input or a sheet, or to write two things to one file."""
+def check_outputs(inputs: Sequence[Input], *outputs: Path | None, plan: Path | None = None) -> None:
+    """Refuse to write over what cannot be made again, or to write two things to one file.
+
+    Only the output `plan` may take the place of a plan.
+    """
     # A table of saved margins may be written afresh over itself.
     sources = {item.path.resolve() for item in inputs if item.role != "saved_margins"}
     taken: set[Path] = set()
-    for path in filter(None, outputs):
-        if path.resolve() in sources or (path.is_file() and is_sheet(path)):
-            problem = "this is an input or a sheet, which is never written over."
+    for path in filter(None, (plan, *outputs)):
+        kept = path.is_file() and (
+            is_election_file(path) or is_sheet(path) or (path != plan and is_plan(path))
+        )
+        if kept or path.resolve() in sources:
+            problem = "this is an input, a plan or a sheet, which is never written over."
             raise InputError(path, f"{problem} Choose another name.")
         if path.resolve() in taken or not path.absolute().parent.is_dir():
             problem = "it is named for two outputs, or its folder does not exist."
@@ -117,6 +136,7 @@ def emit(
     csv: Path | None = None,
     html: Path | None = None,
     inputs: Sequence[Input] = (),
+    notices: Sequence[str] = (),
 ) -> None:
     """Write the files asked for, then print the result."""
     if csv:
@@ -124,8 +144,7 @@ def emit(
     if html:
         from audit.report.page import html_bytes  # the plotting library is slow to import
 
-        quote = subprocess.list2cmdline if os.name == "nt" else shlex.join
-        write_whole(html, html_bytes(report, inputs, quote(["audit", *sys.argv[1:]])))
+        write_whole(html, html_bytes(report, inputs, notices, as_typed(*sys.argv[1:])))
     if as_json:
         typer.echo(json_bytes(report.document), nl=False)
     else:

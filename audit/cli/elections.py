@@ -12,6 +12,7 @@ from audit.election.fetch import fetch as fetch_ballots
 from audit.election.incident_table import read_incidents
 from audit.election.locate import Input, read_settings
 from audit.errors import AuditError, InputError
+from audit.files.numbers import as_whole
 from audit.incidents import check_channel, check_incident
 from audit.report.check import check_report
 from audit.report.count import count_report
@@ -66,13 +67,18 @@ def margins(
         loaded = read_election(election, data, work)
         check_outputs(loaded.inputs, csv, html)
         survey = seat_margins(loaded, seat=seat, elect=elect or (), by=by, work=work)
-    emit(margins_report(survey), as_json, csv, html, loaded.inputs)
+    emit(margins_report(survey), as_json, csv, html, loaded.inputs, loaded.notices)
+
+
+def _ballots(text: str) -> int:
+    number = as_whole(text)
+    if number is None or number > _MOST_BALLOTS:
+        raise typer.BadParameter(f"'{text}' is not a number of ballots, like 300.")
+    return number
 
 
 def _amount(meaning: str) -> typer.models.OptionInfo:
-    option: typer.models.OptionInfo = typer.Option(
-        metavar="N", min=0, max=_MOST_BALLOTS, help=meaning
-    )
+    option: typer.models.OptionInfo = typer.Option(metavar="N", parser=_ballots, help=meaning)
     return option
 
 
@@ -123,7 +129,7 @@ def check(
         else:
             incident = Incident(changed or 0, missing or 0, ineligible or 0)
             result = check_incident(loaded, {seat: incident} if seat else incident, work)
-    emit(check_report(result), as_json, csv, html, inputs)
+    emit(check_report(result), as_json, csv, html, inputs, loaded.notices)
 
 
 def init(

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from audit.cli import options
-from audit.cli.console import check_outputs, emit, notify, tell, working
+from audit.cli.console import as_typed, check_outputs, emit, notify, tell, working
 from audit.election.locate import Input
 from audit.election.model import Election
 from audit.errors import AuditError
@@ -43,7 +43,9 @@ def sample(
         verify_plan(stored, loaded, work)
     write_sheet(out, draws)
     notify([*loaded.notices, *manifest_notices(loaded, draws)])
-    emit(sample_report(stored, seed, draws, out), as_json)
+    moved = [part for o, p in (("--election", election), ("--data", data)) if p for part in (o, p)]
+    then = as_typed("measure", plan, out, "--seed", seed, *moved)
+    emit(sample_report(stored, seed, draws, out, then), as_json)
 
 
 def measure(
@@ -82,8 +84,9 @@ def measure(
         write_sheet(next_sheet, result.next_draws)
     elif next_sheet:
         tell(f"No further papers are to be drawn, so {next_sheet} was not written.")
-    notify([*loaded.notices, *result.notices])
-    emit(measure_report(result, next_sheet), as_json, csv, html, inputs)
+    notices = [*loaded.notices, *result.notices]
+    notify(notices)
+    emit(measure_report(result, next_sheet), as_json, csv, html, inputs, notices)
 
 
 def _hand_counts(entries: list[str], election: Election) -> dict[str, str]:

@@ -9,10 +9,11 @@ import typer
 
 from audit.assertions.export import raire_document, shangrla_document
 from audit.cli import options
-from audit.cli.console import check_outputs, emit, read_election, tell, working
+from audit.cli.console import check_outputs, emit, notify, read_election, tell, working
 from audit.errors import AuditError
 from audit.fieldwork.save import save_plan
 from audit.files.write import write_whole
+from audit.names import join
 from audit.planning import Goal, Method, Plan, plan_audit
 from audit.report.plan import plan_report
 from audit.report.view import json_bytes
@@ -64,9 +65,11 @@ def plan(
     """
     if (raire or shangrla) and method is not Method.ASSERTIONS:
         raise AuditError("Only assertions can be exported. Add --method assertions.")
+    if risk >= 0.5:
+        notify(["This risk limit is very loose. For 95% confidence, write --risk 5%."])
     with working(time_limit, jobs) as work:
         loaded = read_election(election, data, work)
-        check_outputs(loaded.inputs, out, csv, html, shangrla)
+        check_outputs(loaded.inputs, csv, html, shangrla, plan=out)
         result = plan_audit(
             loaded,
             risk_limit=risk,
@@ -79,11 +82,19 @@ def plan(
     report = plan_report(result, seat)
     _export(result, raire, shangrla)
     if out:
-        fingerprint = save_plan(result, out).fingerprint
+        notices: list[str] = []
+        fingerprint = save_plan(result, out, notices).fingerprint
+        notify(notices)
         publish = f"The plan is in {out}. Publish its fingerprint before the dice are rolled:"
+        sampled = filter(result.design.may_be_sampled, result.design.papers)
+        if bare := [name for name in sampled if not loaded.seat(name).has_paper_records]:
+            publish = (
+                f"The plan is in {out}. It can be simulated, but not carried out: that needs a "
+                f"record for each paper in {join(bare, most=3)}. Its fingerprint:"
+            )
         document = report.document | {"fingerprint": fingerprint}
         report = replace(report, verdict=[*report.verdict, publish, fingerprint], document=document)
-    emit(report, as_json, csv, html, loaded.inputs)
+    emit(report, as_json, csv, html, loaded.inputs, loaded.notices)
     if out and as_json:
         tell(f"Wrote {out}, with fingerprint {fingerprint}")
 

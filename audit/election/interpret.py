@@ -23,6 +23,7 @@ class Interpreted:
     contest: Contest
     records: Records | None
     effects: dict[str, int]
+    unrecorded: int = 0
 
 
 def interpret_seat(

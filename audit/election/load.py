@@ -126,6 +126,7 @@ def _build_seats(files: ElectionFiles, raws: list[RawSeat], notices: list[str]) 
                 result,
                 seat.records,
                 has_manifest=bool(manifest),
+                unrecorded=seat.unrecorded,
                 effects=seat.effects,
             )
         )
@@ -141,6 +142,11 @@ def _refuse_twins(seats: Iterable[tuple[str, str]]) -> None:
             if fold(other) != fold(name):
                 problem = f"the seats '{name}' and '{other}' differ only in punctuation."
                 raise InputError(label, f"{problem} Spell them alike, or rename one.")
+            if where == label:
+                problem = f"several of its tabs or contests are the seat '{name}'."
+                raise InputError(
+                    label, f"{problem} Join them, or tell them apart by a 'seat' column."
+                )
             problem = f"the seat {name} is also in {where}."
             raise InputError(label, f"{problem} Keep each seat's ballots in one table, once.")
         seen[key] = name, label
@@ -169,8 +175,9 @@ def _nominations(
             raws.append(RawSeat(first.seat, first.where, []))
             notices.append(f"{first.seat} has one candidate and no ballots: it is uncontested.")
     if table and (unlisted := [name for key, name in names.items() if key not in table]):
-        problem = f"it has no candidates for {join(unlisted, most=8)}. Add their rows."
-        raise InputError(files.paths("candidates")[0], problem)
+        problem = f"it has no candidates for {join(unlisted, most=8)}."
+        cure = "Add their rows, or remove a ballot file that does not belong."
+        raise InputError(files.paths("candidates")[0], f"{problem} {cure}")
     return table
 
 
@@ -195,6 +202,10 @@ def _batches(
                 problem = f"{names[key]} is in another manifest too. Give each seat just one."
                 raise InputError(batches[0].where, problem)
             by_seat[key] = batches
+    if by_seat and (
+        bare := [raw.name for raw in raws if raw.counts and fold(raw.name) not in by_seat]
+    ):
+        notices.append(f"No manifest covers {join(bare, most=8)}. Add rows for each, if you can.")
     return by_seat
 
 

@@ -88,7 +88,7 @@ def read_settings(path: Path, data: Path | None = None) -> ElectionFiles:
     elif (path / "election.yaml").is_file():
         path /= "election.yaml"
         notices.append(f"Using the election file {path}.")
-    if not _is_election_file(path):
+    if not is_election_file(path):
         document = Document(str(path), {}, {})
         return ElectionFiles(path, data, False, Spec(), document, notices=notices)
     source = read_source(path)
@@ -180,7 +180,8 @@ def _is_pattern(text: str) -> bool:
     return "*" in text or "?" in text
 
 
-def _is_election_file(path: Path) -> bool:
+def is_election_file(path: Path) -> bool:
+    """Whether the file at `path` holds settings, as opposed to ballots."""
     if not path.is_file():
         return False
     if path.suffix.lower() in (".yaml", ".yml"):

@@ -95,7 +95,8 @@ def reconcile(seat: Interpreted, batches: list[Batch], notices: list[str]) -> In
             f"{contest.name}: the manifest has no paper for {plural(lost, 'record')}. Each stays "
             "in the draw, and counts as not found."
         )
-    return replace(seat, contest=replace(contest, ballots=ballots), records=records)
+    contest = replace(contest, ballots=ballots)
+    return replace(seat, contest=contest, records=records, unrecorded=blank)
 
 
 def _align(

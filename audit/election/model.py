@@ -20,7 +20,10 @@ _SEATS_TO_SHOW_EVERY_PARTY = 20
 
 @dataclass(frozen=True)
 class Seat:
-    """A seat and its result. One known only from saved margins has no `contest` or `count`."""
+    """A seat and its result. One known only from saved margins has no `contest` or `count`.
+
+    `unrecorded` of its ballots are in the manifest alone, and are taken to be informal.
+    """
 
     name: str
     ballots: int
@@ -32,6 +35,7 @@ class Seat:
     count: Count | None = None
     records: Records | None = None
     has_manifest: bool = False
+    unrecorded: int = 0
     effects: Mapping[str, int] = field(default_factory=dict)
     saved: Mapping[Candidates, Margin] = field(default_factory=dict)
 
@@ -49,6 +53,11 @@ class Seat:
     def challengers(self) -> Candidates:
         """Everyone but the winner."""
         return frozenset(range(len(self.candidates))) - {self.winner}
+
+    @property
+    def has_paper_records(self) -> bool:
+        """Whether there is a record for each paper, as opposed to totals by ranking."""
+        return self.records is not None and self.records.weight is None
 
     @property
     def lost(self) -> Ballots:
@@ -115,6 +124,8 @@ class Election:
     def why_no_parliament(self) -> str:
         """What is lacking, if there are no coalitions."""
         if not any(party for seat in self.seats for party in seat.parties):
+            if table := self.files.spec.candidates:
+                return f"To say who governs, fill in the party column of {table}."
             return (
                 "To say who governs, the election file needs a candidates table that gives each "
                 "candidate's party. `audit init` drafts both."

@@ -1,6 +1,5 @@
 """From a seed to the papers that it picks."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import islice
 
@@ -14,7 +13,10 @@ from margins.contest import Ranking
 
 @dataclass(frozen=True)
 class Draw:
-    """A paper picked for the audit. `lost` means that the manifest has no such paper."""
+    """A paper picked for the audit. `lost` means that the manifest has no such paper.
+
+    One that is `unrecorded` is in the manifest alone, and its `record` is blank.
+    """
 
     seat: str
     number: int
@@ -23,11 +25,12 @@ class Draw:
     ballot_id: str
     record: Ranking
     lost: bool
+    unrecorded: bool
 
 
 def paper_records(seat: Seat) -> Records:
     """A seat's records, provided that there is one for each paper."""
-    if seat.records is None or seat.records.weight is not None:
+    if seat.records is None or not seat.has_paper_records:
         raise AuditError(
             f"The ballots of {seat.name} are totals by ranking, which cannot be compared with "
             "paper. An audit needs a record for each paper, with the batch and the position or id "
@@ -50,6 +53,7 @@ def draw_papers(seat: Seat, seed: str, after: int, number: int) -> list[Draw]:
             records.ids[pick - 1],
             rankings[records.ranking[pick - 1]],
             records.lost is not None and bool(records.lost[pick - 1]),
+            bool(records.ids.codes[pick - 1] < 0),
         )
         for draw, pick in enumerate(picks, after + 1)
     ]
@@ -59,8 +63,5 @@ def first_draws(plan: StoredPlan, election: Election, seed: str) -> list[Draw]:
     """The papers of the first round. A seat that is to be counted by hand has none."""
     design = plan.design
     check_seed(seed)
-    sampled = [
-        name for name in design.papers if design.checks(name) and not design.full_count(name)
-    ]
-    sizes: Mapping[str, int] = {name: design.first_round[name] for name in sampled}
+    sizes = {name: n for name, n in design.first_round.items() if design.may_be_sampled(name)}
     return [d for name in sizes for d in draw_papers(election.seat(name), seed, 0, sizes[name])]

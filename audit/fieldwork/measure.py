@@ -253,9 +253,9 @@ class _Replay:
                 counted = seat in self._winners and self._must_draw(seat)
                 raise InputError(
                     join([str(path) for path in self._paths]),
-                    f"there is no row for draw {draw.number} of {seat} ({_place(draw)}). Put it "
-                    "back, and give the sheets of every seat and every round so far. If the paper "
-                    "is lost, its row must say 'not found'."
+                    f"there is no row for draw {draw.number} of {seat} ({_place(draw)}). Check "
+                    "that this is the sheet's own plan. Put the row back, and give the sheets of "
+                    "every seat and round so far. A lost paper's row must say 'not found'."
                     + " A hand count that changes this seat does not replace its draws."
                     * counted,
                 )

@@ -162,6 +162,15 @@ def fingerprint(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
+def is_plan(path: Path) -> bool:
+    """Whether there is a plan file at `path`."""
+    try:
+        read_plan(path)
+    except InputError:
+        return False
+    return True
+
+
 def read_plan(path: str | os.PathLike[str]) -> StoredPlan:
     """Read a file that `audit plan --out` wrote."""
     source = read_source(Path(path))

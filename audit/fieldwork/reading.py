@@ -7,6 +7,7 @@ from audit.names import fold, join, suggest
 from margins.contest import Candidate, Ranking
 
 _INFORMAL = "informal"
+_HOW_TO_WRITE = "Write a paper as 'Name > Name', 'informal' or 'not found'."
 _SUFFIXES = {"jr", "jr.", "sr", "sr.", "ii", "iii"}
 
 
@@ -41,7 +42,7 @@ class Reader:
             self._known.setdefault(fold(surname(name)), []).append(candidate)
         self._known |= {fold(name): [candidate] for candidate, name in enumerate(seat.candidates)}
 
-    def candidate(self, name: str, where: str) -> Candidate:
+    def candidate(self, name: str, where: str, hint: str = "") -> Candidate:
         """The one candidate whom a name stands for."""
         names = self._seat.candidates
         matches = self._known.get(fold(name), [])
@@ -50,17 +51,13 @@ class Reader:
         if matches:
             problem = f"'{name}' could be {join([names[c] for c in matches], 'or')}."
             raise InputError(where, f"{problem} Write the name in full.")
-        raise InputError(
-            where,
-            f"'{name[:60]}' is not a candidate in {self._seat.name}. {suggest(name, names)} "
-            "A paper is written as 'Name > Name', 'informal' or 'not found'.",
-        )
+        problem = f"'{name[:60]}' is not a candidate in {self._seat.name}."
+        raise InputError(where, f"{problem} {suggest(name, names)} {hint}".strip())
 
     def paper(self, text: str, where: str) -> Ranking | None:
         """The ranking on a paper; None if it was not found."""
         if not text:
-            problem = "'observed' is empty. Write 'Name > Name', 'informal' or 'not found'."
-            raise InputError(where, problem)
+            raise InputError(where, f"'observed' is empty. {_HOW_TO_WRITE}")
         if fold(text) in (fold(NOT_FOUND), _INFORMAL):
             return () if fold(text) == _INFORMAL else None
         pieces, ranking = text.split(">"), []
@@ -69,7 +66,7 @@ class Reader:
                 n for n in range(len(pieces), 1, -1) if fold(">".join(pieces[:n])) in self._known
             )
             end = next(ends, 1)
-            candidate = self.candidate(">".join(pieces[:end]).strip(), where)
+            candidate = self.candidate(">".join(pieces[:end]).strip(), where, _HOW_TO_WRITE)
             if candidate in ranking:
                 problem = f"{self._seat.candidates[candidate]} is ranked twice."
                 raise InputError(

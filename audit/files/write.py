@@ -14,6 +14,9 @@ def write_whole(path: Path, data: bytes) -> None:
     """Write beside the target and then rename, so that a failure leaves the old file as it was."""
     if path.exists() and not path.is_file():
         raise InputError(path, "this is not a file. Give the name of a file to write.")
+    if path.suffix.lower() in (".xlsx", ".xls", ".ods"):
+        problem = "workbooks are read, but not written."
+        raise InputError(path, f"{problem} Name it .csv: any spreadsheet opens that.")
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
         with draft.open("wb") as stream:

@@ -27,6 +27,7 @@ def count_report(election: Election, name: str | None) -> Report:
         papers = plural(sum(seat.ballots for seat in seats), "ballot")
         verdict.append(f"{papers} were counted in {len(seats):,} seats. --seat shows the rounds.")
         sections = [_winners_table(seats)]
+    verdict += words.cautions(election)
     if ties := [sentence for seat in seats for sentence in _ties(seat)]:
         sections.append(Points("Ties", [*ties, "Give an official draw under 'tie_breaks'."]))
     sections.append(Points("Ballot rules in force", [f"{election.rules}."]))

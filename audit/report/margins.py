@@ -55,7 +55,7 @@ def margins_report(survey: Survey) -> Report:
     }
     deciding = survey.parliament[0].seats if survey.parliament else ()
     chart = words.margin_chart([(s.seat, s.margin) for s in open_seats], deciding, survey.by)
-    verdict += words.saved_warning(election)
+    verdict += words.cautions(election)
     return Report(election.name, verdict, sections, document, _csv(survey, entries), [chart])
 
 

@@ -61,6 +61,7 @@ def measure_report(result: Measurement, next_sheet: Path | None) -> Report:
     )
     csv = columns(entries, seat="name", **{field: field for field in fields})
     verdict = [_REHEARSAL] * result.rehearsal + _verdict(result, next_sheet)
+    verdict += words.cautions(result.election)
     return Report(
         plan.contents.election, verdict, sections, document, csv, [_chart(result, tested)]
     )
@@ -85,16 +86,7 @@ def _verdict(result: Measurement, next_sheet: Path | None) -> list[str]:
         ]
     sentences = [f"Not confirmed yet: the risk is {risk}, against a limit of {limit}."]
     if result.overturned:
-        seats = plan.contents.goal is Goal.SEATS
-        changed = join(result.overturned)
-        outcome_text = f"the winner of {changed}"
-        if not seats:
-            outcome_text = f"whether {changed} has a majority, if the other seats are as reported"
-        sentences = [
-            f"Not confirmed: the hand counts change {outcome_text}. They take the place of the "
-            "reported result. To confirm the new outcome as a whole, correct the records and plan "
-            "again."
-        ]
+        sentences = _overturned(result)
     if result.next_draws:
         seats_text = plural(len({draw.seat for draw in result.next_draws}), "seat")
         sheet = (
@@ -105,6 +97,22 @@ def _verdict(result: Measurement, next_sheet: Path | None) -> list[str]:
     if result.hand_counts_due:
         sentences.append(f"Count {join(result.hand_counts_due)} by hand. {HAND_COUNT_ENTRY}")
     return [*sentences, so_far]
+
+
+def _overturned(result: Measurement) -> list[str]:
+    election = result.election
+    if result.plan.contents.goal is Goal.SEATS:
+        return [
+            f"Not confirmed: the hand counts change the winner of {join(result.overturned)}, and "
+            "take the place of the reported result there.",
+            "The audit of any other seat goes on. To see who now governs, correct the records.",
+        ]
+    routes = [election.route(c) for c in election.coalitions if c.name in result.overturned]
+    return [
+        f"Not confirmed: the hand counts {join([words.route_text(route) for route in routes])}, "
+        "if the other seats are as reported.",
+        "To confirm the new outcome, correct the records and plan again.",
+    ]
 
 
 def _table(result: Measurement, seats: list[SeatRisk], further: Counter[str]) -> Table:
@@ -139,7 +147,7 @@ def _discrepancy_entry(result: Measurement, found: Discrepancy) -> dict[str, Any
         "batch": draw.batch,
         "position": draw.position,
         "ballot_id": draw.ballot_id,
-        "recorded": write_reading(seat, draw.record),
+        "recorded": "no record" if draw.unrecorded else write_reading(seat, draw.record),
         "observed": write_reading(seat, found.paper),
     }
 

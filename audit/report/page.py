@@ -18,8 +18,10 @@ _HEADINGS = {
 }
 
 
-def html_bytes(report: Report, inputs: Sequence[Input], command: str) -> bytes:
-    """The page, ending with the hashes of its inputs and the command that made it."""
+def html_bytes(
+    report: Report, inputs: Sequence[Input], notices: Sequence[str], command: str
+) -> bytes:
+    """The page, ending with notes on its inputs, their hashes, and the command that made it."""
     environment = Environment(
         loader=PackageLoader("audit.report"),
         autoescape=True,
@@ -33,6 +35,7 @@ def html_bytes(report: Report, inputs: Sequence[Input], command: str) -> bytes:
         heading=_HEADINGS[report.document["format"]],
         figures=[(chart.title, Markup(charts.svg(chart))) for chart in report.charts if chart.dots],
         inputs=[(item.name, item.sha256()) for item in inputs],
+        notices=list(dict.fromkeys(notices)),
         command=command,
         version=version("parliament-audit"),
     )

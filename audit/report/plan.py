@@ -51,7 +51,14 @@ def plan_report(plan: Plan, shown_seat: str | None = None) -> Report:
     csv = columns(document["seats"], seat="name", **{f: f for f in (*fields, "full_count")})
     deciding = closest[0].seats if closest else ()
     charts = [words.margin_chart([(s.seat, s.margin) for s in seats], deciding), _chart(seats)]
-    verdict += words.saved_warning(election)
+    verdict += words.cautions(election)
+    if exposed := [
+        s.seat.name for s in seats if s.margin and s.seat.unrecorded >= s.margin.lower > 0
+    ]:
+        verdict.append(
+            f"They alone could change {join(exposed)}. If they hold votes, expect a hand count: "
+            "it is better to record them first."
+        )
     return Report(election.name, verdict, sections, document, csv, charts)
 
 

@@ -24,8 +24,10 @@ def manifest_notices(election: Election, draws: Sequence[Draw]) -> list[str]:
     return [notice] * bool(bare)
 
 
-def sample_report(plan: StoredPlan, seed: str, draws: Sequence[Draw], sheet: Path) -> Report:
-    """What the sheet holds, and what to do with it."""
+def sample_report(
+    plan: StoredPlan, seed: str, draws: Sequence[Draw], sheet: Path, then: str
+) -> Report:
+    """What the sheet holds, and what to do with it. `then` is the next command."""
     design, sizes = plan.design, Counter(draw.seat for draw in draws)
     verdict = [f"Pull {plural(len(draws), 'paper')} in {plural(len(sizes), 'seat')}: see {sheet}."]
     if counted := [seat for seat in design.papers if design.full_count(seat)]:
@@ -34,7 +36,7 @@ def sample_report(plan: StoredPlan, seed: str, draws: Sequence[Draw], sheet: Pat
         "Fetch each paper, and write what it says under 'observed': the ranking as 'Name > Name', "
         "or 'informal', or 'not found'. A surname will do where only one candidate has it.",
         "Do not look at the records until every paper has been read.",
-        f"Then run: audit measure {plan.path} {sheet} --seed {seed}",
+        f"Then run: {then}",
     ]
     document = {
         "format": "audit-sample/1",

@@ -111,6 +111,7 @@ def seat_entry(seat: Seat) -> dict[str, Any]:
         "ballots": seat.ballots,
         "winner": seat.winner_name,
         "party": seat.party,
+        "unrecorded": seat.unrecorded,
     }
 
 
@@ -122,6 +123,16 @@ def saved_warning(election: Election) -> list[str]:
         "These margins were read from a saved table and were not recomputed, because the ballots "
         f"are not here. {election.files.how_to_get_ballots} They will then be recomputed."
     ]
+
+
+def cautions(election: Election) -> list[str]:
+    """What a verdict must not be quoted without: saved margins, and papers that lack a record."""
+    seats = [f"{s.unrecorded:,} in {s.name}" for s in election.seats if s.unrecorded]
+    unrecorded = (
+        f"The manifest has papers with no record: {join(seats, most=8)}. They are taken here to be "
+        "informal, so any vote on one is a further changed ballot."
+    )
+    return saved_warning(election) + [unrecorded] * bool(seats)
 
 
 def document_head(command: str, election: Election) -> dict[str, Any]:

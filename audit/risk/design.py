@@ -51,6 +51,10 @@ class Design:
         """All the checks that a seat's papers are used for."""
         return list(dict.fromkeys(c for claim in self.claims for c in claim.checks.get(seat, ())))
 
+    def may_be_sampled(self, seat: str) -> bool:
+        """Whether papers are drawn in this seat, in the first round or perhaps a later one."""
+        return bool(self.checks(seat)) and not self.full_count(seat)
+
     def full_count(self, seat: str) -> bool:
         """Whether the plan is to count this seat by hand."""
         return self.first_round[seat] == self.papers[seat] > 0

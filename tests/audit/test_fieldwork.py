@@ -143,7 +143,9 @@ def test_a_later_count_leaves_earlier_rounds_as_they_were(audit):
     before, after = audit.json(*second), audit.json(*second, "--counted", "W=R")
     assert (before["confirmed"], after["confirmed"]) == (True, True)
     assert [s["examined"] for s in before["seats"]] == [s["examined"] for s in after["seats"]]
-    assert "if the other seats are as reported" in audit.text(*second, "--counted", "W=B")
+    assert "cost R its majority, if the other seats are as reported" in audit.text(
+        *second, "--counted", "W=B"
+    )
 
 
 def test_a_first_round_of_hand_counts_alone(audit):
@@ -274,7 +276,7 @@ def test_records_known_to_have_no_paper_are_planned_for(audit, method):
 
 
 def test_totals_cannot_be_compared_with_paper(audit, examples):
-    audit.text("plan", examples / "totals.csv", "--out", "plan.json")
+    assert "not carried out" in audit.text("plan", examples / "totals.csv", "--out", "plan.json")
     assert "a record for each paper" in audit.error(*SAMPLE, "1.csv")
     audit.text("plan", "nsw2015.yaml", "--goal", "majority", "--out", "plan.json")
     assert "made from saved margins" in audit.error(*SAMPLE, "1.csv")
@@ -332,6 +334,27 @@ def test_nothing_is_written_over_a_sheet_or_an_input(audit, rows):
     assert "never written over" in audit.error("plan", "ballots", "--out", "ballots/North.csv")
     assert "never written over" in audit.error(*MEASURE, "1.csv", "--html", "plan.json")
     assert Path("1.csv").read_bytes() == before
+
+
+def test_a_plan_or_an_election_file_is_not_lost(audit, rows):
+    before = Path("plan.json").read_bytes()
+    for name in ("plan.json", write("other.yaml", "ballots: ballots")):
+        assert "never written over" in audit.error("count", "ballots", "--csv", name)
+    assert "is kept as" in audit.notices("plan", "ballots", "--risk", "1%", "--out", "plan.json")
+    assert [path.read_bytes() for path in Path().glob("plan-*.json")] == [before]
+
+
+def test_papers_with_no_record_are_in_every_verdict(audit):
+    seat_file("Seat", {"A": 30, "B": 20})  # the margin is 5
+    write("m.csv", "batch,papers\nBatch 1,90\n")
+    election, caution = write("e.yaml", "ballots: Seat.csv\nmanifest: m.csv"), "record: 40 in Seat"
+    plan = audit.text("plan", election, "--out", "plan.json", "--html", "plan.html")
+    assert "They alone could change Seat" in plan
+    assert "the manifest has 40 papers with no record" in Path("plan.html").read_text("utf-8")
+    assert caution in audit.text("check", election, "--missing", 1)
+    audit.text(*SAMPLE, "1.csv")
+    measured = audit.text(*MEASURE, fill("1.csv", open_election(election), lambda *_: "B"))
+    assert (caution in measured, "recorded [no record]" in measured) == (True, True)
 
 
 def test_a_failed_write_leaves_the_old_file(audit, rows, monkeypatch):

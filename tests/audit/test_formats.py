@@ -264,7 +264,7 @@ def test_init_drafts_files_that_work_and_never_overwrites(audit, examples):
         write(f"ballots/{name}.csv", text_of(examples / "by-rank.csv"))
     audit.text("init", "ballots")
     assert [row["party"] for row in read_rows("candidates.csv")] == [""] * 6
-    assert "needs a candidates table that gives" in audit.text("plan", "election.yaml")
+    assert "fill in the party column of candidates.csv" in audit.text("plan", "election.yaml")
     assert "cannot be audited yet" in audit.error("plan", "election.yaml", "--goal", "majority")
     filled = write("candidates.csv", text_of(Path("candidates.csv")).replace("Alice,", "Alice,ON"))
     assert "ON governs, with 2 of the 2 seats" in audit.text("margins", "election.yaml")
