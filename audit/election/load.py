@@ -8,12 +8,13 @@ from os import PathLike
 from pathlib import Path
 
 from audit.election.candidates import Nomination, read_candidates
+from audit.election.coalitions import find_coalitions, one_spelling_a_party
 from audit.election.formats import read_ballots
 from audit.election.formats.raw import RawSeat, name_from_file
 from audit.election.interpret import interpret_seat
 from audit.election.locate import ElectionFiles, locate
 from audit.election.manifest import Batch, read_manifest, reconcile
-from audit.election.model import INDEPENDENT, Election, Seat
+from audit.election.model import Election, Seat
 from audit.election.rules import EFFECTS
 from audit.election.saved import read_saved_margins
 from audit.errors import InputError, blame
@@ -23,7 +24,6 @@ from audit.files.source import Source, read_source
 from audit.names import find, fold, join, plural, suggest
 from audit.work import Progress, quietly
 from margins import Contest, Count, count
-from margins.parliament import Coalition, find_route
 
 _BYTES_WORTH_THREADS = 4 * limits.MEGABYTE
 
@@ -46,7 +46,7 @@ def load(files: ElectionFiles, progress: Progress = quietly) -> Election:
         by_file = _read_ballot_files(files, notices, progress)
         inputs = [item for item in inputs if item.role != "ballots" or by_file[item.path]]
         seats = _build_seats(files, [raw for raws in by_file.values() for raw in raws], notices)
-    seats = _one_spelling_a_party(sorted(seats, key=lambda seat: fold(seat.name)))
+    seats = one_spelling_a_party(sorted(seats, key=lambda seat: fold(seat.name)))
     if not seats:
         raise InputError(files.data or files.path, "there are no ballots there. Check the name.")
     if spec.seat_count not in (None, len(seats)):
@@ -66,7 +66,7 @@ def load(files: ElectionFiles, progress: Progress = quietly) -> Election:
         ]
         notices.append(f"{join(done)}. The rules in force are {spec.rules}.")
     name = spec.name or (seats[0].name if len(seats) == 1 else files.path.resolve().name)
-    coalitions = _coalitions(files, seats, majority)
+    coalitions = find_coalitions(files, seats, majority)
     return Election(name, tuple(seats), majority, coalitions, files, tuple(inputs), tuple(notices))
 
 
@@ -247,36 +247,3 @@ def _check_winner(files: ElectionFiles, raw: RawSeat, contest: Contest, result: 
                 f"{winner}. Check the ballot file and the rules"
                 + (", and give the official draw for the tie under 'tie_breaks'." if tied else "."),
             )
-
-
-def _one_spelling_a_party(seats: list[Seat]) -> list[Seat]:
-    spelling: dict[str, str] = {}
-    return [
-        replace(seat, parties=tuple(p and spelling.setdefault(fold(p), p) for p in seat.parties))
-        for seat in seats
-    ]
-
-
-def _coalitions(files: ElectionFiles, seats: list[Seat], majority: int) -> tuple[Coalition, ...]:
-    parties = sorted({party for seat in seats for party in seat.parties if party})
-    named = []
-    for name, members in files.spec.coalitions.items() if parties else ():
-        found = set()
-        for index, member in enumerate(members):
-            with blame(files.document.at("coalitions", name, index)):
-                found.add(find(member, parties, "party"))
-        if fold(name) in map(fold, set(parties) - found):
-            problem = f"{name} is also a party, and is not in this coalition."
-            where = files.document.at("coalitions", name)
-            raise InputError(where, f"{problem} Add the party to it, or rename it.")
-        named.append(Coalition(name, frozenset(found)))
-    held = Counter(seat.party for seat in seats)
-    alone = [Coalition(p, frozenset([p])) for p in parties if fold(p) not in INDEPENDENT]
-    if not named:
-        return tuple(sorted(alone, key=lambda c: -held[c.name])) if len(seats) > 1 else ()
-    # A party that no coalition names matters if it governs; or, when nobody does, if it could.
-    unnamed = [party for party in alone if not any(party.name in c.parties for c in named)]
-    routes = {c: find_route(c, seats, majority) for c in (*named, *unnamed)}
-    hung = all(route.change == "gains" for route in routes.values())
-    matter = (c for c in unnamed if routes[c].change == "loses" or (hung and routes[c].possible))
-    return (*named, *matter)

@@ -12,8 +12,6 @@ from margins import Contest, Count, Margin
 from margins.contest import Ballots, Candidate, Candidates
 from margins.parliament import Coalition, Route, find_route
 
-INDEPENDENT = {"ind", "ind.", "independent", "independents", "unaffiliated", "nonpartisan"}
-
 # In a larger parliament, the margin for a party with no seat to govern is slow, and of no interest.
 _SEATS_TO_SHOW_EVERY_PARTY = 20
 

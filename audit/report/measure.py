@@ -4,8 +4,9 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from audit.fieldwork.measure import Discrepancy, Measurement, SeatRisk
+from audit.fieldwork.measure import Measurement, SeatRisk
 from audit.fieldwork.reading import write_reading
+from audit.fieldwork.replay import Discrepancy
 from audit.names import join, plural
 from audit.planning import Goal
 from audit.report import words
