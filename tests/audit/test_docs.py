@@ -45,9 +45,9 @@ def check(audit, examples):
     assert examples
     for command, shown in examples:
         output = run(audit, command)
-        for part in shown.split("..."):
-            _, found, output = output.partition(" ".join(part.split()) or output[:1] or " ")
-            assert found or not part.strip(), (command, part)
+        for part in filter(str.strip, shown.split("...")):
+            _, found, output = output.partition(" ".join(part.split()))
+            assert found, (command, part)
 
 
 @pytest.mark.parametrize("name", ["README.md", "docs/incidents.md", "docs/formats.md"])
