@@ -1,7 +1,6 @@
 """The `plan` command."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -13,9 +12,8 @@ from audit.cli.console import check_outputs, emit, notify, read_election, tell, 
 from audit.errors import AuditError
 from audit.fieldwork.save import save_plan
 from audit.files.write import write_whole
-from audit.names import join
 from audit.planning import Goal, Method, Plan, plan_audit
-from audit.report.plan import plan_report
+from audit.report.plan import plan_report, with_plan_file
 from audit.report.view import json_bytes
 from margins.search import DEFAULT_TIME_LIMIT
 
@@ -85,15 +83,7 @@ def plan(
         notices: list[str] = []
         fingerprint = save_plan(result, out, notices).fingerprint
         notify(notices)
-        publish = f"The plan is in {out}. Publish its fingerprint before the dice are rolled:"
-        sampled = filter(result.design.may_be_sampled, result.design.papers)
-        if bare := [name for name in sampled if not loaded.seat(name).has_paper_records]:
-            publish = (
-                f"The plan is in {out}. It can be simulated, but not carried out: that needs a "
-                f"record for each paper in {join(bare, most=3)}. Its fingerprint:"
-            )
-        document = report.document | {"fingerprint": fingerprint}
-        report = replace(report, verdict=[*report.verdict, publish, fingerprint], document=document)
+        report = with_plan_file(report, result, out, fingerprint)
     emit(report, as_json, csv, html, loaded.inputs, loaded.notices)
     if out and as_json:
         tell(f"Wrote {out}, with fingerprint {fingerprint}")

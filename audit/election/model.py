@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from audit.election.locate import ElectionFiles, Input
 from audit.election.records import Records
@@ -57,7 +58,7 @@ class Seat:
         """Whether there is a record for each paper, as opposed to totals by ranking."""
         return self.records is not None and self.records.weight is None
 
-    @property
+    @cached_property
     def lost(self) -> Ballots:
         """The records for which the manifest has no paper."""
         if self.contest is None or self.records is None or self.records.lost is None:

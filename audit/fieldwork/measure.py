@@ -64,7 +64,7 @@ def measure_risk(
     hand_counts: Mapping[str, str] | None = None,
 ) -> Measurement:
     """Measure the risk from the sheets of every round so far, and each hand count's winner."""
-    winners = {}
+    seed, winners = check_seed(seed), {}
     for name, winner in (hand_counts or {}).items():
         seat = election.seat(name)
         if seat.name not in plan.design.papers or seat.name in winners:
@@ -75,7 +75,7 @@ def measure_risk(
     notices: list[str] = []
     paths = [Path(sheet) for sheet in sheets]
     rows = read_sheets(paths, election, notices)
-    replay = Replay(plan, election, check_seed(seed), rows, winners, paths)
+    replay = Replay(plan, election, seed, rows, winners, paths)
     due = replay.run()
     audit, design = replay.audit, plan.design
     verdicts = [_judge(claim, audit, election, winners) for claim in design.claims]
@@ -93,7 +93,7 @@ def measure_risk(
     return Measurement(
         plan,
         election,
-        check_seed(seed),
+        seed,
         confirmed,
         risk(evidence),
         replay.rounds,

@@ -1,6 +1,8 @@
 """The report of `audit plan`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from audit.assertions.assertion import Assertion
@@ -60,6 +62,19 @@ def plan_report(plan: Plan, shown_seat: str | None = None) -> Report:
             "it is better to record them first."
         )
     return Report(election.name, verdict, sections, document, csv, charts)
+
+
+def with_plan_file(report: Report, plan: Plan, path: Path, fingerprint: str) -> Report:
+    """The same report, saying where the plan was written and whether it can be carried out."""
+    said = f"The plan is in {path}. Publish its fingerprint before the dice are rolled:"
+    sampled = [own.seat for own in plan.seats if plan.design.may_be_sampled(own.seat.name)]
+    if bare := [seat.name for seat in sampled if not seat.has_paper_records]:
+        said = (
+            f"The plan is in {path}. It can be simulated, but not carried out: that needs a "
+            f"record for each paper in {join(bare, most=3)}. Its fingerprint:"
+        )
+    document = report.document | {"fingerprint": fingerprint}
+    return replace(report, verdict=[*report.verdict, said, fingerprint], document=document)
 
 
 def goal_text(goal: Goal, seats: Sequence[str]) -> str:
