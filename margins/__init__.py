@@ -4,8 +4,8 @@ from margins.contest import Contest
 from margins.cost import Kind
 from margins.counting import Count, Round, count
 from margins.errors import MarginError, WitnessError
-from margins.search import Margin, margin
-from margins.witness import Change, Witness, replay
+from margins.search import margin
+from margins.witness import Change, Margin, Witness, replay
 
 __all__ = [
     "Change",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, Protocol
 
 from margins.contest import Candidate, Candidates
-from margins.search import Margin
+from margins.witness import Margin
 
 
 class DeclaredSeat(Protocol):

@@ -1,4 +1,4 @@
-"""The ballot changes behind a margin, and their replay."""
+"""A margin, the ballot changes behind it, and their replay."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -41,6 +41,21 @@ class Witness:
     def size(self, kind: Kind) -> int:
         """How many ballots are altered in this way."""
         return sum(change.ballots for change in self.changes if change.kind is kind)
+
+
+@dataclass(frozen=True)
+class Margin:
+    """The true margin lies from `lower` to `upper`, and `witness` achieves `upper`."""
+
+    lower: int
+    upper: int
+    witness: Witness | None = None
+    solves: int = 0
+
+    @property
+    def exact(self) -> bool:
+        """Whether the bounds meet."""
+        return self.lower == self.upper
 
 
 def apply_changes(contest: Contest, changes: Iterable[Change]) -> dict[Ranking, int]:

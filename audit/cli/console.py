@@ -15,16 +15,16 @@ import typer
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
+from audit.common.errors import AuditError, InputError
+from audit.common.work import Work
 from audit.election.load import load
 from audit.election.locate import Input, is_election_file, locate
 from audit.election.model import Election
-from audit.errors import AuditError, InputError
-from audit.fieldwork.plan_file import is_plan
 from audit.fieldwork.sheet import is_sheet
-from audit.files.write import csv_bytes, write_whole
+from audit.files.write import csv_bytes, json_bytes, write_whole
+from audit.planning.plan_file import is_plan
 from audit.report import terminal
-from audit.report.view import Report, json_bytes
-from audit.work import Work
+from audit.report.view import Report
 from margins import MarginError, WitnessError
 from margins.search import DEFAULT_TIME_LIMIT
 

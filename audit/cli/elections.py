@@ -7,17 +7,17 @@ import typer
 
 from audit.cli import options
 from audit.cli.console import check_outputs, emit, notify, read_election, tell, working
+from audit.common.errors import AuditError, InputError
 from audit.election.draft import write_draft
 from audit.election.fetch import fetch as fetch_ballots
 from audit.election.incident_table import read_incidents
 from audit.election.locate import Input, read_settings
-from audit.errors import AuditError, InputError
 from audit.files.numbers import as_whole
-from audit.incidents import check_channel, check_incident
 from audit.report.check import check_report
 from audit.report.count import count_report
 from audit.report.margins import margins_report
-from audit.survey import seat_margins
+from audit.survey.incidents import check_channel, check_incident
+from audit.survey.margins import seat_margins
 from margins import Kind
 from margins.incident import Incident
 from margins.search import DEFAULT_TIME_LIMIT

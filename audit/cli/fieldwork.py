@@ -7,17 +7,17 @@ import typer
 
 from audit.cli import options
 from audit.cli.console import as_typed, check_outputs, emit, notify, tell, working
+from audit.common.errors import AuditError
+from audit.common.names import fold, plural
 from audit.election.locate import Input
 from audit.election.model import Election
-from audit.errors import AuditError
 from audit.fieldwork.draws import first_draws
 from audit.fieldwork.forecast import simulate_plan
 from audit.fieldwork.measure import measure_risk
-from audit.fieldwork.plan_file import read_plan
 from audit.fieldwork.rehearsal import rehearse as fill_in
-from audit.fieldwork.reopen import reopen_election, verify_plan
 from audit.fieldwork.sheet import write_sheet
-from audit.names import fold, plural
+from audit.planning.plan_file import read_plan
+from audit.planning.reopen import reopen_election, verify_plan
 from audit.report.measure import measure_report
 from audit.report.sample import manifest_notices, sample_report
 from audit.report.simulate import simulate_report

@@ -6,15 +6,14 @@ from typing import Annotated
 
 import typer
 
-from audit.assertions.export import raire_document, shangrla_document
 from audit.cli import options
 from audit.cli.console import check_outputs, emit, notify, read_election, tell, working
-from audit.errors import AuditError
-from audit.fieldwork.save import save_plan
-from audit.files.write import write_whole
-from audit.planning import Goal, Method, Plan, plan_audit
+from audit.common.errors import AuditError
+from audit.files.write import json_bytes, write_whole
+from audit.methods.assertions.export import raire_document, shangrla_document
+from audit.planning.plan import Goal, Method, Plan, plan_audit
+from audit.planning.save import save_plan
 from audit.report.plan import plan_report, with_plan_file
-from audit.report.view import json_bytes
 from margins.search import DEFAULT_TIME_LIMIT
 
 

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from audit.errors import InputError
+from audit.common.errors import InputError
+from audit.common.names import fold
 from audit.files.source import Source
 from audit.files.table import SEAT_HEADINGS, read_table
-from audit.names import fold
 
 _COLUMNS = {
     "seat": SEAT_HEADINGS,

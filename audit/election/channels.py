@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from audit.common.errors import AuditError
+from audit.common.names import find, fold
 from audit.election.model import Seat
 from audit.election.records import Labels, Records
-from audit.errors import AuditError
-from audit.names import find, fold
 from margins.contest import Ballots, Ranking
 
 

@@ -3,10 +3,10 @@
 from collections import Counter
 from dataclasses import replace
 
+from audit.common.errors import InputError, blame
+from audit.common.names import find, fold
 from audit.election.locate import ElectionFiles
 from audit.election.model import Seat
-from audit.errors import InputError, blame
-from audit.names import find, fold
 from margins.parliament import Coalition, find_route
 
 _INDEPENDENT = {"ind", "ind.", "independent", "independents", "unaffiliated", "nonpartisan"}

@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
+from audit.common.errors import InputError
 from audit.election.model import Election
-from audit.errors import InputError
 from audit.files.write import csv_bytes, write_whole
 
 _ELECTION_FILE = """\

@@ -3,8 +3,8 @@
 import logging
 from pathlib import Path
 
+from audit.common.errors import AuditError, InputError
 from audit.election.locate import ElectionFiles, cached_path
-from audit.errors import AuditError, InputError
 
 _TIMEOUT_SECONDS = 60
 

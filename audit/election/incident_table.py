@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from audit.common.errors import InputError, blame
+from audit.common.names import join
 from audit.election.model import Election
-from audit.errors import InputError, blame
 from audit.files.source import read_source
 from audit.files.table import SEAT_HEADINGS, read_table
-from audit.names import join
 from margins.incident import Incident
 
 _KINDS = ("changed", "missing", "ineligible")

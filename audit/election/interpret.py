@@ -5,13 +5,13 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import chain
 
+from audit.common.errors import InputError
+from audit.common.names import fold, heading, suggest
 from audit.election.candidates import Nomination
 from audit.election.formats.raw import RawSeat
 from audit.election.records import Records, indices
 from audit.election.rules import Rules, interpret, is_write_in
-from audit.errors import InputError
 from audit.files import limits
-from audit.names import fold, heading, suggest
 from margins import Contest
 from margins.contest import Candidate, Ranking
 

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import platformdirs
 
+from audit.common.errors import InputError
+from audit.common.names import join
 from audit.election.spec import Download, Spec, read_spec
-from audit.errors import InputError
 from audit.files import limits
 from audit.files.archive import is_litter
 from audit.files.source import read_source
 from audit.files.yaml_text import Document, read_yaml
-from audit.names import join
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel carries the bundled elections inside the package; a checkout has them beside it.

@@ -9,14 +9,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from audit.common.errors import InputError
+from audit.common.names import fold, join, plural
 from audit.election.interpret import Interpreted
 from audit.election.records import Indices, Labels, Records, indices, positions_within
-from audit.errors import InputError
 from audit.files import limits
 from audit.files.numbers import as_whole
 from audit.files.source import Source
 from audit.files.table import SEAT_HEADINGS, Entry, read_table
-from audit.names import fold, join, plural
 
 _COLUMNS = {
     "seat": SEAT_HEADINGS,

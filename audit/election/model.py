@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from audit.common.errors import AuditError
+from audit.common.names import find
 from audit.election.locate import ElectionFiles, Input
 from audit.election.records import Records
 from audit.election.rules import Rules
-from audit.errors import AuditError
-from audit.names import find
 from margins import Contest, Count, Margin
 from margins.contest import Ballots, Candidate, Candidates
 from margins.parliament import Coalition, Route, find_route

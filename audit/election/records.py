@@ -8,7 +8,7 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from audit.names import fold
+from audit.common.names import fold
 from margins.contest import Contest, Ranking
 
 Indices: TypeAlias = NDArray[np.int32]

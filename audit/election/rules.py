@@ -5,7 +5,7 @@ from collections.abc import Container
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from audit.names import heading
+from audit.common.names import heading
 from margins.contest import Candidate, Ranking
 
 Mark: TypeAlias = Candidate | tuple[Candidate, ...]

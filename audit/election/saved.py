@@ -3,8 +3,8 @@
 import re
 from collections.abc import Mapping
 
+from audit.common.errors import InputError
 from audit.election.model import Seat
-from audit.errors import InputError
 from audit.files.numbers import whole
 from audit.files.source import Source
 from audit.files.table import Entry, read_table

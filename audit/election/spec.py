@@ -7,12 +7,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 
+from audit.common.errors import InputError
+from audit.common.names import heading, join, suggest
 from audit.election.formats import FORMATS
 from audit.election.rules import Rules
-from audit.errors import InputError
 from audit.files.numbers import as_whole
 from audit.files.yaml_text import Document
-from audit.names import heading, join, suggest
 
 
 def _number(value: Any) -> Any:

@@ -1,1 +1,1 @@
-"""Carrying a plan out: the stored plan, the sheets, and the verdict."""
+"""Carrying a plan out: draws, sheets, readings and the verdict."""

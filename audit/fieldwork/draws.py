@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from itertools import islice
 
+from audit.common.errors import AuditError
 from audit.election.model import Election, Seat
 from audit.election.records import Records
-from audit.errors import AuditError
-from audit.fieldwork.plan_file import StoredPlan
+from audit.planning.plan_file import StoredPlan
 from audit.risk.sampler import check_seed, seat_picks
 from margins.contest import Ranking
 

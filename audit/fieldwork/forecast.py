@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from audit.common.errors import AuditError
+from audit.common.names import find, plural
+from audit.common.work import Work
 from audit.election.model import Election
-from audit.errors import AuditError
-from audit.fieldwork.plan_file import StoredPlan
-from audit.names import find, plural
+from audit.planning.plan_file import StoredPlan
 from audit.risk.design import Claim, Design
 from audit.risk.simulation import Truth, run_audits
-from audit.survey import answer
-from audit.work import Work
+from audit.survey.margins import answer
 from margins import Change, Kind
 
 PERCENTILES = (10, 50, 90, 99)

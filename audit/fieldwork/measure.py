@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
+from audit.common.errors import AuditError
 from audit.election.model import Election, Seat
-from audit.errors import AuditError
 from audit.fieldwork.draws import Draw, draw_papers
-from audit.fieldwork.plan_file import StoredPlan
 from audit.fieldwork.reading import Reader
 from audit.fieldwork.replay import Discrepancy, Replay
 from audit.fieldwork.sheet import read_sheets
-from audit.planning import Goal
+from audit.planning.plan import Goal
+from audit.planning.plan_file import StoredPlan
 from audit.risk.design import Claim
 from audit.risk.running import RunningAudit, risk
 from audit.risk.sampler import check_seed

@@ -1,9 +1,9 @@
 """What an auditor writes for a paper: `Name > Name`, `informal`, or `not found`."""
 
+from audit.common.errors import InputError
+from audit.common.names import fold, join, suggest
 from audit.election.model import Seat
-from audit.errors import InputError
 from audit.fieldwork.sheet import NOT_FOUND
-from audit.names import fold, join, suggest
 from margins.contest import Candidate, Ranking
 
 _INFORMAL = "informal"

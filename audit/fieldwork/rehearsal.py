@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from audit.common.errors import InputError
 from audit.election.model import Election
-from audit.errors import InputError
 from audit.fieldwork.draws import paper_records
 from audit.fieldwork.reading import write_reading
 from audit.fieldwork.sheet import HEADER, REHEARSAL, read_sheets, write_rows

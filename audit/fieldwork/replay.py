@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
+from audit.common.errors import InputError
+from audit.common.names import join
 from audit.election.model import Election
-from audit.errors import InputError
 from audit.fieldwork.draws import Draw, draw_papers
-from audit.fieldwork.plan_file import StoredPlan
 from audit.fieldwork.reading import Reader
 from audit.fieldwork.sheet import SheetRow
-from audit.names import join
-from audit.planning import Goal
+from audit.planning.plan import Goal
+from audit.planning.plan_file import StoredPlan
 from audit.risk.escalation import next_round
 from audit.risk.evidence import observe
 from audit.risk.running import RunningAudit

@@ -5,15 +5,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from audit.common.errors import InputError, blame
+from audit.common.names import fold
 from audit.election.model import Election
-from audit.errors import InputError, blame
 from audit.fieldwork.draws import Draw
 from audit.files.grid import read_grids
 from audit.files.numbers import as_whole
 from audit.files.source import read_source
 from audit.files.table import Entry, find_header, read_table
 from audit.files.write import csv_bytes, write_whole
-from audit.names import fold
 
 HEADER = ("seat", "draw", "batch", "position", "ballot_id", "observed", "note")
 NOT_FOUND = "not found"

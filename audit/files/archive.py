@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import PurePosixPath
 from typing import IO
 
-from audit.errors import InputError
+from audit.common.errors import InputError
 from audit.files import limits
 from audit.files.source import Source
 

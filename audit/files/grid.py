@@ -12,11 +12,11 @@ from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
-from audit.errors import InputError
+from audit.common.errors import InputError
+from audit.common.names import tidy
 from audit.files import limits
 from audit.files.archive import DAMAGED
 from audit.files.source import Source
-from audit.names import tidy
 
 _DELIMITERS = "\t;,|"
 _QUOTED_FORMULA = re.compile(r'="(.*)"')

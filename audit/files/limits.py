@@ -1,6 +1,6 @@
 """Limits on input, each well above real use. They are listed in docs/formats.md."""
 
-from audit.errors import InputError
+from audit.common.errors import InputError
 
 MEGABYTE = 2**20
 

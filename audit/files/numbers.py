@@ -2,7 +2,7 @@
 
 import re
 
-from audit.errors import InputError
+from audit.common.errors import InputError
 
 _WHOLE = re.compile(
     r"\+?(?P<digits>[0-9]{1,15}|[1-9][0-9]{0,2}(?:[, '\u2019\u00a0\u202f][0-9]{3}){1,4})"

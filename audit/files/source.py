@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from audit.errors import InputError
+from audit.common.errors import InputError
 from audit.files import limits
 
 _BYTE_ORDER_MARKS = (

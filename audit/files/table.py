@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from audit.errors import InputError
+from audit.common.errors import InputError
+from audit.common.names import heading, join
 from audit.files.grid import Grid, Row, read_grids
 from audit.files.numbers import as_whole, whole
 from audit.files.source import Source
-from audit.names import heading, join
 
 Columns = Mapping[str, Sequence[str]]
 """Each column's name, and the other headings that it goes by (as `names.heading` gives them)."""

@@ -2,11 +2,13 @@
 
 import csv
 import io
+import json
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
-from audit.errors import InputError
+from audit.common.errors import InputError
 from audit.files.grid import guard
 
 
@@ -33,6 +35,11 @@ def write_whole(path: Path, data: bytes) -> None:
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def json_bytes(document: dict[str, Any]) -> bytes:
+    """A document as JSON: ASCII with line feeds, so that it is the same bytes everywhere."""
+    return (json.dumps(document, indent=2, allow_nan=False) + "\n").encode()
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:

@@ -12,10 +12,10 @@ from ruamel.yaml.error import YAMLError
 from ruamel.yaml.events import CollectionEndEvent, CollectionStartEvent
 from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
 
-from audit.errors import InputError
+from audit.common.errors import InputError
+from audit.common.names import fold, tidy
 from audit.files import limits
 from audit.files.source import Source
-from audit.names import fold, tidy
 
 Keys = tuple[str | int, ...]
 

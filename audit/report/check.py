@@ -2,11 +2,12 @@
 
 from typing import Any
 
+from audit.common.names import join, plural
 from audit.election.model import Election
-from audit.incidents import Finding, IncidentReport
-from audit.names import join, plural
 from audit.report import words
 from audit.report.view import Chart, Dot, Points, Report, Table, columns
+from audit.survey.entries import document_head, witness_entry
+from audit.survey.incidents import Finding, IncidentReport
 from margins import Kind
 from margins.incident import Incident
 
@@ -42,7 +43,7 @@ def check_report(report: IncidentReport) -> Report:
     sections: list[Table | Points] = [_table(report, seats), *_witnesses(report, seats)]
     sections.append(Points("What this assumes", _ASSUMPTIONS))
     entries = [_seat_entry(report, name, finding) for name, finding in report.seats.items()]
-    document = words.document_head("check", election) | {
+    document = document_head("check", election) | {
         "incident": report.total and vars(report.total),
         "channel": report.channel,
         "unlabelled": report.unlabelled,
@@ -204,7 +205,7 @@ def _entry(finding: Finding) -> dict[str, Any]:
 
 
 def _witness_entries(election: Election, finding: Finding) -> dict[str, Any]:
-    return {s: words.witness_entry(election.seat(s), w) for s, w in finding.witnesses.items()}
+    return {s: witness_entry(election.seat(s), w) for s, w in finding.witnesses.items()}
 
 
 def _seat_entry(report: IncidentReport, name: str, finding: Finding) -> dict[str, Any]:

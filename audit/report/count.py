@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+from audit.common.names import join, plural
 from audit.election.model import Election, Seat
 from audit.election.rules import EFFECTS
-from audit.names import join, plural
 from audit.report import words
 from audit.report.view import Points, Report, Table
+from audit.survey.entries import names_of, seat_entry
 from margins import Round
 
 _ROUNDS_ABREAST = 5
@@ -56,14 +57,14 @@ def _informal(seat: Seat) -> int:
 
 
 def _entry(seat: Seat) -> dict[str, Any]:
-    return words.seat_entry(seat) | {
+    return seat_entry(seat) | {
         "informal": _informal(seat),
         "rule_effects": {effect: seat.effects.get(effect, 0) for effect in EFFECTS},
         "rounds": [
             {
                 "tallies": {seat.candidates[c]: tally for c, tally in step.tallies.items()},
                 "eliminated": None if step.eliminated is None else seat.candidates[step.eliminated],
-                "tied_with": words.names_of(seat, step.tied_with),
+                "tied_with": names_of(seat, step.tied_with),
             }
             for step in _rounds(seat)
         ],

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
+from audit.common.names import join
 from audit.election import saved
 from audit.election.model import Seat
-from audit.names import join
 from audit.report import words
 from audit.report.view import Points, Report, Table, columns
-from audit.survey import SeatMargin, Survey
+from audit.survey.entries import document_head, parliament_entry, seat_entry, witness_entry
+from audit.survey.margins import SeatMargin, Survey
 from margins import Kind, Margin
 from margins.parliament import Route
 
@@ -45,13 +46,13 @@ def margins_report(survey: Survey) -> Report:
             sections.append(Points("The cheapest seats", points))
     sections.append(Points("What these numbers mean", _MEANING))
     entries = [_entry(found) for found in survey.seats]
-    document = words.document_head("margins", election) | {
+    document = document_head("margins", election) | {
         "by": survey.by,
         "elect": list(survey.elect),
         "majority": election.majority,
         "solves": sum(m.solves for own in survey.answers.values() for m in own.values()),
         "seats": entries,
-        "parliament": [words.parliament_entry(found) for found in survey.parliament],
+        "parliament": [parliament_entry(found) for found in survey.parliament],
     }
     deciding = survey.parliament[0].seats if survey.parliament else ()
     chart = words.margin_chart([(s.seat, s.margin) for s in open_seats], deciding, survey.by)
@@ -114,13 +115,13 @@ def _table(survey: Survey, seats: Sequence[SeatMargin]) -> Table:
 
 def _entry(found: SeatMargin) -> dict[str, Any]:
     margin = found.margin
-    return words.seat_entry(found.seat) | {
+    return seat_entry(found.seat) | {
         "last_round_margin": found.seat.last_round_margin,
         "margin": margin and margin.lower,
         "exact": margin.exact if margin else True,
         "upper_bound": margin and margin.upper,
         "solves": margin.solves if margin else 0,
-        "witness": words.witness_entry(found.seat, margin.witness if margin else None),
+        "witness": witness_entry(found.seat, margin.witness if margin else None),
     }
 
 

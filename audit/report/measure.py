@@ -4,11 +4,11 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from audit.common.names import join, plural
 from audit.fieldwork.measure import Measurement, SeatRisk
 from audit.fieldwork.reading import write_reading
 from audit.fieldwork.replay import Discrepancy
-from audit.names import join, plural
-from audit.planning import Goal
+from audit.planning.plan import Goal
 from audit.report import words
 from audit.report.plan import PAPER_ASSUMPTIONS, goal_text
 from audit.report.sample import HAND_COUNT_ENTRY

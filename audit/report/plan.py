@@ -3,13 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from audit.assertions.assertion import Assertion
-from audit.assertions.export import in_words
-from audit.election.model import Seat
-from audit.names import join, plural
-from audit.planning import Goal, Method, Plan, SeatPlan
+from audit.common.names import join, plural
+from audit.methods.assertions.export import in_words
+from audit.planning.document import plan_document
+from audit.planning.plan import Goal, Method, Plan, SeatPlan
 from audit.report import words
 from audit.report.margins import below_last_round, margin_key
 from audit.report.view import Chart, Dot, Points, Report, Table, columns
@@ -154,48 +152,3 @@ def _chart(seats: Sequence[SeatPlan]) -> Chart:
         if own.sample
     ]
     return Chart("The sample in each seat that has one", "Papers", dots, "Sample", "Full count")
-
-
-def plan_document(plan: Plan) -> dict[str, Any]:
-    """The plan's JSON."""
-    return words.document_head("plan", plan.election) | {
-        "risk_limit": plan.risk_limit,
-        "goal": plan.goal,
-        "method": plan.method,
-        "error_rate": plan.error_rate,
-        "total_sample": plan.total_sample,
-        "total_for_other_goal": plan.total_for_other_goal,
-        "total_with_assertions": plan.total_with_assertions,
-        "total_at_error_rates": [
-            {"error_rate": rate, "total_sample": total}
-            for rate, total in plan.total_at_error_rates.items()
-        ],
-        "notices": list(plan.notices),
-        "parliament": [words.parliament_entry(found) for found in plan.parliament],
-        "seats": [_entry(plan, own) for own in plan.seats],
-    }
-
-
-def _entry(plan: Plan, own: SeatPlan) -> dict[str, Any]:
-    entry = words.seat_entry(own.seat) | {
-        "candidates": list(own.seat.candidates) if own.seat.contest else [],
-        "last_round_margin": own.seat.last_round_margin,
-        "margin": own.margin and own.margin.lower,
-        "exact": own.margin.exact if own.margin else True,
-        "sample": own.sample,
-        "full_count": own.full_count,
-    }
-    if plan.method is Method.ASSERTIONS:
-        entry["assertions"] = [_assertion_entry(own.seat, a) for a in own.assertions]
-    return entry
-
-
-def _assertion_entry(seat: Seat, assertion: Assertion) -> dict[str, Any]:
-    standing = None if assertion.standing is None else sorted(assertion.standing)
-    return {
-        "type": "NEB" if standing is None else "NEN",
-        "winner": seat.candidates[assertion.winner],
-        "loser": seat.candidates[assertion.loser],
-        "standing": words.names_of(seat, standing),
-        "lead": assertion.lead,
-    }

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
+from audit.common.names import join, plural
 from audit.election.model import Election
 from audit.fieldwork.draws import Draw
-from audit.fieldwork.plan_file import StoredPlan
-from audit.names import join, plural
+from audit.planning.plan_file import StoredPlan
 from audit.report.view import Points, Report
 
 HAND_COUNT_ENTRY = 'Give each winner to `audit measure` with --counted "SEAT=WINNER".'

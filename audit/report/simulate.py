@@ -1,8 +1,8 @@
 """The report of `audit simulate`."""
 
+from audit.common.names import join, plural
 from audit.fieldwork.forecast import Forecast
-from audit.names import join, plural
-from audit.planning import Method
+from audit.planning.plan import Method
 from audit.report.view import Report, Table, columns
 from audit.report.words import percent
 

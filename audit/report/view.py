@@ -1,6 +1,5 @@
 """What a report says, apart from how it is shown."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -59,11 +58,6 @@ class Report:
     document: dict[str, Any]
     csv: Sequence[Sequence[object]] = ()
     charts: Sequence[Chart] = ()
-
-
-def json_bytes(document: dict[str, Any]) -> bytes:
-    """A document as JSON: ASCII with line feeds, so that it is the same bytes everywhere."""
-    return (json.dumps(document, indent=2, allow_nan=False) + "\n").encode()
 
 
 def columns(entries: Sequence[dict[str, Any]], **names: str) -> list[Sequence[object]]:

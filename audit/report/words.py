@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, Context, Decimal
-from typing import Any
 
+from audit.common.names import join, plural
 from audit.election.model import Election, Seat
-from audit.names import join, plural
 from audit.report.view import Chart, Dot
+from audit.survey.entries import saved_warning
 from margins import Kind, Margin, Witness
 from margins.contest import Ranking
 from margins.parliament import ParliamentMargin, Route
@@ -90,41 +90,6 @@ def parliament_sentence(found: ParliamentMargin, by: Kind) -> str:
     return f"{how} in {plural(route.needed, 'seat')} would {route_text(route)}."
 
 
-def parliament_entry(found: ParliamentMargin) -> dict[str, Any]:
-    """A coalition's margin, for JSON."""
-    return {
-        "coalition": found.route.coalition.name,
-        "change": found.route.change,
-        "margin": found.lower,
-        "exact": found.exact,
-        "upper_bound": found.upper,
-        "seats_held": found.route.held,
-        "seats_needed": found.route.needed,
-        "seats": list(found.seats),
-    }
-
-
-def seat_entry(seat: Seat) -> dict[str, Any]:
-    """The fields with which most documents begin a seat."""
-    return {
-        "name": seat.name,
-        "ballots": seat.ballots,
-        "winner": seat.winner_name,
-        "party": seat.party,
-        "unrecorded": seat.unrecorded,
-    }
-
-
-def saved_warning(election: Election) -> list[str]:
-    """The sentence that every result from saved margins carries."""
-    if election.has_ballots:
-        return []
-    return [
-        "These margins were read from a saved table and were not recomputed, because the ballots "
-        f"are not here. {election.files.how_to_get_ballots} They will then be recomputed."
-    ]
-
-
 def cautions(election: Election) -> list[str]:
     """What a verdict must not be quoted without: saved margins, and papers that lack a record."""
     seats = [f"{s.unrecorded:,} in {s.name}" for s in election.seats if s.unrecorded]
@@ -133,35 +98,6 @@ def cautions(election: Election) -> list[str]:
         "informal, so any vote on one is a further changed ballot."
     )
     return saved_warning(election) + [unrecorded] * bool(seats)
-
-
-def document_head(command: str, election: Election) -> dict[str, Any]:
-    """The fields with which a document about margins begins."""
-    return {
-        "format": f"audit-{command}/1",
-        "election": election.name,
-        "margins_recomputed": election.has_ballots,
-        "warning": next(iter(saved_warning(election)), None),
-    }
-
-
-def names_of(seat: Seat, candidates: Sequence[int] | None) -> list[str] | None:
-    """Candidates by name, for JSON."""
-    return None if candidates is None else [seat.candidates[c] for c in candidates]
-
-
-def witness_entry(seat: Seat, witness: Witness | None) -> dict[str, Any] | None:
-    """A witness, for JSON."""
-    if witness is None:
-        return None
-    return {
-        "changes": [
-            {"ballots": c.ballots, "from": names_of(seat, c.before), "to": names_of(seat, c.after)}
-            for c in witness.changes
-        ],
-        "order": names_of(seat, witness.order),
-        "winner": seat.candidates[witness.winner],
-    }
 
 
 def witness_sentences(seat: Seat, witness: Witness) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from audit.assertions.assertion import Assertion
+from audit.risk.assertion import Assertion
 from audit.risk.evidence import EvidenceTest
 from margins.contest import Candidates, Ranking
 

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterator
 from itertools import count
 
-from audit.errors import AuditError
+from audit.common.errors import AuditError
 
 SHORTEST_SEED = 20
 

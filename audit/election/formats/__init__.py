@@ -2,6 +2,8 @@
 
 import re
 
+from audit.common.errors import InputError
+from audit.common.names import heading, join
 from audit.election.formats import (
     blt,
     dominion,
@@ -13,11 +15,9 @@ from audit.election.formats import (
     table,
 )
 from audit.election.formats.raw import RawSeat
-from audit.errors import InputError
 from audit.files.grid import Grid, read_grids
 from audit.files.source import Source
 from audit.files.table import TITLE_ROWS
-from audit.names import heading, join
 
 # Each is tried in this order, so the most particular comes first.
 _TEXT_FORMATS = {

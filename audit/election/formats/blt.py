@@ -2,6 +2,8 @@
 
 import re
 
+from audit.common.errors import InputError
+from audit.common.names import tidy
 from audit.election.formats.raw import (
     RawSeat,
     as_mark,
@@ -11,10 +13,8 @@ from audit.election.formats.raw import (
     refuse_multi_winner,
 )
 from audit.election.rules import SKIPPED
-from audit.errors import InputError
 from audit.files.numbers import whole
 from audit.files.source import Source
-from audit.names import tidy
 
 _START = re.compile(r"(\d{1,9})[\s,;]+(\d{1,9})[\s,;]*(#.*)?")
 _QUOTED = re.compile(r'["\u201c]((?:[^"\u201d]|"")*)["\u201d]')

@@ -2,6 +2,8 @@
 
 import re
 
+from audit.common.errors import InputError
+from audit.common.names import fold, join, plural
 from audit.election.formats.raw import (
     Paper,
     RawSeat,
@@ -11,13 +13,11 @@ from audit.election.formats.raw import (
     refuse_multi_winner,
 )
 from audit.election.rules import Marks
-from audit.errors import InputError
 from audit.files import limits
 from audit.files.grid import Grid, Row
 from audit.files.numbers import as_whole
 from audit.files.source import Source
 from audit.files.table import find_header, match_columns
-from audit.names import fold, join, plural
 
 _COLUMNS = {
     "CvrNumber": (),

@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
+from audit.common.errors import InputError
+from audit.common.names import fold, join
 from audit.election.formats.raw import RawSeat
 from audit.election.records import Indices, Labels, Records, first_repeat, indices, positions_within
 from audit.election.rules import SKIPPED
-from audit.errors import InputError
 from audit.files import limits
 from audit.files.grid import Grid, clean
 from audit.files.numbers import as_whole
 from audit.files.source import Source
 from audit.files.table import body, find_header, match_columns
-from audit.names import fold, join
 
 _HEADER = "District PollingPlaceName BPNumber Formality CandidateName PrefMarking PrefCounted"
 _USED = [name for name in _HEADER.split() if name != "PrefMarking"]

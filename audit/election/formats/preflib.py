@@ -2,11 +2,11 @@
 
 import re
 
+from audit.common.errors import InputError
+from audit.common.names import tidy
 from audit.election.formats.raw import RawSeat, as_mark, check_total, look_up, name_from_file
-from audit.errors import InputError
 from audit.files.numbers import whole
 from audit.files.source import Source
-from audit.names import tidy
 from margins.contest import Candidate
 
 _Lines = list[tuple[int, str]]

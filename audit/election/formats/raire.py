@@ -2,9 +2,9 @@
 
 import re
 
+from audit.common.errors import InputError
 from audit.election.formats.raw import Paper, RawSeat, attach, check_total, look_up, name_from_file
 from audit.election.rules import SKIPPED
-from audit.errors import InputError
 from audit.files.grid import read_grids
 from audit.files.numbers import whole
 from audit.files.source import Source

@@ -2,11 +2,11 @@
 
 from pydantic import BaseModel, NonNegativeInt, ValidationError
 
+from audit.common.errors import InputError
+from audit.common.names import plural, tidy
 from audit.election.formats.raw import RawSeat, check_total, name_from_file
-from audit.errors import InputError
 from audit.files import limits
 from audit.files.source import Source
-from audit.names import plural, tidy
 
 
 class _Metadata(BaseModel, defer_build=True, coerce_numbers_to_str=True):

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from audit.common.errors import InputError
+from audit.common.names import tidy
 from audit.election.records import Labels, Records, first_repeat, indices, positions_within
 from audit.election.rules import Mark, Marks
-from audit.errors import InputError
 from audit.files import limits
 from audit.files.numbers import whole
 from audit.files.source import Source
-from audit.names import tidy
 from margins.contest import Candidate
 
 

@@ -4,6 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Callable
 
+from audit.common.errors import InputError
+from audit.common.names import fold, join, plural
 from audit.election.formats import table_header
 from audit.election.formats.raw import (
     Paper,
@@ -16,13 +18,11 @@ from audit.election.formats.raw import (
 )
 from audit.election.formats.table_header import Header
 from audit.election.rules import OVERVOTE, SKIPPED, Mark, Marks
-from audit.errors import InputError
 from audit.files import limits
 from audit.files.grid import Grid, Row
 from audit.files.numbers import as_whole, whole
 from audit.files.source import Source
 from audit.files.table import body, is_total
-from audit.names import fold, join, plural
 
 _NO_MARK = {"", "-", "--", "undervote", "skipped", "blank", "informal", "n/a", "na", "null", "nan"}
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")

@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass
 
-from audit.errors import InputError
+from audit.common.errors import InputError
+from audit.common.names import heading
 from audit.files.grid import Grid, Row
 from audit.files.numbers import as_whole
 from audit.files.table import SEAT_HEADINGS, TITLE_ROWS, match_columns
-from audit.names import heading
 
 COLUMNS = {
     "seat": SEAT_HEADINGS,

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, the matching of names, and the running of long work."""

@@ -1,0 +1,79 @@
+"""Matching the names that people type: seats, parties, candidates and column headings."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from audit.common.errors import AuditError
+
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad]")
+_PLAIN_PUNCTUATION = str.maketrans("\u2018\u2019\u201c\u201d\u2010\u2013\u2014", "''\"\"---", "_ ")
+
+
+def tidy(text: str) -> str:
+    """The same text without stray or invisible spaces, its accents composed."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    return " ".join(text.split())
+
+
+def fold(name: str) -> str:
+    """A name without the differences that do not matter: case, spacing and curly quotes.
+
+    >>> fold(" East_Hills ") == fold("EAST HILLS")
+    True
+    """
+    return tidy(unicodedata.normalize("NFKC", name)).casefold().translate(_PLAIN_PUNCTUATION)
+
+
+def heading(cell: str) -> str:
+    """A column heading reduced to its letters and digits.
+
+    >>> heading("Number of Ballots:")
+    'numberofballots'
+    """
+    return "".join(filter(str.isalnum, cell.casefold()))
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest of the known names.
+
+    >>> suggest("Alcie", ["Alice", "Bob"])
+    'Did you mean Alice?'
+    """
+    folded = {fold(other): other for other in known}
+    near = difflib.get_close_matches(fold(name), folded, n=4, cutoff=0.7)
+    near += [other for other in folded if name and fold(name) in other and other not in near]
+    if near:
+        return f"Did you mean {join([folded[other] for other in near[:6]], 'or')}?"
+    return f"The choices are {join(sorted(folded.values()), most=12)}." if folded else ""
+
+
+def find(name: str, known: Iterable[str], what: str) -> str:
+    """The known name that this one stands for; otherwise an error with a suggestion."""
+    known = list(known)
+    for other in known:
+        if fold(other) == fold(name):
+            return other
+    raise AuditError(f"There is no {what} called '{name}'. {suggest(name, known)}".rstrip())
+
+
+def join(names: Sequence[str], word: str = "and", most: int | None = None) -> str:
+    """Names as a list in a sentence.
+
+    >>> join(["A", "B", "C"]), join(["A", "B", "C", "D"], most=2)
+    ('A, B and C', 'A, B and 2 more')
+    """
+    if most is not None and len(names) > most:
+        names = [*names[:most], f"{len(names) - most:,} more"]
+    return f"{', '.join(names[:-1])} {word} {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def plural(number: int, noun: str, nouns: str = "") -> str:
+    """A number with its noun.
+
+    >>> plural(1, "paper"), plural(1200, "batch", "batches")
+    ('1 paper', '1,200 batches')
+    """
+    return f"{number:,} {noun if number == 1 else nouns or noun + 's'}"

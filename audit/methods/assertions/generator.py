@@ -1,0 +1,143 @@
+"""Find the set of assertions whose smallest lead is largest.
+
+Read backwards, an elimination order is a chain of standing sets, each one candidate larger than
+the last. An assertion cuts a link of the chain, or a set. The best possible smallest lead is that
+of the chain whose strongest cut is weakest: a bottleneck path, found as by Dijkstra.
+"""
+
+import heapq
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from audit.methods.assertions import checker
+from audit.risk.assertion import Assertion
+from margins.contest import Candidates, Contest
+from margins.search.tallies import Tallies
+
+_MOST_ASSERTIONS = 5_000
+_LARGEST_FRONTIER = 500_000
+
+
+@dataclass(frozen=True)
+class AssertionSet:
+    """Checked assertions, each with its `checker.support`; or none, and `why_none`."""
+
+    assertions: tuple[Assertion, ...] = ()
+    supports: tuple[tuple[int, int], ...] = ()
+    why_none: str = ""
+
+
+class _TooHard(Exception):
+    pass
+
+
+def find_assertions(
+    contest: Contest, questions: Iterable[Candidates], time_limit: float
+) -> dict[Candidates, AssertionSet]:
+    """For each set of challengers, assertions that rule them all out."""
+    cuts = _Cuts(contest, time.monotonic() + time_limit)
+    found = {}
+    for challengers in dict.fromkeys(questions):
+        try:
+            lead = cuts.best_lead(challengers)
+            assertions = cuts.trim(challengers, cuts.cover(challengers, lead)) if lead > 0 else ()
+        except _TooHard as reason:
+            found[challengers] = AssertionSet(why_none=str(reason))
+            continue
+        if assertions:
+            supports = checker.check(contest, challengers, assertions)
+            found[challengers] = AssertionSet(assertions, tuple(supports))
+        else:
+            found[challengers] = AssertionSet(why_none="a tie leaves no valid set of assertions")
+    return found
+
+
+class _Cuts:
+    def __init__(self, contest: Contest, deadline: float) -> None:
+        self._everyone, self._deadline = contest.everyone, deadline
+        self._tallies = tallies = Tallies(contest)
+        self._outlasts = np.zeros((len(self._everyone),) * 2, np.int64)
+        for loser in self._everyone:
+            against = tallies.comeback(frozenset([loser]))
+            winners = list(against.outsiders)
+            self._outlasts[winners, loser] = (
+                tallies.first_preferences[winners] - against.rivals[:, 0]
+            )
+
+    def _of_set(self, standing: Candidates) -> Assertion:
+        """The strongest assertion that someone outside the set outlasts someone in it."""
+        if time.monotonic() > self._deadline:
+            raise _TooHard("no set of assertions was found in the time limit (see --time-limit)")
+        inside, outside = sorted(standing), sorted(self._everyone - standing)
+        leads = self._outlasts[outside][:, inside]
+        i, j = divmod(int(leads.argmax()), len(inside))
+        return Assertion(outside[i], inside[j], None, int(leads[i, j]))
+
+    def _of_links(self, standing: Candidates) -> list[tuple[Candidates, Assertion]]:
+        """For each set one larger, the strongest assertion that its extra member is not next."""
+        back = self._tallies.comeback(standing)
+        leads = (back.own - back.rivals.min(axis=1)).tolist()
+        losers = back.rivals.argmin(axis=1).tolist()
+        return [
+            (standing | {c}, Assertion(c, back.members[loser], standing | {c}, lead))
+            for c, loser, lead in zip(back.outsiders, losers, leads, strict=True)
+        ]
+
+    def best_lead(self, challengers: Candidates) -> int:
+        frontier: list[tuple[int, int, tuple[int, ...]]] = [(0, -1, (c,)) for c in challengers]
+        heapq.heapify(frontier)
+        visited = set()
+        while len(frontier) < _LARGEST_FRONTIER:
+            lead, depth, members = heapq.heappop(frontier)
+            standing = frozenset(members)
+            if standing == self._everyone:
+                return lead
+            if standing in visited:
+                continue
+            if (cut := self._of_set(standing).lead) > lead:
+                heapq.heappush(frontier, (cut, depth, members))
+                continue
+            visited.add(standing)
+            for larger, link in self._of_links(standing):
+                heapq.heappush(frontier, (max(lead, link.lead), depth - 1, tuple(sorted(larger))))
+        raise _TooHard("it has too many possible elimination orders for assertions")
+
+    def cover(self, challengers: Candidates, lead: int) -> list[Assertion]:
+        """Cut every chain at the first place where an assertion has at least this lead."""
+        chosen: dict[Assertion, None] = {}
+        waiting = [frozenset([c]) for c in sorted(challengers)]
+        visited = set(waiting)
+        while waiting:
+            standing = waiting.pop()
+            if (cut := self._of_set(standing)).lead >= lead:
+                chosen[cut] = None
+                continue
+            for larger, link in self._of_links(standing):
+                if link.lead >= lead:
+                    chosen[link] = None
+                elif larger not in visited:
+                    visited.add(larger)
+                    waiting.append(larger)
+            if len(chosen) > _MOST_ASSERTIONS:
+                raise _TooHard(f"it would take more than {_MOST_ASSERTIONS:,} assertions")
+        return list(chosen)
+
+    def trim(self, challengers: Candidates, assertions: list[Assertion]) -> tuple[Assertion, ...]:
+        """Drop those that the rest make needless, trying the narrowest and weakest first."""
+        kept = sorted(
+            assertions, key=lambda a: (a.lead, a.winner, a.loser, sorted(a.standing or ()))
+        )
+        for assertion in sorted(kept, key=lambda a: a.standing is None):
+            if time.monotonic() > self._deadline:
+                break
+            rest = [other for other in kept if other is not assertion]
+            # To drop a link's assertion opens the way to its set, and to nothing else.
+            opened = (
+                [tuple(assertion.standing)] if assertion.standing else [(c,) for c in challengers]
+            )
+            if checker.surviving_order(self._everyone, opened, rest) is None:
+                kept = rest
+        return tuple(kept)

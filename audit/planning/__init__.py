@@ -1,0 +1,1 @@
+"""Goals, claims, the plan and its file."""

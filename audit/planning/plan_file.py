@@ -1,0 +1,216 @@
+"""The plan file. It fixes the test, the first round and the inputs before the dice are rolled."""
+
+import hashlib
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field, NonNegativeInt, PositiveInt, ValidationError
+
+from audit.common.errors import InputError
+from audit.files import limits
+from audit.files.source import read_source
+from audit.planning.plan import Goal, Method, Plan
+from audit.risk.assertion import Assertion
+from audit.risk.design import Check, Claim, Design
+from audit.risk.evidence import GAMMA, EvidenceTest
+
+FORMAT = "audit-plan/1"
+_PROCEDURE = {"test": "betting/1", "gamma": GAMMA, "sampler": "sha256/1", "escalation": "rounds/1"}
+
+_Rate = Annotated[float, Field(ge=0, lt=1)]
+_Papers = Annotated[int, Field(ge=0, le=2 * limits.PAPERS_IN_A_SEAT)]
+
+
+class _Stored(BaseModel, frozen=True, defer_build=True):
+    pass
+
+
+class StoredPath(_Stored, frozen=True):
+    """A path from the plan's folder; and, if it leads out of that folder, the whole path too."""
+
+    relative: str
+    absolute: str | None = None
+
+
+class StoredInput(_Stored, frozen=True):
+    """A file that the plan rests on."""
+
+    role: str
+    name: str
+    sha256: str
+
+
+class StoredSource(_Stored, frozen=True):
+    """Where the election was."""
+
+    bundled: bool
+    election: StoredPath
+    data: StoredPath | None
+
+
+class StoredSeat(_Stored, frozen=True):
+    """A seat as it was when the plan was made."""
+
+    name: str
+    ballots: _Papers
+    winner: str
+    sample: _Papers
+    candidates: list[str]
+
+
+class _Test(_Stored, frozen=True):
+    margin: Annotated[float, Field(ge=0, le=2 * limits.PAPERS_IN_A_SEAT)]
+    rate: Annotated[float, Field(ge=0, le=1)]
+    offset: Annotated[float, Field(ge=0, le=1)]
+    assertion: Assertion | None
+
+
+class _SeatTests(_Stored, frozen=True):
+    name: str
+    challengers: frozenset[NonNegativeInt]
+    tests: Annotated[list[_Test], Field(min_length=1)]
+
+
+class _Claim(_Stored, frozen=True):
+    coalition: str | None
+    needed: PositiveInt
+    seats: list[_SeatTests]
+
+
+class PlanContents(_Stored, frozen=True):
+    """The fields of a plan file that later commands rely on."""
+
+    format: Literal["audit-plan/1"]
+    procedure: dict[str, str | float]
+    election: str
+    goal: Goal
+    method: Method
+    risk_limit: Annotated[float, Field(gt=0, lt=1)]
+    error_rate: _Rate
+    margins_recomputed: bool
+    seats: Annotated[list[StoredSeat], Field(min_length=1)]
+    claims: list[_Claim]
+    source: StoredSource
+    inputs: list[StoredInput]
+
+
+@dataclass(frozen=True)
+class StoredPlan:
+    """A plan read from its file. `fingerprint` is the SHA-256 of that file."""
+
+    path: Path
+    fingerprint: str
+    contents: PlanContents
+    design: Design
+
+
+def stored_fields(plan: Plan, folder: Path) -> dict[str, Any]:
+    """What a plan file in `folder` holds beyond the plan's JSON document."""
+    files = plan.election.files
+    election = {"relative": files.path.name} if files.bundled else _path(files.path, folder)
+    return {
+        "procedure": _PROCEDURE,
+        "source": {
+            "bundled": files.bundled,
+            "election": election,
+            "data": files.data and _path(files.data, folder),
+        },
+        "inputs": [
+            {"role": item.role, "name": item.name, "sha256": item.sha256()}
+            for item in plan.election.inputs
+        ],
+        "claims": [
+            {
+                "coalition": claim.coalition,
+                "needed": claim.needed,
+                "seats": [
+                    {
+                        "name": seat,
+                        "challengers": sorted(claim.challengers[seat]),
+                        "tests": [_test(check) for check in checks],
+                    }
+                    for seat, checks in claim.checks.items()
+                ],
+            }
+            for claim in plan.design.claims
+        ],
+    }
+
+
+def _path(path: Path, folder: Path) -> dict[str, str]:
+    absolute = path.resolve()
+    try:
+        relative = Path(os.path.relpath(absolute, folder.resolve())).as_posix()
+    except ValueError:  # on another Windows drive
+        relative = f"../{path.name}"
+    return {"relative": relative} | ({"absolute": absolute.as_posix()} if ".." in relative else {})
+
+
+def _test(check: Check) -> dict[str, Any]:
+    test, claim = check.test, check.assertion
+    assertion = claim and vars(claim) | {"standing": claim.standing and sorted(claim.standing)}
+    # Rounded so that the file is the same on every machine; an error of 1e-15 changes no sample.
+    rate, offset = round(test.rate, 15), round(test.offset, 15)
+    return {"margin": test.margin, "rate": rate, "offset": offset, "assertion": assertion}
+
+
+def fingerprint(data: bytes) -> str:
+    """The fingerprint of a plan file: what `sha256sum` prints for it."""
+    return hashlib.sha256(data).hexdigest()
+
+
+def is_plan(path: Path) -> bool:
+    """Whether there is a plan file at `path`."""
+    try:
+        read_plan(path)
+    except InputError:
+        return False
+    return True
+
+
+def read_plan(path: str | os.PathLike[str]) -> StoredPlan:
+    """Read a file that `audit plan --out` wrote."""
+    source = read_source(Path(path))
+    cure = "Write one with `audit plan ELECTION --out plan.json`, or use the published copy."
+    try:
+        document = json.loads(source.text)
+    except (ValueError, RecursionError):
+        document = None
+    stated = str(document.get("format")) if isinstance(document, dict) else ""
+    if not stated.startswith("audit-plan/") or "claims" not in document:
+        raise InputError(path, f"this is not a whole plan file. {cure}")
+    if stated != FORMAT or document.get("procedure") != _PROCEDURE:
+        problem = "this version of `audit` does not know the plan's format or procedure."
+        raise InputError(path, f"{problem} Upgrade `audit`, or use the published copy of the plan.")
+    try:
+        contents = PlanContents.model_validate(document)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = ".".join(map(str, fault["loc"]))
+        raise InputError(path, f"the plan is damaged ({place}: {fault['msg']}). {cure}") from None
+    papers = {seat.name: seat.ballots for seat in contents.seats}
+    if any(seat.sample > seat.ballots for seat in contents.seats) or any(
+        claim.needed > len(claim.seats) or not papers.keys() >= {s.name for s in claim.seats}
+        for claim in contents.claims
+    ):
+        raise InputError(path, f"the plan is damaged: its seats and claims disagree. {cure}")
+    claims = tuple(_claim(claim, papers) for claim in contents.claims)
+    sample = {seat.name: seat.sample for seat in contents.seats}
+    design = Design(contents.risk_limit, claims, papers, sample)
+    return StoredPlan(Path(path), fingerprint(source.data), contents, design)
+
+
+def _claim(claim: _Claim, papers: dict[str, int]) -> Claim:
+    checks = {
+        seat.name: tuple(
+            Check(EvidenceTest(papers[seat.name], t.margin, t.rate, t.offset), t.assertion)
+            for t in seat.tests
+        )
+        for seat in claim.seats
+    }
+    return Claim(
+        claim.needed, {s.name: s.challengers for s in claim.seats}, checks, claim.coalition
+    )

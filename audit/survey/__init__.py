@@ -1,0 +1,1 @@
+"""What could change: the answers to `margins` and `check`."""

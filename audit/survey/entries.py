@@ -1,0 +1,72 @@
+"""Seats, margins and witnesses as JSON documents and plan files give them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from audit.election.model import Election, Seat
+from margins import Witness
+from margins.parliament import ParliamentMargin
+
+
+def parliament_entry(found: ParliamentMargin) -> dict[str, Any]:
+    """A coalition's margin, for JSON."""
+    return {
+        "coalition": found.route.coalition.name,
+        "change": found.route.change,
+        "margin": found.lower,
+        "exact": found.exact,
+        "upper_bound": found.upper,
+        "seats_held": found.route.held,
+        "seats_needed": found.route.needed,
+        "seats": list(found.seats),
+    }
+
+
+def seat_entry(seat: Seat) -> dict[str, Any]:
+    """The fields with which most documents begin a seat."""
+    return {
+        "name": seat.name,
+        "ballots": seat.ballots,
+        "winner": seat.winner_name,
+        "party": seat.party,
+        "unrecorded": seat.unrecorded,
+    }
+
+
+def saved_warning(election: Election) -> list[str]:
+    """The sentence that every result from saved margins carries."""
+    if election.has_ballots:
+        return []
+    return [
+        "These margins were read from a saved table and were not recomputed, because the ballots "
+        f"are not here. {election.files.how_to_get_ballots} They will then be recomputed."
+    ]
+
+
+def document_head(command: str, election: Election) -> dict[str, Any]:
+    """The fields with which a document about margins begins."""
+    return {
+        "format": f"audit-{command}/1",
+        "election": election.name,
+        "margins_recomputed": election.has_ballots,
+        "warning": next(iter(saved_warning(election)), None),
+    }
+
+
+def names_of(seat: Seat, candidates: Sequence[int] | None) -> list[str] | None:
+    """Candidates by name, for JSON."""
+    return None if candidates is None else [seat.candidates[c] for c in candidates]
+
+
+def witness_entry(seat: Seat, witness: Witness | None) -> dict[str, Any] | None:
+    """A witness, for JSON."""
+    if witness is None:
+        return None
+    return {
+        "changes": [
+            {"ballots": c.ballots, "from": names_of(seat, c.before), "to": names_of(seat, c.after)}
+            for c in witness.changes
+        ],
+        "order": names_of(seat, witness.order),
+        "winner": seat.candidates[witness.winner],
+    }

@@ -1,0 +1,116 @@
+"""Assertions against enumeration of every elimination order, and the layouts of other tools."""
+
+import itertools
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from audit import AuditError
+from audit.methods.assertions import checker
+from audit.methods.assertions.generator import find_assertions
+from audit.risk.assertion import Assertion
+from margins import count
+from tests.brute_force import possible_winners, random_contest
+from tests.support import SEED, parliament, seat_file, write
+
+
+def contradicts(assertion, order):
+    place = order.index(assertion.winner)
+    if assertion.standing is None:
+        return place < order.index(assertion.loser)
+    return set(order[place:]) == assertion.standing
+
+
+def survivors(size, challengers, assertions):
+    orders = (o for o in itertools.permutations(range(size)) if o[-1] in challengers)
+    return [o for o in orders if not any(contradicts(a, o) for a in assertions)]
+
+
+def every_assertion(contest):
+    def tally(candidate, standing):
+        tops = (
+            (next((c for c in r if c in standing), None), n) for r, n in contest.ballots.items()
+        )
+        return sum(n for top, n in tops if top == candidate)
+
+    for w, x in itertools.permutations(contest.everyone, 2):
+        yield Assertion(w, x, None, tally(w, contest.everyone) - tally(x, {w, x}))
+        for n in range(len(contest.everyone) - 1):
+            for rest in itertools.combinations(contest.everyone - {w, x}, n):
+                standing = frozenset((w, x, *rest))
+                yield Assertion(w, x, standing, tally(w, standing) - tally(x, standing))
+
+
+@pytest.mark.parametrize("size", [2, 3, 4, 5])
+def test_sets_are_complete_strongest_and_have_nothing_to_spare(size):
+    for seed in range(25):
+        contest = random_contest(seed, size, ballots=41)
+        losers = contest.everyone - {count(contest).winner}
+        everything = list(every_assertion(contest))
+        questions = [losers, frozenset([min(losers)])]
+        for challengers, found in find_assertions(contest, questions, 60).items():
+            if challengers & possible_winners(contest.ballots, size):
+                assert "a tie" in found.why_none
+                continue
+            assertions = found.assertions
+            assert set(assertions) <= set(everything)
+            assert not survivors(size, challengers, assertions)
+            lead = min(assertion.lead for assertion in assertions)
+            assert survivors(size, challengers, [a for a in everything if a.lead > lead])
+            for needed in assertions:
+                rest = [other for other in assertions if other != needed]
+                assert survivors(size, challengers, rest)
+                with pytest.raises(AuditError, match="do not rule out"):
+                    checker.check(contest, challengers, rest)
+            with pytest.raises(AuditError, match="lead stated"):
+                checker.check(contest, challengers, [replace(assertions[0], lead=99), *assertions])
+
+
+SEAT = {"A": 40, "B>C": 25, "C>A": 20, "D>C": 2}
+
+
+def test_exports(audit):
+    """By hand: A's 40 first preferences against 25 that can reach B, and 2 that can reach D."""
+    plan = ["plan", seat_file("Seat", SEAT), "--method", "assertions"]
+    ours = audit.seat(*plan, "--raire", "raire", "--shangrla", "s.json")["assertions"]
+    assert {"type": "NEB", "winner": "A", "loser": "B", "standing": None, "lead": 15} in ours
+    solution = json.loads(Path("raire/Seat_out.json").read_text())["solution"]["Ok"]
+    assert [entry["margin"] for entry in solution["assertions"]] == [a["lead"] for a in ours]
+    (theirs,) = json.loads(Path("s.json").read_text())["audits"]
+    assert (theirs["winner"], theirs["eliminated"]) == ("A", ["D", "C", "B"])
+    for own, entry, other in zip(ours, solution["assertions"], theirs["assertions"], strict=True):
+        if own["standing"] is None:
+            assert (other["assertion_type"], other["already_eliminated"]) == ("WINNER_ONLY", "")
+        else:
+            assert entry["assertion"]["continuing"] == ["ABCD".index(c) for c in own["standing"]]
+            assert other["assertion_type"] == "IRV_ELIMINATION"
+            assert sorted(other["already_eliminated"] + own["standing"]) == list("ABCD")
+    assert "First preferences for A exceed" in audit.text(*plan, "--seat", "seat")
+
+
+def test_for_the_majority_only_outsiders_are_ruled_out(audit):
+    election = parliament({"N": {"L>N": 400, "N>L": 398, "W": 100}}, "coalitions: {Both: [L, N]}")
+    leads = {}
+    for goal in ("seats", "majority"):
+        found = audit.seat("plan", election, "--method", "assertions", "--goal", goal)
+        leads[goal] = min(assertion["lead"] for assertion in found["assertions"])
+    assert leads == {"seats": 2, "majority": 698}  # 400 - 398, and 798 - 100
+
+
+def test_a_tie_or_a_time_limit_falls_back_to_the_margin(audit):
+    tied = ["plan", seat_file("Tied", {"A": 5, "B": 5}), "--method", "assertions"]
+    assert "a tie leaves no valid set" in audit.text(*tied)
+    assert audit.seat(*tied)["full_count"]
+    hurried = ["plan", seat_file("Seat", SEAT), "--method", "assertions", "--time-limit", "0"]
+    assert "time limit" in audit.text(*hurried, "--out", "plan.json")
+    assert audit.json("sample", "plan.json", "--seed", SEED, "--out", "r.csv")["total_sample"] > 0
+
+
+def test_a_margin_plan_with_a_full_count_says_what_assertions_would_cost(audit):
+    write("S.txt", "A,B\n-+-+-\n(A) : 25100\n(B) : 24900\n")
+    plan = ["plan", "S.txt", "--error-rate", "0.45%"]
+    cost = audit.json(*plan, "--method", "assertions")["total_sample"]
+    assert audit.seat(*plan)["full_count"]
+    assert f"With --method assertions it would take {cost:,} papers" in audit.text(*plan)
