@@ -105,7 +105,7 @@ def working(time_limit: float = DEFAULT_TIME_LIMIT, jobs: int | None = None) -> 
 def read_election(path: Path, data: Path | None, work: Work) -> Election:
     """Read an election, and pass on what there is to say about its files."""
     election = load(locate(path, data), work.progress)
-    notify(election.notices)
+    notify(election.remarks)
     return election
 
 

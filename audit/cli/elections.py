@@ -67,7 +67,7 @@ def margins(
         loaded = read_election(election, data, work)
         check_outputs(loaded.inputs, csv, html)
         survey = seat_margins(loaded, seat=seat, elect=elect or (), by=by, work=work)
-    emit(margins_report(survey), as_json, csv, html, loaded.inputs, loaded.notices)
+    emit(margins_report(survey), as_json, csv, html, loaded.inputs, loaded.remarks)
 
 
 def _ballots(text: str) -> int:
@@ -129,7 +129,7 @@ def check(
         else:
             incident = Incident(changed or 0, missing or 0, ineligible or 0)
             result = check_incident(loaded, {seat: incident} if seat else incident, work)
-    emit(check_report(result), as_json, csv, html, inputs, loaded.notices)
+    emit(check_report(result), as_json, csv, html, inputs, loaded.remarks)
 
 
 def init(

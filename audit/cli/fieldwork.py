@@ -42,7 +42,7 @@ def sample(
         draws = first_draws(stored, loaded, seed)
         verify_plan(stored, loaded, work)
     write_sheet(out, draws)
-    notify([*loaded.notices, *manifest_notices(loaded, draws)])
+    notify([*loaded.remarks, *manifest_notices(loaded, draws)])
     moved = [part for o, p in (("--election", election), ("--data", data)) if p for part in (o, p)]
     then = as_typed("measure", plan, out, "--seed", seed, *moved)
     emit(sample_report(stored, seed, draws, out, then), as_json)
@@ -84,7 +84,7 @@ def measure(
         write_sheet(next_sheet, result.next_draws)
     elif next_sheet:
         tell(f"No further papers are to be drawn, so {next_sheet} was not written.")
-    notices = [*loaded.notices, *result.notices]
+    notices = [*loaded.remarks, *result.notices]
     notify(notices)
     emit(measure_report(result, next_sheet), as_json, csv, html, inputs, notices)
 

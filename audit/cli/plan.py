@@ -83,7 +83,7 @@ def plan(
         fingerprint = save_plan(result, out, notices).fingerprint
         notify(notices)
         report = with_plan_file(report, result, out, fingerprint)
-    emit(report, as_json, csv, html, loaded.inputs, loaded.notices)
+    emit(report, as_json, csv, html, loaded.inputs, loaded.remarks)
     if out and as_json:
         tell(f"Wrote {out}, with fingerprint {fingerprint}")
 

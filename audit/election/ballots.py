@@ -14,7 +14,9 @@ from audit.election.formats.raw import RawSeat, name_from_file
 from audit.election.interpret import interpret_seat
 from audit.election.locate import ElectionFiles
 from audit.election.manifest import Batch, read_manifest, reconcile
-from audit.election.model import Seat
+from audit.election.model import AlsoACaution, Seat
+from audit.election.paperless import check_channels, mark_paperless
+from audit.election.reach import position_gaps
 from audit.files import limits
 from audit.files.archive import Unpacker
 from audit.files.source import Source, read_source
@@ -68,14 +70,23 @@ def _build_seats(files: ElectionFiles, raws: list[RawSeat], notices: list[str]) 
         for name in named:
             with blame(files.document.at(key, name)):
                 find(name, names, "seat")
+    if channels := files.spec.paperless:
+        found = [raw.records for raw in raws if raw.records]
+        columns = (column for r in found for column in (r.channel, r.place, r.batch))
+        check_channels(files, (label for column in columns for label in column.names))
     seats = []
     for raw in raws:
+        if channels and raw.records:
+            raw.records = mark_paperless(raw.records, channels)
         seat = interpret_seat(raw, nominations.get(fold(raw.name), []), files.spec.rules, notices)
         if manifest := batches.get(fold(raw.name)):
             seat = reconcile(seat, manifest, notices)
         contest = _with_tie_breaks(files, seat.contest)
         result = count(contest)
         _check_winner(files, raw, contest, result)
+        records, paperless = seat.records, 0
+        if records and records.paperless is not None:
+            paperless = records.ballots(contest, records.paperless).total()
         seats.append(
             Seat(
                 contest.name,
@@ -90,6 +101,9 @@ def _build_seats(files: ElectionFiles, raws: list[RawSeat], notices: list[str]) 
                 has_manifest=bool(manifest),
                 unrecorded=seat.unrecorded,
                 effects=seat.effects,
+                paperless=paperless,
+                gaps=position_gaps(records) if records and not manifest else "",
+                manifest={batch.name: batch.papers for batch in manifest or ()},
             )
         )
     return seats
@@ -168,7 +182,7 @@ def _batches(
     if by_seat and (
         bare := [raw.name for raw in raws if raw.counts and fold(raw.name) not in by_seat]
     ):
-        notices.append(f"No manifest covers {join(bare, most=8)}. Add rows for each, if you can.")
+        notices.append(AlsoACaution(f"No manifest covers {join(bare, most=8)}."))
     return by_seat
 
 

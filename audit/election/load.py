@@ -28,7 +28,7 @@ def load(files: ElectionFiles, progress: Progress = quietly) -> Election:
     """Read and count the files of an election."""
     spec, notices, inputs = files.spec, list(files.notices), files.inputs
     if saved := files.paths("saved_margins"):
-        seats = read_saved_margins(read_source(saved[0]))
+        seats = read_saved_margins(read_source(saved[0]), bool(spec.manifest))
         refuse_twins((seat.name, str(saved[0])) for seat in seats)
     else:
         seats, empty = read_seats(files, notices, progress)

@@ -12,6 +12,7 @@ import numpy as np
 from audit.common.errors import InputError
 from audit.common.names import fold, join, plural
 from audit.election.interpret import Interpreted
+from audit.election.model import AlsoACaution
 from audit.election.records import Indices, Labels, Records, indices, positions_within
 from audit.files import limits
 from audit.files.numbers import as_whole
@@ -74,7 +75,11 @@ def _check_total(entry: Entry, batches: list[Batch]) -> None:
 def reconcile(seat: Interpreted, batches: list[Batch], notices: list[str]) -> Interpreted:
     """The seat with a record for every paper in the manifest, numbered in the manifest's order."""
     contest, records = seat.contest, seat.records
-    papers = sum(batch.papers for batch in batches)
+    paperless = 0
+    if records and records.paperless is not None:
+        paperless = records.ballots(contest, records.paperless).total()
+        batches = _without_paperless(batches, records)
+    papers = sum(batch.papers for batch in batches) + paperless
     extra = papers - contest.size
     limits.check(batches[0].where, extra, limits.PAPERS_WITHOUT_RECORDS, "papers with no record")
     ballots = dict(contest.ballots)
@@ -86,10 +91,8 @@ def reconcile(seat: Interpreted, batches: list[Batch], notices: list[str]) -> In
         blank, lost = len(records.ranking) - contest.size, len(records.ranking) - papers
     ballots[()] += blank
     if blank:
-        notices.append(
-            f"{contest.name}: the manifest has {plural(blank, 'paper')} with no record. Each is "
-            "given a blank record, so any vote on it is a discrepancy."
-        )
+        found = f"{contest.name}: the manifest has {plural(blank, 'paper')} with no record."
+        notices.append(AlsoACaution(found))
     if lost:
         notices.append(
             f"{contest.name}: the manifest has no paper for {plural(lost, 'record')}. Each stays "
@@ -97,6 +100,22 @@ def reconcile(seat: Interpreted, batches: list[Batch], notices: list[str]) -> In
         )
     contest = replace(contest, ballots=ballots)
     return replace(seat, contest=contest, records=records, unrecorded=blank)
+
+
+def _without_paperless(batches: list[Batch], records: Records) -> list[Batch]:
+    """A manifest need not list a batch that holds no paper, and may list it with its votes.
+
+    Any other number is taken for papers with no record, which is the safe reading.
+    """
+    listed = {fold(batch.name): batch for batch in batches}
+    codes, on_paper = records.batch.codes, records.on_paper
+    for code in np.setdiff1d(codes[~on_paper], codes[on_paper]):
+        name, rows = records.batch.names[code], codes == code
+        votes = int((rows if records.weight is None else records.weight[rows]).sum())
+        batch = listed.setdefault(fold(name), replace(batches[0], name=name, papers=0))
+        if batch.papers == votes:
+            listed[fold(name)] = replace(batch, papers=0)
+    return list(listed.values())
 
 
 def _align(
@@ -116,17 +135,21 @@ def _align(
         batch = indices(np.searchsorted(starts, place, side="right") - 1)
         position = indices(place - starts[batch] + 1)
     has_paper = position <= np.pad(sizes, (0, len(names) - len(sizes)))[batch]
+    has_paper &= records.on_paper
     row_of_paper = np.full(len(batch_of_paper), -1)
     row_of_paper[starts[batch[has_paper]] + position[has_paper] - 1] = np.flatnonzero(has_paper)
     rows = np.concatenate([row_of_paper, np.flatnonzero(~has_paper)])
-    return Records(
+    paperless = ~np.append(records.on_paper, True)[rows]
+    return replace(
+        records,
         ranking=indices(np.append(records.ranking, blank)[rows]),
         batch=Labels(np.concatenate([batch_of_paper, batch[~has_paper]]), names),
         position=np.concatenate([positions_within(batch_of_paper), position[~has_paper]]),
         ids=records.ids.take(rows),
         channel=records.channel.take(rows),
         place=records.place.take(rows),
-        lost=np.arange(len(rows)) >= len(batch_of_paper),
+        lost=(np.arange(len(rows)) >= len(batch_of_paper)) & ~paperless,
+        paperless=None if records.paperless is None else paperless,
     )
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 from audit.common.errors import AuditError
 from audit.common.names import find
 from audit.election.locate import ElectionFiles, Input
+from audit.election.reach import Reach, find_reach
 from audit.election.records import Records
 from audit.election.rules import Rules
 from margins import Contest, Count, Margin
@@ -16,12 +17,34 @@ from margins.parliament import Coalition, Route, find_route
 # In a larger parliament, the margin for a party with no seat to govern is slow, and of no interest.
 _SEATS_TO_SHOW_EVERY_PARTY = 20
 
+INFORMAL, EXHAUSTED, UNSORTED = -1, -2, -3
+"""The holders of piles that are no candidate's."""
+
+
+class AlsoACaution(str):
+    """A notice whose fact is among a result's cautions, so that a command need not print both."""
+
+
+@dataclass(frozen=True)
+class Pile:
+    """Papers of one batch that lie together, under the candidate who holds them.
+
+    `holder` may instead be `INFORMAL`, `EXHAUSTED`, or `UNSORTED` for a batch's formal papers.
+    """
+
+    batch: str
+    holder: Candidate
+    papers: int
+    paperless: bool = False
+
 
 @dataclass(frozen=True)
 class Seat:
     """A seat and its result. One known only from saved margins has no `contest` or `count`.
 
-    `unrecorded` of its ballots are in the manifest alone, and are taken to be informal.
+    `unrecorded` of its ballots are in the manifest alone, and are taken to be informal, and
+    `paperless` of them left no paper. `gaps` tells of positions that have no record, if no
+    manifest says what lies there. `manifest` is the papers in each batch.
     """
 
     name: str
@@ -37,6 +60,18 @@ class Seat:
     unrecorded: int = 0
     effects: Mapping[str, int] = field(default_factory=dict)
     saved: Mapping[Candidates, Margin] = field(default_factory=dict)
+    paperless: int = 0
+    gaps: str = ""
+    manifest: Mapping[str, int] = field(default_factory=dict)
+    piles: tuple[Pile, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"Seat({self.name!r}, ballots={self.ballots}, winner={self.winner_name!r})"
+
+    @property
+    def papers(self) -> int:
+        """The ballots that were cast on paper."""
+        return self.ballots - self.paperless
 
     @property
     def winner_name(self) -> str:
@@ -59,11 +94,23 @@ class Seat:
         return self.records is not None and self.records.weight is None
 
     @cached_property
-    def lost(self) -> Ballots:
-        """The records for which the manifest has no paper."""
-        if self.contest is None or self.records is None or self.records.lost is None:
+    def paperless_ballots(self) -> Ballots:
+        """The rankings of the votes that left no paper."""
+        if self.contest is None or self.records is None or self.records.paperless is None:
             return {}
-        return self.records.ballots(self.contest, self.records.lost)
+        return self.records.ballots(self.contest, self.records.paperless)
+
+    @cached_property
+    def reach(self) -> Reach | None:
+        """How each record's paper is found."""
+        return find_reach(self.records) if self.records and self.has_paper_records else None
+
+    @cached_property
+    def lost(self) -> Ballots:
+        """The records whose papers cannot be fetched. Only a manifest shows that there are any."""
+        if self.contest and self.records and self.records.lost is not None and self.reach:
+            return self.records.ballots(self.contest, self.reach.unfetched)
+        return {}
 
     def label(self, candidate: Candidate) -> str:
         """A candidate's name and party, for a sentence."""
@@ -83,6 +130,14 @@ class Election:
     files: ElectionFiles
     inputs: tuple[Input, ...]
     notices: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return f"Election({self.name!r}, seats={len(self.seats)}, majority={self.majority})"
+
+    @property
+    def remarks(self) -> list[str]:
+        """The notices that no caution repeats."""
+        return [notice for notice in self.notices if not isinstance(notice, AlsoACaution)]
 
     @property
     def rules(self) -> Rules:
@@ -104,8 +159,11 @@ class Election:
 
     def seat(self, name: str) -> Seat:
         """The seat of this name, whatever its case or spacing."""
-        seats = {seat.name: seat for seat in self.seats}
-        return seats[find(name, seats, "seat")]
+        return self._by_name.get(name) or self._by_name[find(name, self._by_name, "seat")]
+
+    @cached_property
+    def _by_name(self) -> dict[str, Seat]:
+        return {seat.name: seat for seat in self.seats}
 
     def route(self, coalition: Coalition) -> Route:
         """How one coalition could lose or gain a majority."""

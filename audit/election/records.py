@@ -67,7 +67,11 @@ class Records:
     """Parallel columns with a row for each paper, in the order in which the sampler numbers them.
 
     `ranking` is an index into the seat's rankings. If `weight` is set, a row stands for that many
-    papers, which cannot be told apart. `lost` marks records for which the manifest has no paper.
+    papers, which cannot be told apart. `lost` marks records for which the manifest has no paper,
+    and `paperless` votes that never had one.
+
+    Unless the file `numbered` its papers, `position` is only the order of its rows. A file that
+    says nothing of where a paper lies, even by that order, has not `located` them.
     """
 
     ranking: Indices
@@ -78,6 +82,14 @@ class Records:
     place: Labels
     weight: NDArray[np.int64] | None = None
     lost: NDArray[np.bool_] | None = None
+    paperless: NDArray[np.bool_] | None = None
+    numbered: bool = False
+    located: bool = True
+
+    @property
+    def on_paper(self) -> NDArray[np.bool_]:
+        """Which rows are votes cast on paper."""
+        return np.ones(len(self.ranking), bool) if self.paperless is None else ~self.paperless
 
     def ballots(self, contest: Contest, rows: NDArray[np.bool_]) -> Counter[Ranking]:
         """The recorded rankings of these rows, and how many papers bear each."""

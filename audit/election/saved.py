@@ -1,7 +1,8 @@
 """The table of saved margins, which `audit margins --csv` writes and an election file can name."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from audit.common.errors import InputError
 from audit.election.model import Seat
@@ -20,6 +21,7 @@ COLUMNS = (
 PLAIN_QUESTION = "changed"
 """The only kind of table that can stand in for ballots: changed ballots, to elect anyone else."""
 
+_FACTS = ("unrecorded", "position_gaps", "manifest")
 _SEPARATOR = "|"
 _NO_PARTY = "(none)"
 _COALITION_COLUMN = re.compile(r"(to|from) .* \[(.*)\] margin")
@@ -40,9 +42,28 @@ def coalition_columns(coalition: Coalition, loses: bool) -> tuple[str, str]:
     return f"{stem} margin", f"{stem} upper_bound"
 
 
-def read_saved_margins(source: Source) -> list[Seat]:
-    """Seats with their margins, and without their ballots."""
-    return [_seat(entry) for entry in read_table(source, dict.fromkeys(COLUMNS, ()), COLUMNS)]
+def fact_columns(seats: Sequence[Seat]) -> dict[str, list[object]]:
+    """The columns that carry the cautions. One that would say nothing is left out."""
+    some = len({seat.has_manifest for seat in seats if seat.challengers}) > 1
+    columns: dict[str, list[object]] = {
+        "unrecorded": [seat.unrecorded for seat in seats],
+        "position_gaps": [seat.gaps for seat in seats],
+        "manifest": [("no", "yes")[seat.has_manifest] * some for seat in seats],
+    }
+    return {heading: cells for heading, cells in columns.items() if any(cells)}
+
+
+def read_saved_margins(source: Source, has_manifest: bool) -> list[Seat]:
+    """Seats with their margins, and without their ballots. A row may overrule `has_manifest`."""
+    return [
+        replace(
+            _seat(entry),
+            unrecorded=entry.number("unrecorded") if entry["unrecorded"] else 0,
+            gaps=entry["position_gaps"],
+            has_manifest=entry["manifest"].lower() == "yes" if entry["manifest"] else has_manifest,
+        )
+        for entry in read_table(source, dict.fromkeys((*COLUMNS, *_FACTS), ()), COLUMNS)
+    ]
 
 
 def _seat(entry: Entry) -> Seat:

@@ -56,6 +56,11 @@ class Spec(BaseModel, frozen=True):
     tie_breaks: dict[str, Texts] = {}
     download: Download | None = None
     saved_margins: str | None = None
+    paperless: Annotated[list[str], BeforeValidator(_listed)] = []
+    tallies: Texts | None = None
+    piles: Texts | None = None
+    sorted_by: Literal["first-preference", "last-round", "nothing"] = "nothing"
+    data_from: str | None = None
 
 
 _KEYS: dict[tuple[str, ...], list[str]] = {
@@ -91,7 +96,7 @@ def read_spec(document: Document) -> Spec:
         raise InputError(document.at(*fault["loc"]), f"'{key}' must be {expected}.") from None
     if spec.format not in (None, *FORMATS):
         raise InputError(document.at("format"), f"the format must be {join(FORMATS, 'or')}.")
-    if not (spec.ballots or spec.download or spec.saved_margins):
+    if not (spec.ballots or spec.tallies or spec.download or spec.saved_margins or spec.data_from):
         raise InputError(document.label, "it names no ballots. Add a line like 'ballots: *.csv'.")
     return spec
 
@@ -107,7 +112,7 @@ def _known_keys(document: Document, given: Mapping[str, Any], path: tuple[str, .
         key = known[heading(written)]
         if (*path, key) in _KEYS and isinstance(value, dict):
             value = _known_keys(document, value, (*path, key))
-        elif (path == ("rules",) or key == "format") and isinstance(value, str):
+        elif (path == ("rules",) or key in ("format", "sorted_by")) and isinstance(value, str):
             value = re.sub(r"[\s_]+", "-", value.lower())
         if value is not None:
             values[key] = value

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from audit.election.cautions import on_the_count
 from audit.election.model import Seat
 from audit.planning.plan import Method, Plan, SeatPlan
 from audit.risk.assertion import Assertion
@@ -10,7 +11,7 @@ from audit.survey.entries import document_head, names_of, parliament_entry, seat
 
 def plan_document(plan: Plan) -> dict[str, Any]:
     """The plan's JSON."""
-    return document_head("plan", plan.election) | {
+    return document_head("plan", plan.election, on_the_count(plan.election)) | {
         "risk_limit": plan.risk_limit,
         "goal": plan.goal,
         "method": plan.method,

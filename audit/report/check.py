@@ -39,11 +39,10 @@ def check_report(report: IncidentReport) -> Report:
         verdict.append(_NOT_AN_ACCUSATION)
     if any(finding.could_change is None for finding in findings):
         verdict.append(_why_open(election))
-    verdict += words.cautions(election)
     sections: list[Table | Points] = [_table(report, seats), *_witnesses(report, seats)]
     sections.append(Points("What this assumes", _ASSUMPTIONS))
     entries = [_seat_entry(report, name, finding) for name, finding in report.seats.items()]
-    document = document_head("check", election) | {
+    document = document_head("check", election, report.cautions) | {
         "incident": report.total and vars(report.total),
         "channel": report.channel,
         "unlabelled": report.unlabelled,

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from audit.common.names import join, plural
+from audit.election.cautions import on_the_count
 from audit.election.model import Election, Seat
 from audit.election.rules import EFFECTS
 from audit.report import words
 from audit.report.view import Points, Report, Table
-from audit.survey.entries import names_of, seat_entry
+from audit.survey.entries import caution_entries, names_of, seat_entry
 from margins import Round
 
 _ROUNDS_ABREAST = 5
@@ -28,13 +29,13 @@ def count_report(election: Election, name: str | None) -> Report:
         papers = plural(sum(seat.ballots for seat in seats), "ballot")
         verdict.append(f"{papers} were counted in {len(seats):,} seats. --seat shows the rounds.")
         sections = [_winners_table(seats)]
-    verdict += words.cautions(election)
     if ties := [sentence for seat in seats for sentence in _ties(seat)]:
         sections.append(Points("Ties", [*ties, "Give an official draw under 'tie_breaks'."]))
     sections.append(Points("Ballot rules in force", [f"{election.rules}."]))
     document = {
         "format": "audit-count/1",
         "election": election.name,
+        "cautions": caution_entries(on_the_count(election)),
         "rules": vars(election.rules),
         "seats": [_entry(seat) for seat in seats],
     }

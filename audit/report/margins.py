@@ -46,7 +46,7 @@ def margins_report(survey: Survey) -> Report:
             sections.append(Points("The cheapest seats", points))
     sections.append(Points("What these numbers mean", _MEANING))
     entries = [_entry(found) for found in survey.seats]
-    document = document_head("margins", election) | {
+    document = document_head("margins", election, survey.cautions) | {
         "by": survey.by,
         "elect": list(survey.elect),
         "majority": election.majority,
@@ -56,7 +56,6 @@ def margins_report(survey: Survey) -> Report:
     }
     deciding = survey.parliament[0].seats if survey.parliament else ()
     chart = words.margin_chart([(s.seat, s.margin) for s in open_seats], deciding, survey.by)
-    verdict += words.cautions(election)
     return Report(election.name, verdict, sections, document, _csv(survey, entries), [chart])
 
 
@@ -142,6 +141,10 @@ def _csv(survey: Survey, entries: list[dict[str, Any]]) -> list[Sequence[object]
         headings += pair
         for row, found in zip(rows, survey.seats, strict=True):
             row |= zip(pair, _on_route(survey, route, found.seat), strict=True)
+    for heading, cells in saved.fact_columns([found.seat for found in survey.seats]).items():
+        headings.append(heading)
+        for row, cell in zip(rows, cells, strict=True):
+            row[heading] = cell
     return columns(rows, **{heading: heading for heading in headings})
 
 

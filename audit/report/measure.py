@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from audit.common.names import join, plural
+from audit.election.cautions import on_the_count
 from audit.fieldwork.measure import Measurement, SeatRisk
 from audit.fieldwork.reading import write_reading
 from audit.fieldwork.replay import Discrepancy
@@ -13,6 +14,7 @@ from audit.report import words
 from audit.report.plan import PAPER_ASSUMPTIONS, goal_text
 from audit.report.sample import HAND_COUNT_ENTRY
 from audit.report.view import Chart, Dot, Points, Report, Table, columns
+from audit.survey.entries import caution_entries
 
 _REHEARSAL = (
     "REHEARSAL: rows were filled in from the records, so this says nothing about any paper."
@@ -49,6 +51,7 @@ def measure_report(result: Measurement, next_sheet: Path | None) -> Report:
         "next_sample": len(result.next_draws),
         "hand_counts_due": list(result.hand_counts_due),
         "overturned": list(result.overturned),
+        "cautions": caution_entries(on_the_count(result.election)),
         "seats": entries,
         "discrepancies": [_discrepancy_entry(result, found) for found in result.discrepancies],
     }
@@ -62,7 +65,6 @@ def measure_report(result: Measurement, next_sheet: Path | None) -> Report:
     )
     csv = columns(entries, seat="name", **{field: field for field in fields})
     verdict = [_REHEARSAL] * result.rehearsal + _verdict(result, next_sheet)
-    verdict += words.cautions(result.election)
     return Report(
         plan.contents.election, verdict, sections, document, csv, [_chart(result, tested)]
     )

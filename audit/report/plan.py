@@ -51,7 +51,6 @@ def plan_report(plan: Plan, shown_seat: str | None = None) -> Report:
     csv = columns(document["seats"], seat="name", **{f: f for f in (*fields, "full_count")})
     deciding = closest[0].seats if closest else ()
     charts = [words.margin_chart([(s.seat, s.margin) for s in seats], deciding), _chart(seats)]
-    verdict += words.cautions(election)
     if exposed := [
         s.seat.name for s in seats if s.margin and s.seat.unrecorded >= s.margin.lower > 0
     ]:

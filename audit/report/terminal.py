@@ -25,6 +25,8 @@ def show(report: Report, console: Console) -> None:
     console.print()
     for number, sentence in enumerate(report.verdict):
         console.print(plain(sentence, "" if number else "bold"))
+    for caution in report.cautions:
+        console.print(plain(f"Caution: {caution}"))
     for section in report.sections:
         console.print()
         if section.title:

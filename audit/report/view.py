@@ -59,6 +59,11 @@ class Report:
     csv: Sequence[Sequence[object]] = ()
     charts: Sequence[Chart] = ()
 
+    @property
+    def cautions(self) -> list[str]:
+        """What the verdict must not be quoted without. They are the document's, so all agree."""
+        return [caution["message"] for caution in self.document.get("cautions", ())]
+
 
 def columns(entries: Sequence[dict[str, Any]], **names: str) -> list[Sequence[object]]:
     """A CSV table made from JSON entries: each heading is given the field that fills it."""

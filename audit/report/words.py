@@ -6,7 +6,6 @@ from decimal import ROUND_CEILING, Context, Decimal
 from audit.common.names import join, plural
 from audit.election.model import Election, Seat
 from audit.report.view import Chart, Dot
-from audit.survey.entries import saved_warning
 from margins import Kind, Margin, Witness
 from margins.contest import Ranking
 from margins.parliament import ParliamentMargin, Route
@@ -88,16 +87,6 @@ def parliament_sentence(found: ParliamentMargin, by: Kind) -> str:
     if found.upper == 0:
         how = "Breaking ties the other way"
     return f"{how} in {plural(route.needed, 'seat')} would {route_text(route)}."
-
-
-def cautions(election: Election) -> list[str]:
-    """What a verdict must not be quoted without: saved margins, and papers that lack a record."""
-    seats = [f"{s.unrecorded:,} in {s.name}" for s in election.seats if s.unrecorded]
-    unrecorded = (
-        f"The manifest has papers with no record: {join(seats, most=8)}. They are taken here to be "
-        "informal, so any vote on one is a further changed ballot."
-    )
-    return saved_warning(election) + [unrecorded] * bool(seats)
 
 
 def witness_sentences(seat: Seat, witness: Witness) -> list[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from audit.election.cautions import Caution
 from audit.election.model import Election, Seat
 from margins import Witness
 from margins.parliament import ParliamentMargin
@@ -33,24 +34,20 @@ def seat_entry(seat: Seat) -> dict[str, Any]:
     }
 
 
-def saved_warning(election: Election) -> list[str]:
-    """The sentence that every result from saved margins carries."""
-    if election.has_ballots:
-        return []
-    return [
-        "These margins were read from a saved table and were not recomputed, because the ballots "
-        f"are not here. {election.files.how_to_get_ballots} They will then be recomputed."
-    ]
-
-
-def document_head(command: str, election: Election) -> dict[str, Any]:
+def document_head(command: str, election: Election, cautions: Sequence[Caution]) -> dict[str, Any]:
     """The fields with which a document about margins begins."""
     return {
         "format": f"audit-{command}/1",
         "election": election.name,
         "margins_recomputed": election.has_ballots,
-        "warning": next(iter(saved_warning(election)), None),
+        "warning": next((c.message for c in cautions if c.kind == "saved-margins"), None),
+        "cautions": caution_entries(cautions),
     }
+
+
+def caution_entries(cautions: Sequence[Caution]) -> list[dict[str, Any]]:
+    """Cautions, for JSON."""
+    return [{"kind": c.kind, "seats": list(c.seats), "message": c.message} for c in cautions]
 
 
 def names_of(seat: Seat, candidates: Sequence[int] | None) -> list[str] | None:

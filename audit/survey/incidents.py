@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from audit.common.work import Work
+from audit.election.cautions import Caution, on_the_count
 from audit.election.channels import find_channel
 from audit.election.model import Election, Seat
 from audit.survey.margins import Answers, answer, on_route, questions_for
@@ -51,6 +52,11 @@ class IncidentReport:
     total: Incident | None = None
     channel: str | None = None
     unlabelled: int = 0
+
+    @property
+    def cautions(self) -> list[Caution]:
+        """What this answer must not be quoted without."""
+        return on_the_count(self.election)
 
 
 def check_incident(

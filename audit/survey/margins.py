@@ -1,12 +1,13 @@
 """The margins of a whole election: each seat's, and each coalition's."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from audit.common.errors import AuditError
 from audit.common.names import fold, suggest
 from audit.common.work import Work
+from audit.election.cautions import Caution, on_the_count
 from audit.election.model import Election, Seat
 from margins import Kind, Margin
 from margins.contest import Candidates
@@ -38,7 +39,12 @@ class Survey:
     elect: tuple[str, ...]
     seats: tuple[SeatMargin, ...]
     parliament: tuple[ParliamentMargin, ...]
-    answers: Answers
+    answers: Answers = field(repr=False)
+
+    @property
+    def cautions(self) -> list[Caution]:
+        """What this answer must not be quoted without."""
+        return on_the_count(self.election)
 
 
 def questions_for(seats: Iterable[Seat], routes: Iterable[Route]) -> Questions:

@@ -151,8 +151,9 @@ def _seat(
             row.pop()
         seat.marks.append(tuple(c if c >= 0 else SKIPPED for c in row) if -1 in row else tuple(row))
     batch = place.take(first)
+    position = positions_within(batch.codes)
     seat.records = Records(
-        indices(ranking), batch, positions_within(batch.codes), ids.take(first), batch, batch
+        indices(ranking), batch, position, ids.take(first), batch, batch, located=False
     )
     return seat
 

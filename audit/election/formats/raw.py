@@ -68,7 +68,7 @@ def attach(seat: RawSeat, papers: Sequence[Paper]) -> RawSeat:
     batch = Labels.of((paper.batch for paper in papers), loosely=True)
     ids = Labels.of(paper.id for paper in papers)
     position = positions_within(batch.codes)
-    if any(paper.position is not None for paper in papers):
+    if numbered := any(paper.position is not None for paper in papers):
         position = indices([paper.position for paper in papers])
     own_id = indices([ids.codes[row] if paper.id else -1 - row for row, paper in enumerate(papers)])
     for column, what in ((own_id, "id"), (position, "position")):
@@ -79,8 +79,9 @@ def attach(seat: RawSeat, papers: Sequence[Paper]) -> RawSeat:
     channel = Labels.of((paper.channel for paper in papers), loosely=True)
     place = Labels.of((paper.place for paper in papers), loosely=True)
     seat.marks, seat.counts = list(distinct), np.bincount(ranking, weight).astype(int).tolist()
+    weights = weight if (weight != 1).any() else None
     seat.records = Records(
-        ranking, batch, position, ids, channel, place, weight if (weight != 1).any() else None
+        ranking, batch, position, ids, channel, place, weights, numbered=numbered
     )
     return seat
 

@@ -1,0 +1,65 @@
+"""What a result must not be quoted without. Every form of a result shows this one list."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from audit.common.names import join
+from audit.election.model import Election, Seat
+
+_SEATS_NAMED = 8
+
+
+@dataclass(frozen=True)
+class Caution:
+    """A limit on what a result shows. docs/reference.md lists the kinds."""
+
+    kind: str
+    seats: tuple[str, ...]
+    message: str
+
+
+def about(kind: str, seats: Iterable[str], message: str, *details: str) -> list[Caution]:
+    """A caution, if there are seats that it is about. They, or `details` of them, replace {}."""
+    names = tuple(seats)
+    listed = join(details or names, most=_SEATS_NAMED)
+    return [Caution(kind, names, message.replace("{}", listed, 1))] * bool(names)
+
+
+def on_the_count(election: Election, seats: Sequence[Seat] | None = None) -> list[Caution]:
+    """The cautions that go with any result for these seats; by default, for all."""
+    seats = election.seats if seats is None else seats
+    unrecorded = {s.name: f"{s.unrecorded:,} in {s.name}" for s in seats if s.unrecorded}
+    gaps = {s.name: f"{s.gaps} in {s.name}" for s in seats if s.gaps}
+    return [
+        *about(
+            "saved-margins",
+            (seat.name for seat in seats if seat.saved),
+            "These margins were read from a saved table and were not recomputed, because the "
+            f"ballots are not here. {election.files.how_to_get_ballots} They will then be "
+            "recomputed.",
+        ),
+        *about(
+            "unrecorded",
+            unrecorded,
+            "The manifest has papers with no record: {}. They are taken here to be informal, so "
+            "any vote on one is a further changed ballot.",
+            *unrecorded.values(),
+        ),
+        *about(
+            "position-gap",
+            gaps,
+            "Some positions have no record: {}. Any papers there are in no figure here, and "
+            "cannot be drawn. A manifest would bring them in.",
+            *gaps.values(),
+        ),
+    ]
+
+
+def on_the_papers(seats: Sequence[Seat]) -> list[Caution]:
+    """The further cautions that go with an audit of these seats."""
+    return about(
+        "no-manifest",
+        (seat.name for seat in seats if seat.challengers and not seat.has_manifest),
+        "No manifest vouches for the number of papers in {}. Only an independent manifest "
+        "protects against papers that were lost before they were counted.",
+    )
