@@ -8,18 +8,21 @@ from pathlib import Path
 from audit.common.errors import InputError, blame
 from audit.common.names import find, fold, join, suggest
 from audit.common.work import Progress
+from audit.election.aliases import apply_names, by_alias, doubt_names
 from audit.election.candidates import Nomination, read_candidates
+from audit.election.coverage import cover
 from audit.election.formats import read_ballots
-from audit.election.formats.raw import RawSeat, name_from_file
+from audit.election.formats.raw import RawSeat
 from audit.election.interpret import interpret_seat
 from audit.election.locate import ElectionFiles
-from audit.election.manifest import Batch, read_manifest, reconcile
+from audit.election.manifest import Batch, named_apart, reconcile
 from audit.election.model import AlsoACaution, Seat
 from audit.election.paperless import check_channels, mark_paperless
+from audit.election.parts import group_parts, join_parts
 from audit.election.reach import position_gaps
 from audit.files import limits
 from audit.files.archive import Unpacker
-from audit.files.source import Source, read_source
+from audit.files.source import Settings, read_source
 from margins import Contest, Count, count
 
 _BYTES_WORTH_THREADS = 4 * limits.MEGABYTE
@@ -37,8 +40,10 @@ def read_seats(
 def _read_ballot_files(
     files: ElectionFiles, notices: list[str], progress: Progress
 ) -> dict[Path, list[RawSeat]]:
+    settings = Settings(files.spec.columns, by_alias(files.spec.names), progress)
+
     def read(path: Path) -> tuple[list[RawSeat], list[str]]:
-        whole, seats, said = read_source(path), [], []
+        whole, seats, said = replace(read_source(path), settings=settings), [], []
         for source in Unpacker().files(whole):
             among_others = source is not whole or path not in files.named
             seats += read_ballots(source, files.spec.format, among_others)
@@ -62,9 +67,8 @@ def _read_ballot_files(
 
 
 def _build_seats(files: ElectionFiles, raws: list[RawSeat], notices: list[str]) -> list[Seat]:
-    refuse_twins((raw.name, raw.label) for raw in raws)
+    raws, batches = _whole_seats(files, raws, notices)
     nominations = _nominations(files, raws, notices)
-    batches = _batches(files, raws, notices)
     names = [raw.name for raw in raws]
     for key, named in (("winners", files.spec.winners), ("tie_breaks", files.spec.tie_breaks)):
         for name in named:
@@ -78,9 +82,16 @@ def _build_seats(files: ElectionFiles, raws: list[RawSeat], notices: list[str]) 
     for raw in raws:
         if channels and raw.records:
             raw.records = mark_paperless(raw.records, channels)
-        seat = interpret_seat(raw, nominations.get(fold(raw.name), []), files.spec.rules, notices)
+        nominated = nominations.get(fold(raw.name), [])
+        vouched = {*map(fold, files.spec.names), *(fold(n.name) for n in nominated)}
+        raw = doubt_names(raw, vouched, notices)
+        seat = interpret_seat(raw, nominated, files.spec.rules, notices)
+        gaps = ""
         if manifest := batches.get(fold(raw.name)):
+            manifest = named_apart(manifest, seat.records)
             seat = reconcile(seat, manifest, notices)
+        elif seat.records:
+            gaps, seat = position_gaps(seat.records), replace(seat, records=seat.records.carrying())
         contest = _with_tie_breaks(files, seat.contest)
         result = count(contest)
         _check_winner(files, raw, contest, result)
@@ -102,11 +113,35 @@ def _build_seats(files: ElectionFiles, raws: list[RawSeat], notices: list[str]) 
                 unrecorded=seat.unrecorded,
                 effects=seat.effects,
                 paperless=paperless,
-                gaps=position_gaps(records) if records and not manifest else "",
+                gaps=gaps,
                 manifest={batch.name: batch.papers for batch in manifest or ()},
             )
         )
     return seats
+
+
+def _whole_seats(
+    files: ElectionFiles, raws: list[RawSeat], notices: list[str]
+) -> tuple[list[RawSeat], dict[str, list[Batch]]]:
+    """Each seat under its own names and in one piece, and its batches under its folded name."""
+    names = by_alias(files.spec.names)
+    met = {fold(name) for raw in raws for name in raw.candidates} if names else set()
+    others = [other for listed in files.spec.names.values() for other in listed]
+    if unmet := [f"'{other}'" for other in others if fold(other) not in met]:
+        notices.append(f"{files.document.at('names')}: no ballot names {join(unmet, 'or', 8)}.")
+    seat_names = by_alias(files.spec.seat_names)
+    groups = group_parts([apply_names(raw, names) for raw in raws], seat_names)
+    refuse_twins((parts[0].name, parts[0].label) for parts in groups)
+    batches, counties = cover(files.paths("manifest"), groups, seat_names, notices)
+    seats = []
+    for seat in (join_parts(parts, counties, notices) for parts in groups):
+        if seat.records and seat.records.absent is not None and seat.records.absent.all():
+            notices.append(f"{seat.name} is on no card of {seat.label}, and was not read.")
+        else:
+            seats.append(seat)
+    if batches and (bare := [s.name for s in seats if s.counts and fold(s.name) not in batches]):
+        notices.append(AlsoACaution(f"No manifest covers {join(bare, most=8)}."))
+    return seats, batches
 
 
 def refuse_twins(seats: Iterable[tuple[str, str]]) -> None:
@@ -119,13 +154,7 @@ def refuse_twins(seats: Iterable[tuple[str, str]]) -> None:
             if fold(other) != fold(name):
                 problem = f"the seats '{name}' and '{other}' differ only in punctuation."
                 raise InputError(label, f"{problem} Spell them alike, or rename one.")
-            if where == label:
-                problem = f"several of its tabs or contests are the seat '{name}'."
-                raise InputError(
-                    label, f"{problem} Join them, or tell them apart by a 'seat' column."
-                )
-            problem = f"the seat {name} is also in {where}."
-            raise InputError(label, f"{problem} Keep each seat's ballots in one table, once.")
+            raise InputError(label, f"the seat {name} is also in {where}. Keep just one.")
         seen[key] = name, label
 
 
@@ -156,46 +185,6 @@ def _nominations(
         cure = "Add their rows, or remove a ballot file that does not belong."
         raise InputError(files.paths("candidates")[0], f"{problem} {cure}")
     return table
-
-
-def _batches(
-    files: ElectionFiles, raws: list[RawSeat], notices: list[str]
-) -> dict[str, list[Batch]]:
-    """Each seat's batches, under its folded name."""
-    names = {fold(raw.name): raw.name for raw in raws}
-    by_seat: dict[str, list[Batch]] = {}
-    for source in map(read_source, files.paths("manifest")):
-        own: dict[str, list[Batch]] = {}
-        for batch in read_manifest(source):
-            own.setdefault(fold(batch.seat), []).append(batch)
-        notices += source.notices
-        if "" in own:
-            own = dict.fromkeys(_seats_of_manifest(source, raws), own[""])
-        for key, batches in own.items():
-            if key not in names:
-                with blame(batches[0].where):
-                    find(batches[0].seat, names.values(), "seat")
-            if key in by_seat:
-                problem = f"{names[key]} is in another manifest too. Give each seat just one."
-                raise InputError(batches[0].where, problem)
-            by_seat[key] = batches
-    if by_seat and (
-        bare := [raw.name for raw in raws if raw.counts and fold(raw.name) not in by_seat]
-    ):
-        notices.append(AlsoACaution(f"No manifest covers {join(bare, most=8)}."))
-    return by_seat
-
-
-def _seats_of_manifest(source: Source, raws: list[RawSeat]) -> list[str]:
-    """A manifest with no seat column is for the seat in its name, or for a lone ballot file."""
-    stem = fold(name_from_file(source)).replace("manifest", "").strip(".-")
-    keys = [fold(raw.name) for raw in raws]
-    if stem in keys:
-        return [stem]
-    if len({raw.label for raw in raws}) == 1:
-        return keys
-    problem = "it does not say which seat it is for."
-    raise InputError(source.label, f"{problem} Add a 'seat' column, or name the file for its seat.")
 
 
 def _with_tie_breaks(files: ElectionFiles, contest: Contest) -> Contest:

@@ -13,19 +13,34 @@ from audit.common.errors import InputError
 from audit.common.names import fold, join, plural
 from audit.election.interpret import Interpreted
 from audit.election.model import AlsoACaution
+from audit.election.parts import within
 from audit.election.records import Indices, Labels, Records, indices, positions_within
 from audit.files import limits
 from audit.files.numbers import as_whole
 from audit.files.source import Source
-from audit.files.table import SEAT_HEADINGS, Entry, read_table
+from audit.files.table import (
+    BATCH_HEADINGS,
+    COUNTY_HEADINGS,
+    PLACE_HEADINGS,
+    SEAT_HEADINGS,
+    TABULATOR_HEADINGS,
+    Entry,
+    read_table,
+)
 
 _COLUMNS = {
     "seat": SEAT_HEADINGS,
-    "tabulator": ("tabulatorid", "tabulatornum", "scannerid", "scanner", "deviceid"),
-    "batch": ("batchname", "batchid", "batchnumber", "batchno", "pollingplace", "pollingplacename"),
+    "county": COUNTY_HEADINGS,
+    "tabulator": (*TABULATOR_HEADINGS, "deviceid"),
+    "batch": (
+        *("batchname", "batchid", "batchnumber", "batchno", "pollingplace", "pollingplacename"),
+        *BATCH_HEADINGS,
+        *PLACE_HEADINGS,
+    ),
     "papers": (
         *("numberofballots", "numballots", "ballots", "count", "ballotcount", "numberofpapers"),
         *("ofballots", "ofballotcards", "numberofballotcards", "totalballots", "size"),
+        *("cards", "numberofcards", "cardcount", "totalpapers", "totalcards", "papercount"),
         "recordid",  # Colorado goes by the order of the columns, and one county heads it so
     ),
 }
@@ -33,12 +48,13 @@ _COLUMNS = {
 
 @dataclass(frozen=True)
 class Batch:
-    """One row of a manifest. `seat` is empty if the manifest has no such column."""
+    """One row of a manifest. `seat` and `county` are empty if it has no such column."""
 
     where: str
     seat: str
     name: str
     papers: int
+    county: str = ""
 
 
 def read_manifest(source: Source) -> list[Batch]:
@@ -51,10 +67,10 @@ def read_manifest(source: Source) -> list[Batch]:
             continue
         name = "-".join(filter(None, (entry["tabulator"], entry.text("batch"))))
         seat = entry.text("seat") if "seat" in entry.cells else ""
-        if (fold(seat), fold(name)) in seen:
+        if (key := (fold(seat), fold(entry["county"]), fold(name))) in seen:
             raise InputError(entry.where, f"batch '{name}' is listed twice. Remove or rename one.")
-        seen.add((fold(seat), fold(name)))
-        batches.append(Batch(entry.where, seat, name, entry.number("papers")))
+        seen.add(key)
+        batches.append(Batch(entry.where, seat, name, entry.number("papers"), entry["county"]))
     if not batches:
         raise InputError(source.label, "the manifest lists no batches. Add a row for each.")
     return batches
@@ -72,12 +88,32 @@ def _check_total(entry: Entry, batches: list[Batch]) -> None:
         raise InputError(entry.where, f"{problem} Correct whichever is wrong.")
 
 
+def named_apart(batches: list[Batch], records: Records | None) -> list[Batch]:
+    """A seat's batches, with their counties in their names if that is needed to tell them apart."""
+    full = [replace(batch, name=within(batch.county, batch.name)) for batch in batches]
+    recorded = set(map(fold, records.batch.names)) if records else set()
+    if len({fold(batch.name) for batch in batches}) == len(batches) and not any(
+        batch.county and fold(batch.name) in recorded for batch in full
+    ):
+        return batches
+    seen: dict[str, Batch] = {}
+    for batch in full:
+        if (other := seen.setdefault(fold(batch.name), batch)) is not batch:
+            raise InputError(
+                batch.where,
+                f"batch '{batch.name}' is in another manifest too ({other.where}). Remove one; or, "
+                "for counties, name each manifest for its ballot file.",
+            )
+    return full
+
+
 def reconcile(seat: Interpreted, batches: list[Batch], notices: list[str]) -> Interpreted:
     """The seat with a record for every paper in the manifest, numbered in the manifest's order."""
     contest, records = seat.contest, seat.records
     paperless = 0
     if records and records.paperless is not None:
-        paperless = records.ballots(contest, records.paperless).total()
+        cast = records.carrying()
+        paperless = cast.ballots(contest, ~cast.on_paper).total()
         batches = _without_paperless(batches, records)
     papers = sum(batch.papers for batch in batches) + paperless
     extra = papers - contest.size
@@ -85,11 +121,19 @@ def reconcile(seat: Interpreted, batches: list[Batch], notices: list[str]) -> In
     ballots = dict(contest.ballots)
     ballots.setdefault((), 0)
     if records is None or records.weight is not None:
-        blank, lost = max(extra, 0), max(-extra, 0)
+        blank, lost, others = max(extra, 0), max(-extra, 0), 0
+        records = records and records.carrying()
     else:
         records = _align(contest.name, records, batches, list(ballots).index(()), notices)
-        blank, lost = len(records.ranking) - contest.size, len(records.ranking) - papers
-    ballots[()] += blank
+        others = 0 if records.absent is None else int(records.absent.sum())
+        blank, lost = len(records.ranking) - contest.size - others, len(records.ranking) - papers
+        records = replace(records, absent=None)
+    ballots[()] += blank + others
+    if others:
+        notices.append(
+            f"{contest.name}: the manifest counts {plural(others, 'card')} whose records do not "
+            "carry the contest. Each can be drawn, and should have no vote in it."
+        )
     if blank:
         found = f"{contest.name}: the manifest has {plural(blank, 'paper')} with no record."
         notices.append(AlsoACaution(found))
@@ -134,28 +178,43 @@ def _align(
         place = records.position - 1
         batch = indices(np.searchsorted(starts, place, side="right") - 1)
         position = indices(place - starts[batch] + 1)
-    has_paper = position <= np.pad(sizes, (0, len(names) - len(sizes)))[batch]
-    has_paper &= records.on_paper
+    absent = np.zeros(len(batch), bool) if records.absent is None else records.absent
+    held, slot = np.pad(sizes, (0, len(names) - len(sizes))), position
+    if absent.any() and batches[0].seat:
+        # A seat's own manifest may count just the cards that carry it, wherever they lie.
+        carried = ~absent & records.on_paper
+        exact = np.bincount(batch[carried], minlength=len(held)) == held
+        exact &= np.bincount(batch[absent], minlength=len(held)) > 0
+        among = np.where(carried, positions_within(indices(2 * batch + carried)), held[batch] + 1)
+        slot = np.where(exact[batch], among, position)
+    has_paper = (slot <= held[batch]) & records.on_paper
     row_of_paper = np.full(len(batch_of_paper), -1)
-    row_of_paper[starts[batch[has_paper]] + position[has_paper] - 1] = np.flatnonzero(has_paper)
-    rows = np.concatenate([row_of_paper, np.flatnonzero(~has_paper)])
+    row_of_paper[starts[batch[has_paper]] + slot[has_paper] - 1] = np.flatnonzero(has_paper)
+    rest = ~has_paper & ~absent
+    rows = np.concatenate([row_of_paper, np.flatnonzero(rest)])
     paperless = ~np.append(records.on_paper, True)[rows]
+    places = np.concatenate([positions_within(batch_of_paper), position[rest]])
     return replace(
         records,
-        ranking=indices(np.append(records.ranking, blank)[rows]),
-        batch=Labels(np.concatenate([batch_of_paper, batch[~has_paper]]), names),
-        position=np.concatenate([positions_within(batch_of_paper), position[~has_paper]]),
+        ranking=indices(np.append(np.where(absent, blank, records.ranking), blank)[rows]),
+        batch=Labels(np.concatenate([batch_of_paper, batch[rest]]), names),
+        position=indices(np.where(rows < 0, places, np.append(position, 0)[rows])),
         ids=records.ids.take(rows),
         channel=records.channel.take(rows),
         place=records.place.take(rows),
         lost=(np.arange(len(rows)) >= len(batch_of_paper)) & ~paperless,
         paperless=None if records.paperless is None else paperless,
+        absent=np.append(absent, False)[rows],
     )
+
+
+def _used(records: Records) -> list[str]:
+    return [records.batch.names[code] for code in np.unique(records.batch.codes)]
 
 
 def _batch_numbers(seat: str, records: Records, batches: list[Batch], names: list[str]) -> Indices:
     """Each record's batch, as a place in `names`. Batches that it lacks are added to it."""
-    used = [records.batch.names[code] for code in np.unique(records.batch.codes)]
+    used = _used(records)
     number = {fold(name): i for i, name in enumerate(names)}
     # Records that name no tabulator can still be matched, where the batch alone is unique.
     short = Counter(fold(name.partition("-")[2]) for name in names)
@@ -163,8 +222,9 @@ def _batch_numbers(seat: str, records: Records, batches: list[Batch], names: lis
         number |= {fold(name.partition("-")[2]): i for i, name in enumerate(names)}
     matched = {number.get(fold(name)) for name in used}
     unlisted = [name for name in used if fold(name) not in number]
+    carried = {fold(name) for name in _used(records.carrying())}
     unrecorded = [b for i, b in enumerate(batches) if b.papers and i not in matched]
-    if unlisted and unrecorded:
+    if unrecorded and any(fold(name) in carried for name in unlisted):
         raise InputError(
             unrecorded[0].where,
             f"the batches of {seat} do not match. Only in the manifest: "

@@ -52,8 +52,13 @@ def find_reach(records: Records) -> Reach:
     return Reach(by_id, lost | (has_ids & unrecorded), in_doubt, bare)
 
 
+def plain_id(text: str) -> str:
+    """An id as people read it: 'P07' and 'p7' are one."""
+    return _LEADING_ZEROS.sub("", fold(text))
+
+
 def _as_people_read_them(ids: Labels) -> NDArray[Any]:
-    """A code for each row's id, or -1 for none. 'P07' and 'p7' are one id."""
+    """A code for each row's id, or -1 for none."""
     names = ids.names
     if not isinstance(names, list):
         from pyarrow import compute
@@ -62,7 +67,7 @@ def _as_people_read_them(ids: Labels) -> NDArray[Any]:
             return ids.codes
         names = [str(name) for name in names]
     seen = {"": -1}
-    codes = [seen.setdefault(_LEADING_ZEROS.sub("", fold(name)), len(seen)) for name in names]
+    codes = [seen.setdefault(plain_id(name), len(seen)) for name in names]
     return indices([*codes, -1])[ids.codes]
 
 

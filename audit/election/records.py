@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -72,6 +72,9 @@ class Records:
 
     Unless the file `numbered` its papers, `position` is only the order of its rows. A file that
     says nothing of where a paper lies, even by that order, has not `located` them.
+
+    Until a seat is built, `absent` marks the cards that hold a place in a batch and do not carry
+    the contest. They are in no count, and their `ranking` means nothing.
     """
 
     ranking: Indices
@@ -85,6 +88,21 @@ class Records:
     paperless: NDArray[np.bool_] | None = None
     numbered: bool = False
     located: bool = True
+    absent: NDArray[np.bool_] | None = None
+
+    def take(self, rows: NDArray[Any]) -> Self:
+        """Just these rows."""
+        columns = {field.name: getattr(self, field.name) for field in fields(self)}
+        taken: dict[str, Any] = {
+            name: column.take(rows) for name, column in columns.items() if hasattr(column, "take")
+        }
+        return replace(self, **taken)
+
+    def carrying(self) -> Self:
+        """The cards that carry the contest."""
+        if self.absent is None:
+            return self
+        return replace(self.take(np.flatnonzero(~self.absent)), absent=None)
 
     @property
     def on_paper(self) -> NDArray[np.bool_]:
@@ -96,6 +114,38 @@ class Records:
         weights = None if self.weight is None else self.weight[rows]
         counts = np.bincount(self.ranking[rows], weights).astype(int).tolist()
         return +Counter(dict(zip(contest.ballots, counts, strict=False)))
+
+
+def concatenate(parts: Sequence[Records]) -> Records:
+    """The rows of several parts of a seat, as their files gave them."""
+
+    def labels(name: str) -> Labels:
+        seen: dict[str, int] = {}
+        codes = []
+        for part in parts:
+            column = getattr(part, name)
+            used, own = np.unique(column.codes, return_inverse=True)
+            texts = (str(column.names[code]) if code >= 0 else "" for code in used.tolist())
+            codes.append(indices([seen.setdefault(text, len(seen)) for text in texts])[own])
+        joined = Labels(np.concatenate(codes), list(seen))
+        return joined if name == "ids" else joined.merged()
+
+    def column(name: str, usual: int) -> Any:
+        given = [(getattr(part, name), len(part.ranking)) for part in parts]
+        if all(own is None for own, _ in given):
+            return None
+        return np.concatenate([np.full(n, usual) if own is None else own for own, n in given])
+
+    return Records(
+        column("ranking", 0),
+        labels("batch"),
+        column("position", 0),
+        *(labels("ids"), labels("channel"), labels("place")),
+        weight=column("weight", 1),
+        numbered=all(part.numbered for part in parts),
+        located=all(part.located for part in parts),
+        absent=column("absent", False),
+    )
 
 
 def positions_within(groups: Indices) -> Indices:

@@ -61,6 +61,9 @@ class Spec(BaseModel, frozen=True):
     piles: Texts | None = None
     sorted_by: Literal["first-preference", "last-round", "nothing"] = "nothing"
     data_from: str | None = None
+    columns: dict[str, str] = {}
+    names: dict[str, Texts] = {}
+    seat_names: dict[str, Texts] = {}
 
 
 _KEYS: dict[tuple[str, ...], list[str]] = {

@@ -75,7 +75,7 @@ class Unpacker:
         if not is_tar:
             data = stream.read(limits.FILE_BYTES + 1)
             self._allow(source, len(data))
-            yield Source(source.label, source.name.removesuffix(".gz"), data)
+            yield Source(source.label, source.name.removesuffix(".gz"), data, [], source.settings)
             return
         with tarfile.open(fileobj=stream, mode="r:") as archive:
             for entry in archive:
@@ -95,4 +95,4 @@ class Unpacker:
 
 
 def _member(archive: Source, name: str, data: bytes) -> Source:
-    return Source(f"{archive.label} ({name})", PurePosixPath(name).name, data)
+    return Source(f"{archive.label} ({name})", PurePosixPath(name).name, data, [], archive.settings)

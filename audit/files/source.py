@@ -2,11 +2,13 @@
 
 import codecs
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 from audit.common.errors import InputError
+from audit.common.work import Progress, quietly
 from audit.files import limits
 
 _BYTE_ORDER_MARKS = (
@@ -23,6 +25,18 @@ _GARBLED = re.compile("[a-z][À-ÖØ-ÞŠŽŒŸ\u201a\u201eƒ†‡\u02c6‰¡-\
 _SAVE_AS_UTF8 = "Save it again as UTF-8 (in a spreadsheet, 'CSV UTF-8')."
 
 
+@dataclass(frozen=True)
+class Settings:
+    """What the election file tells a reader of ballots, and whom that reader tells of progress.
+
+    `columns` is the role of each heading, and `names` what each folded name stands for.
+    """
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    names: Mapping[str, str] = field(default_factory=dict)
+    progress: Progress = quietly
+
+
 @dataclass
 class Source:
     """One file, on disk or inside an archive. Its readers add to `notices`."""
@@ -31,6 +45,7 @@ class Source:
     name: str
     data: bytes = field(repr=False)
     notices: list[str] = field(default_factory=list)
+    settings: Settings = field(default_factory=Settings, repr=False)
 
     def at_line(self, number: int) -> str:
         """A place in this file, for an error."""

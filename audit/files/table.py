@@ -14,6 +14,16 @@ Columns = Mapping[str, Sequence[str]]
 """Each column's name, and the other headings that it goes by (as `names.heading` gives them)."""
 
 SEAT_HEADINGS = ("seatname", "electorate", "district", "division", "constituency", "contest")
+COUNTY_HEADINGS = ("countyid", "countyname")
+BATCH_HEADINGS = (
+    *("batchid", "batchname", "batchnumber", "batchno", "box", "bundle"),
+    *("boxid", "boxnumber", "boxno", "ballotbox", "bundlenumber", "bundleno"),
+)
+TABULATOR_HEADINGS = (
+    *("tabulatorid", "tabulatornum", "scannerid", "scanner"),
+    *("tabulatornumber", "tabulatorno", "tabulatorname", "scannernumber", "scannerno"),
+)
+PLACE_HEADINGS = ("pollingplace", "pollingplacename", "precinct", "precinctid", "booth")
 TITLE_ROWS = 30
 """How far down a header may be."""
 

@@ -21,7 +21,9 @@ class RawSeat:
     """`counts[i]` papers bear `marks[i]`; `records.ranking`, if there are records, gives that i.
 
     `declared` is whether the file lists its candidates, as opposed to merely mentioning them, and
-    `mentions` is where each is first named.
+    `mentions` is where each is first named. A seat that is named for its file may have a `title`,
+    the contest's name in its headings, by which other files of that contest are known. `listed`
+    is whether the election file says that this is a part of the seat.
     """
 
     name: str
@@ -35,6 +37,8 @@ class RawSeat:
     mentions: dict[Candidate, str] = field(default_factory=dict)
     withdrawn: frozenset[Candidate] = frozenset()
     winner: Candidate | None = None
+    title: str = ""
+    listed: bool = False
 
     def __post_init__(self) -> None:
         limits.check(self.label, len(self.candidates), limits.CANDIDATES, "candidates")
@@ -47,7 +51,11 @@ class RawSeat:
 
 @dataclass
 class Paper:
-    """One row of a file that lists papers. `position` is None if the row order gives it."""
+    """One row of a file that lists papers. `position` is None if the row order gives it.
+
+    A card that holds a place in its batch, but not this contest, is listed with `carries` false.
+    It is in no count. Where a manifest counts it, it can be drawn, as a blank.
+    """
 
     where: str
     marks: Marks
@@ -57,13 +65,16 @@ class Paper:
     place: str = ""
     position: int | None = None
     count: int = 1
+    carries: bool = True
 
 
 def attach(seat: RawSeat, papers: Sequence[Paper]) -> RawSeat:
     """Fill in a seat from its rows, refusing a paper that is listed twice."""
     limits.check(seat.label, sum(p.count for p in papers), limits.PAPERS_IN_A_SEAT, "papers")
     distinct: dict[Marks, int] = {}
-    ranking = indices([distinct.setdefault(paper.marks, len(distinct)) for paper in papers])
+    ranking = indices(
+        [distinct.setdefault(p.marks, len(distinct)) if p.carries else -1 for p in papers]
+    )
     weight = np.array([paper.count for paper in papers], np.int64)
     batch = Labels.of((paper.batch for paper in papers), loosely=True)
     ids = Labels.of(paper.id for paper in papers)
@@ -78,10 +89,12 @@ def attach(seat: RawSeat, papers: Sequence[Paper]) -> RawSeat:
             raise InputError(second, f"{problem} Remove the repeat, or correct the {what}.")
     channel = Labels.of((paper.channel for paper in papers), loosely=True)
     place = Labels.of((paper.place for paper in papers), loosely=True)
-    seat.marks, seat.counts = list(distinct), np.bincount(ranking, weight).astype(int).tolist()
+    counts = np.bincount(ranking + 1, weight)[1:]
+    seat.marks, seat.counts = list(distinct), counts.astype(int).tolist()
+    absent = ranking < 0 if (ranking < 0).any() else None
     weights = weight if (weight != 1).any() else None
     seat.records = Records(
-        ranking, batch, position, ids, channel, place, weights, numbered=numbered
+        ranking, batch, position, ids, channel, place, weights, numbered=numbered, absent=absent
     )
     return seat
 

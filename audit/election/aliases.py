@@ -1,0 +1,127 @@
+"""What the names in a file stand for: another name, several candidates at one rank, or nobody."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from audit.common.errors import InputError
+from audit.common.names import fold, join
+from audit.election.formats.raw import RawSeat, as_mark
+from audit.election.rules import OVERVOTE, SKIPPED, Mark, Marks, is_write_in
+
+_WORDS = {"overvote": OVERVOTE, "blank": SKIPPED}
+_CODE = re.compile(r"(.*?\S)\s*(?:[(\[]#?\s*\d+[)\]]|#\s*\d+|\s(?:-\s*)?\d{3,})")
+_PARTY = re.compile(r"(.*?\S)\s*[(\[][A-Z]{1,5}\d*[)\]]|(?:DEM|REP|GRN|LIB|IND|NON) (.*)")
+_JOINERS = [re.compile(j, re.I) for j in (r"[/\\;+&=\n]| and | or ", r"[/\\;+&=\n,]| and | - ")]
+_DOUBTFUL = re.compile(
+    r"(?i)ov|uv|over|under|(over|under)[ -]?vot(e|es|ed)\b.*|skip|none|nil|empty|void|invalid"
+    r"|spoil(t|ed)|exhausted|unranked|unmarked|not ranked|no (vote|choice|preference|selection)"
+    r"|\(?blanks?\)?|true|false|[^\w]+|.*\bredacted\b.*"
+    r"|\d+(st|nd|rd|th)( (choice|preference))?|(rank|choice|preference) ?#?\d+"
+)
+
+
+def by_alias(names: Mapping[str, Sequence[str]]) -> dict[str, str]:
+    """From the election file's lists to the name that each folded spelling stands for."""
+    return {fold(other): name for name, others in names.items() for other in (name, *others)}
+
+
+def apply_names(seat: RawSeat, aliases: Mapping[str, str]) -> RawSeat:
+    """The seat with the election file's names for its candidates."""
+    named = {name: aliases[fold(name)] for name in seat.candidates if fold(name) in aliases}
+    return _renamed(seat, {name: _WORDS.get(fold(to), (to,)) for name, to in named.items()})
+
+
+def doubt_names(seat: RawSeat, vouched: Collection[str], notices: list[str]) -> RawSeat:
+    """Check names that were only met on papers. The folded names in `vouched` are people."""
+    if seat.declared:
+        return seat
+    known = {fold(name): name for name in seat.candidates}
+    meanings: dict[str, tuple[str, ...]] = {}
+    coded: dict[str, str] = {}
+    for candidate, name in enumerate(seat.candidates):
+        if fold(name) in vouched or is_write_in(name):
+            continue
+        where = seat.mentions.get(candidate, seat.label)
+        cure = f"Under 'names' in an election file, list '{name}' beside"
+        if _DOUBTFUL.fullmatch(name):
+            problem = f"'{name}' does not look like a candidate."
+            raise InputError(where, f"{problem} {cure} 'overvote', 'blank' or a candidate's name.")
+        code, party = _CODE.fullmatch(name), _PARTY.fullmatch(name)
+        bare = code[1] if code else (party[1] or party[2]) if party else ""
+        if bare and (fold(bare) in known or fold(bare) in vouched):
+            other = coded.setdefault(fold(bare), name)
+            if other != name or not code:
+                problem = f"'{name}' and '{bare if other == name else other}' may be one person."
+                raise InputError(
+                    where, f"{problem} {cure} the other, or list both in a candidates table."
+                )
+            meanings[name] = (known.get(fold(bare), bare),)
+            notices.append(f"In {seat.name}, '{name}' and '{bare}' are counted as one candidate.")
+        elif several := _several(name, known, vouched):
+            if not all(fold(part) in known or fold(part) in vouched for part in several):
+                problem = f"'{name}' may be several candidates at one rank."
+                raise InputError(where, f"{problem} {cure} 'overvote' or a candidate's name.")
+            meanings[name] = tuple(known.get(fold(part), part) for part in several)
+            notices.append(f"In {seat.name}, '{name}' is read as an overvote for {join(several)}.")
+    seat = _renamed(seat, meanings)
+    return doubt_names(seat, vouched, notices) if meanings else seat
+
+
+def _several(name: str, known: Collection[str], vouched: Collection[str]) -> list[str]:
+    """The names that this one joins, if it joins those of other candidates."""
+
+    def is_known(part: str) -> bool:
+        return fold(part) in known or fold(part) in vouched
+
+    splits = [[part.strip() for part in j.split(name) if part.strip()] for j in _JOINERS]
+    for gap in re.finditer(r",? +|,", name[:200]):
+        halves = [name[: gap.start()], name[gap.end() :]]
+        splits += [halves] * (" " in halves[0] and " " in halves[1])
+    whole = next((parts for parts in splits if len(parts) > 1 and all(map(is_known, parts))), [])
+    return whole or (splits[0] if len(splits[0]) > 1 and any(map(is_known, splits[0])) else [])
+
+
+def _renamed(seat: RawSeat, meanings: Mapping[str, tuple[str, ...] | Mark]) -> RawSeat:
+    """The seat with some of its names replaced, each by other names or by a mark."""
+    if not meanings:
+        return seat
+    new = replace(seat, candidates=[], mentions={})
+    places: dict[str, int] = {}
+    parties: dict[int, str | None] = {}
+    marks: list[Mark] = []
+    targets = {fold(n) for m in meanings.values() for n in _group(m) if isinstance(n, str)}
+    for old, name in enumerate(seat.candidates):
+        group = []
+        for item in _group(meanings.get(name, (name,))):
+            if isinstance(item, str):
+                key = fold(item) if fold(item) in targets else f" {old}"
+                if key not in places:
+                    places[key] = len(new.candidates)
+                    new.candidates.append(item)
+                    new.mentions[places[key]] = seat.mentions.get(old, seat.label)
+                item = places[key]
+                parties[item] = parties.get(item) or (seat.parties[old] if seat.parties else None)
+            group.append(item)
+        marks.append(as_mark(group))
+    new.parties = list(parties.values())
+    new.marks = [translate(own, marks) for own in seat.marks]
+    new.withdrawn = frozenset(c for old in seat.withdrawn for c in _group(marks[old]) if c >= 0)
+    winner = None if seat.winner is None else marks[seat.winner]
+    new.winner = winner if isinstance(winner, int) else None
+    return new
+
+
+def _group(mark: tuple[str, ...] | Mark) -> tuple[Any, ...]:
+    return mark if isinstance(mark, tuple) else (mark,)
+
+
+def translate(marks: Marks, new: Sequence[Mark]) -> Marks:
+    """The same marks, with `new[c]` in the place of each candidate c."""
+    return tuple(
+        new[mark]
+        if isinstance(mark, int)
+        else as_mark(c for old in mark for c in (_group(new[old]) if old >= 0 else (old,)))
+        for mark in marks
+    )
