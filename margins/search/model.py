@@ -90,6 +90,7 @@ def add_order(
 
     block.rules = pyo.ConstraintList()
     require = block.rules.add
+    block.row_of_comparison = {}  # a proof is made from the duals of these rules
     for i, j in moves:
         # j's tally in round i + 1 is what j had, plus what i passes on.
         had = 0 if i == START else tally[i, j]
@@ -97,6 +98,7 @@ def add_order(
             pyo.quicksum(taken[i, j]) + tally[i + 1, j] - had - added[i, j] == cast[i, j] * in_use
         )
         if j > i + 1:
+            block.row_of_comparison[i + 1, j] = len(block.rules)
             require(tally[i + 1, i + 1] <= tally[i + 1, j])
     for i in range(size - 2):
         # No more new ballots leave a candidate than reached them.
