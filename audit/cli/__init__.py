@@ -13,8 +13,9 @@ from typer.core import TyperCommand
 
 from audit.cli.console import handles_errors
 from audit.cli.elections import check, count, fetch, init, margins
-from audit.cli.fieldwork import measure, sample, simulate
+from audit.cli.fieldwork import measure, sample
 from audit.cli.plan import plan
+from audit.cli.simulate import simulate
 
 
 class _Command(TyperCommand):

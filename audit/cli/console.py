@@ -15,14 +15,13 @@ import typer
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-from audit.common.errors import AuditError, InputError
+from audit.common.errors import AuditError
 from audit.common.work import Work
 from audit.election.load import load
-from audit.election.locate import Input, is_election_file, locate
+from audit.election.locate import Input, locate
 from audit.election.model import Election
-from audit.fieldwork.sheet import is_sheet
 from audit.files.write import csv_bytes, json_bytes, write_whole
-from audit.planning.plan_file import is_plan
+from audit.planning.outputs import check_outputs as check_outputs
 from audit.report import terminal
 from audit.report.view import Report
 from margins import MarginError, WitnessError
@@ -68,7 +67,8 @@ def handles_errors(command: Callable[..., None]) -> Callable[..., None]:
         except BrokenPipeError:
             raise
         except (AuditError, MarginError, OSError) as error:
-            tell(f"Error: {error}", "red")
+            for line in str(error).split("\n"):
+                tell(f"Error: {line}", "red")
             raise typer.Exit(1 if isinstance(error, WitnessError) else 2) from None
         except Exception as error:
             tell(f"Error: a fault in the program ({error!r}). Please report it.", "red")
@@ -107,27 +107,6 @@ def read_election(path: Path, data: Path | None, work: Work) -> Election:
     election = load(locate(path, data), work.progress)
     notify(election.remarks)
     return election
-
-
-def check_outputs(inputs: Sequence[Input], *outputs: Path | None, plan: Path | None = None) -> None:
-    """Refuse to write over what cannot be made again, or to write two things to one file.
-
-    Only the output `plan` may take the place of a plan.
-    """
-    # A table of saved margins may be written afresh over itself.
-    sources = {item.path.resolve() for item in inputs if item.role != "saved_margins"}
-    taken: set[Path] = set()
-    for path in filter(None, (plan, *outputs)):
-        kept = path.is_file() and (
-            is_election_file(path) or is_sheet(path) or (path != plan and is_plan(path))
-        )
-        if kept or path.resolve() in sources:
-            problem = "this is an input, a plan or a sheet, which is never written over."
-            raise InputError(path, f"{problem} Choose another name.")
-        if path.resolve() in taken or not path.absolute().parent.is_dir():
-            problem = "it is named for two outputs, or its folder does not exist."
-            raise InputError(path, f"{problem} Choose another name.")
-        taken.add(path.resolve())
 
 
 def emit(

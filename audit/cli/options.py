@@ -81,3 +81,9 @@ ErrorRate = Annotated[
         help="The share of papers that differ from their records, like 0.001 or 0.1%.",
     ),
 ]
+Finish = Annotated[
+    float | None,
+    typer.Option(
+        metavar="RATE", parser=_share, help="Size each round for this chance that it is the last."
+    ),
+]

@@ -9,10 +9,13 @@ import typer
 from audit.cli import options
 from audit.cli.console import check_outputs, emit, notify, read_election, tell, working
 from audit.common.errors import AuditError
+from audit.election.locate import Input
 from audit.files.write import json_bytes, write_whole
+from audit.methods import Method
 from audit.methods.assertions.export import raire_document, shangrla_document
-from audit.planning.plan import Goal, Method, Plan, plan_audit
-from audit.planning.save import save_plan
+from audit.planning.goals import Goal
+from audit.planning.plan import Plan, plan_audit
+from audit.planning.saved import save_plan
 from audit.report.plan import plan_report, with_plan_file
 from margins.search import DEFAULT_TIME_LIMIT
 
@@ -25,12 +28,19 @@ def plan(
         typer.Option(case_sensitive=False, help="Confirm every winner, or only who governs."),
     ] = Goal.SEATS,
     method: Annotated[
-        Method,
+        Method | None,
         typer.Option(
-            case_sensitive=False, help="Assertions cope better with errors in close seats."
+            case_sensitive=False,
+            help="By default margin, or piles where a seat has only tallies. Assertions cope "
+            "better with errors in close seats.",
         ),
-    ] = Method.MARGIN,
+    ] = None,
     error_rate: options.ErrorRate = 0.0,
+    finish: options.Finish = None,
+    incidents: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Known incidents, to be taken as the worst."),
+    ] = None,
     seat: Annotated[
         str | None,
         typer.Option(
@@ -60,13 +70,14 @@ def plan(
 
     Example: audit plan --risk 0.05 nsw2015.yaml
     """
-    if (raire or shangrla) and method is not Method.ASSERTIONS:
+    if (raire or shangrla) and not (method and method.steps.exports_assertions):
         raise AuditError("Only assertions can be exported. Add --method assertions.")
     if risk >= 0.5:
         notify(["This risk limit is very loose. For 95% confidence, write --risk 5%."])
     with working(time_limit, jobs) as work:
         loaded = read_election(election, data, work)
-        check_outputs(loaded.inputs, csv, html, shangrla, plan=out)
+        inputs = [*loaded.inputs, *(Input("incidents", p.name, p) for p in [incidents] if p)]
+        check_outputs(inputs, csv, html, shangrla, plan=out)
         result = plan_audit(
             loaded,
             risk_limit=risk,
@@ -74,18 +85,19 @@ def plan(
             method=method,
             error_rate=error_rate or 0.0,
             seat=seat,
+            incidents=incidents,
+            finish=finish,
             work=work,
         )
+        _export(result, raire, shangrla)
+        saved = save_plan(result, out) if out else None
     report = plan_report(result, seat)
-    _export(result, raire, shangrla)
-    if out:
-        notices: list[str] = []
-        fingerprint = save_plan(result, out, notices).fingerprint
-        notify(notices)
-        report = with_plan_file(report, result, out, fingerprint)
-    emit(report, as_json, csv, html, loaded.inputs, loaded.remarks)
-    if out and as_json:
-        tell(f"Wrote {out}, with fingerprint {fingerprint}")
+    if saved and out:
+        notify(saved.notices)
+        report = with_plan_file(report, result, out, saved.fingerprint)
+    emit(report, as_json, csv, html, inputs, loaded.remarks)
+    if saved and as_json:
+        tell(f"Wrote {out}, with fingerprint {saved.fingerprint}")
 
 
 def _export(result: Plan, raire: Path | None, shangrla: Path | None) -> None:

@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from audit.common.errors import AuditError
+from audit.common.errors import AuditError, blame
 from audit.common.names import find, plural
 from audit.common.work import Work
 from audit.election.model import Election
-from audit.planning.plan_file import StoredPlan
+from audit.methods.base import Scenario
+from audit.methods.exposure import on_paper
+from audit.planning.saved import SavedPlan
 from audit.risk.design import Claim, Design
-from audit.risk.simulation import Truth, run_audits
-from audit.survey.margins import answer
-from margins import Change, Kind
+from margins.contest import Ballots, Candidates
 
 PERCENTILES = (10, 50, 90, 99)
 
@@ -27,7 +27,7 @@ class Forecast:
     the way. Otherwise it is of those that confirmed without counting any seat by hand.
     """
 
-    plan: StoredPlan
+    plan: SavedPlan
     runs: int
     error_rate: float
     worst_case: bool
@@ -42,49 +42,46 @@ class Forecast:
 
 
 def simulate_plan(
-    plan: StoredPlan,
-    election: Election | None,
+    plan: SavedPlan,
     *,
     runs: int = 1000,
     error_rate: float | None = None,
     worst_case: bool = False,
     wrong_outcome: bool = False,
     wrong_seats: Sequence[str] = (),
+    papers: Election | None = None,
     seed: int = 1,
     work: Work | None = None,
 ) -> Forecast:
-    """Run the plan many times. `election` may be None for a plan made from saved margins.
+    """Run the plan many times. `papers` holds the true ballots, if the plan did not see them.
 
     `error_rate` is the plan's own by default; but with a wrong outcome it is zero, since further
     errors would only help to give it away. `wrong_seats` picks the outcome, else it is the hardest.
     """
     work, wrong_outcome = work or Work(), wrong_outcome or bool(wrong_seats)
     if error_rate is None:
-        error_rate = 0.0 if wrong_outcome else plan.contents.error_rate
+        error_rate = 0.0 if wrong_outcome or papers else plan.stored.contents.error_rate
     if runs < 1 or not 0 <= error_rate < 1:
         raise AuditError("Simulate at least one run, at an error rate from 0 to below 1.")
     worst_case = worst_case or wrong_outcome  # a realistic error could put the outcome right
-    truth = Truth(error_rate)
-    if wrong_outcome:
-        truth = replace(
-            _wrong_outcome(plan.design, election, wrong_seats, work), error_rate=error_rate
-        )
-    elif election:
-        seats = election.seats
-        ballots = {s.name: s.contest.ballots for s in seats if s.contest and not worst_case}
-        lost = {s.name: tuple(Change(n, r, None) for r, n in s.lost.items()) for s in seats}
-        truth = Truth(error_rate, ballots, lost)
-    found = run_audits(
-        plan.design, truth, runs, seed, lambda n: work.progress("Simulating", n, runs)
+    if wrong_outcome and papers:
+        raise AuditError("Give the true papers, or ask for a wrong outcome, but not both.")
+    if not plan.design.claims and plan.design.abandoned:
+        raise AuditError("This plan can confirm nothing, so there is no audit to simulate.")
+    wrong = _choose_seats(plan.design, wrong_seats) if wrong_outcome else {}
+    true = true_ballots(plan, papers) if papers else None
+    scenario = Scenario(error_rate, worst_case, wrong, true)
+    found, altered = plan.steps.simulate(
+        plan.design, scenario, runs, seed, lambda n: work.progress("Simulating", n, runs)
     )
-    confirmed = int((found.confirmed & (wrong_outcome | ~found.hand_counted)).sum())
+    confirmed = int((found.confirmed & (bool(altered) | ~found.hand_counted)).sum())
     spread = np.percentile(found.papers, PERCENTILES, method="inverted_cdf")
     return Forecast(
         plan,
         runs,
         error_rate,
         worst_case,
-        {seat: sum(c.ballots for c in truth.changes[seat]) for seat in truth.winners},
+        altered,
         confirmed / runs,
         _interval(confirmed, runs),
         float((found.confirmed & (found.rounds == 1)).mean()),
@@ -105,25 +102,28 @@ def _interval(successes: int, trials: int) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def _wrong_outcome(
-    design: Design, election: Election | None, named: Sequence[str], work: Work
-) -> Truth:
-    """Paper on which just enough seats went elsewhere, each by as few ballots as can do it."""
-    claim, seats = _choose_seats(design, named)
-    challengers = {seat: claim.challengers[seat] for seat in seats}
-    if election is None:
-        margins = {seat: math.ceil(claim.checks[seat][0].test.margin) for seat in seats}
-        changes = {seat: (Change(margin, (), (0,)),) for seat, margin in margins.items()}
-        return Truth(changes=changes, winners={s: min(own) for s, own in challengers.items()})
-    found = answer(election, {s: [own] for s, own in challengers.items()}, Kind.CHANGED, work)
-    witnesses = {s: w for s, own in challengers.items() if (w := found[s][own].witness)}
-    return Truth(
-        changes={seat: witness.changes for seat, witness in witnesses.items()},
-        winners={seat: witness.winner for seat, witness in witnesses.items()},
-    )
+def true_ballots(plan: SavedPlan, papers: Election) -> dict[str, Ballots]:
+    """Another election's ballots on paper, for each of the plan's seats and its candidates."""
+    found: dict[str, Ballots] = {}
+    for seat in (plan.election.seat(name) for name in plan.design.papers):
+        found[seat.name] = {(): seat.papers}
+        if not seat.challengers:
+            continue
+        with blame(str(papers.files.path)):
+            other = papers.seat(seat.name)
+            if other.contest is None:
+                raise AuditError(f"It has no ballots for {seat.name}. Give the ballots themselves.")
+            if seat.paperless and not other.paperless:
+                raise AuditError("It must name the same channels under 'paperless' as the plan.")
+            what = f"candidate in the plan's {seat.name}"
+            same = [seat.candidates.index(find(n, seat.candidates, what)) for n in other.candidates]
+        found[seat.name] = {
+            tuple(same[c] for c in r): n for r, n in on_paper(other).ballots.items()
+        }
+    return found
 
 
-def _choose_seats(design: Design, named: Sequence[str]) -> tuple[Claim, list[str]]:
+def _choose_seats(design: Design, named: Sequence[str]) -> dict[str, Candidates]:
     """The seats named; or those whose change the first round is likeliest to miss altogether."""
     if not design.claims:
         raise AuditError("No outcome in this plan can be wrong, so there is none to simulate.")
@@ -145,7 +145,8 @@ def _choose_seats(design: Design, named: Sequence[str]) -> tuple[Claim, list[str
                 else "that is contested."
             )
         )
-    return max(options, key=lambda option: option[0])[1:]
+    _, claim, seats = max(options, key=lambda option: option[0])
+    return {seat: claim.challengers[seat] for seat in seats}
 
 
 def _log_chance_missed(design: Design, claim: Claim, seat: str) -> float:

@@ -4,22 +4,32 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 
 from audit.common.errors import AuditError
+from audit.common.names import join, plural, tidy
+from audit.election.cautions import Caution, about
 from audit.election.model import Election, Seat
-from audit.fieldwork.draws import Draw, draw_papers
-from audit.fieldwork.reading import Reader
+from audit.fieldwork.draws import draw_papers, verified
+from audit.fieldwork.hand_counts import HandCount, enter_counts
+from audit.fieldwork.readings import Reading, read_papers
 from audit.fieldwork.replay import Discrepancy, Replay
-from audit.fieldwork.sheet import read_sheets
-from audit.planning.plan import Goal
-from audit.planning.plan_file import StoredPlan
+from audit.fieldwork.sheet import SheetRow, read_sheets
+from audit.files.table import Entry
+from audit.methods.base import Draw
+from audit.planning.cautions import left_out
+from audit.planning.goals import Goal
+from audit.planning.saved import SavedPlan
 from audit.risk.design import Claim
-from audit.risk.running import RunningAudit, risk
+from audit.risk.running import UNLISTED, UNSETTLED, RunningAudit, risk
 from audit.risk.sampler import check_seed
 from margins.contest import Candidate
 from margins.parliament import find_route
+
+Readings: TypeAlias = Mapping[tuple[str, int], str] | Iterable[str | PathLike[str]]
+"""What was observed for each seat and draw; or else the files of filled-in sheets."""
 
 
 @dataclass(frozen=True)
@@ -34,15 +44,24 @@ class SeatRisk:
 
 
 @dataclass(frozen=True)
-class Measurement:
-    """The answer to `audit measure`.
+class Note:
+    """What the readers of a paper wrote beside it."""
+
+    seat: str
+    draw: int
+    note: str
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The answer to `audit measure`. It says nothing of the seats in `not_audited`.
 
     `overturned` names the seats, or for the majority the coalitions, whose reported outcome the
-    hand counts contradict.
+    hand counts contradict. If the last round is `unfinished`, none of it has been counted, and
+    `next_draws` are the papers that it lacks.
     """
 
-    plan: StoredPlan
-    election: Election
+    plan: SavedPlan
     seed: str
     confirmed: bool
     risk: float
@@ -50,61 +69,136 @@ class Measurement:
     seats: tuple[SeatRisk, ...]
     discrepancies: tuple[Discrepancy, ...]
     next_draws: tuple[Draw, ...]
+    unfinished: bool
+    hand_counts: tuple[HandCount, ...]
     hand_counts_due: tuple[str, ...]
     overturned: tuple[str, ...]
+    not_audited: tuple[str, ...]
     rehearsal: bool
+    notes: tuple[Note, ...]
+    cautions: tuple[Caution, ...]
     notices: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return (
+            f"Verdict(confirmed={self.confirmed}, risk={self.risk!r}, rounds={self.rounds}, "
+            f"next_draws={len(self.next_draws)}, cautions={[c.kind for c in self.cautions]})"
+        )
 
 
 def measure_risk(
-    plan: StoredPlan,
-    election: Election,
-    seed: str,
-    sheets: Iterable[str | PathLike[str]],
+    plan: SavedPlan,
+    seed: str | int,
+    readings: Readings,
     hand_counts: Mapping[str, str] | None = None,
-) -> Measurement:
-    """Measure the risk from the sheets of every round so far, and each hand count's winner."""
-    seed, winners = check_seed(seed), {}
-    for name, winner in (hand_counts or {}).items():
-        seat = election.seat(name)
-        if seat.name not in plan.design.papers or seat.name in winners:
-            raise AuditError(
-                f"The hand count of {seat.name} is not in this plan, or is given twice."
-            )
-        winners[seat.name] = Reader(seat).candidate(winner, f"The hand count of {seat.name}")
-    notices: list[str] = []
-    paths = [Path(sheet) for sheet in sheets]
-    rows = read_sheets(paths, election, notices)
-    replay = Replay(plan, election, seed, rows, winners, paths)
-    due = replay.run()
-    audit, design = replay.audit, plan.design
+) -> Verdict:
+    """Measure the risk from the readings of every round so far, and each hand count's winner."""
+    seed, election, design = check_seed(str(seed)), verified(plan).election, plan.design
+    counts, notices = enter_counts(plan, hand_counts or {}), list[str]()
+    rows, source = _rows(election, readings, notices)
+    papers = read_papers(plan, seed, rows)
+    winners = {seat: count.holder for seat, count in counts.items()}
+    replay = Replay(plan, seed, papers, winners, source)
+    due, audit = replay.run(), replay.audit
     verdicts = [_judge(claim, audit, election, winners) for claim in design.claims]
-    evidence = min((evidence for evidence, _ in verdicts), default=np.inf)
-    overturned = tuple(name for _, name in verdicts if name)
+    evidence = min((e for e, _ in verdicts), default=0 if design.abandoned else np.inf)
+    overturned = [name for _, name in verdicts if name]
+    if plan.goal is Goal.SEATS:  # a seat that is not tested may be counted all the same
+        overturned += [
+            name
+            for name, winner in winners.items()
+            if winner not in (UNSETTLED, election.seat(name).winner) and name not in overturned
+        ]
+        evidence = min(evidence, 0) if overturned else evidence
     confirmed = bool(evidence >= audit.level)
-    if confirmed or (overturned and plan.contents.goal is Goal.MAJORITY):
+    if confirmed or (overturned and plan.goal is Goal.MAJORITY):
         due = {}
     next_draws = [
         draw
         for name, more in due.items()
         if not replay.is_hand_count(name, more)
-        for draw in draw_papers(election.seat(name), seed, replay.drawn(name), more)
+        for draw in draw_papers(plan, name, seed, replay.drawn(name), more)
+        if (name, draw.draw) not in papers
     ]
-    return Measurement(
+    return Verdict(
         plan,
-        election,
         seed,
         confirmed,
         risk(evidence),
         replay.rounds,
-        tuple(_seat_risk(election.seat(name), replay, winners.get(name)) for name in design.papers),
+        tuple(_seat_risk(election.seat(name), replay, counts.get(name)) for name in design.papers),
         tuple(replay.discrepancies),
         tuple(next_draws),
+        replay.unfinished and bool(next_draws),
+        tuple(counts.values()),
         tuple(name for name, more in due.items() if replay.is_hand_count(name, more)),
-        overturned,
+        tuple(overturned),
+        tuple(sorted({*left_out(election, design), *design.conceded}, key=str.casefold)),
         any(row.is_rehearsal for row in rows.values()),
+        tuple(Note(*key, papers[key].note) for key in sorted(papers) if papers[key].note),
+        (*plan.cautions, *_cautions(plan, papers, winners, replay.spare)),
         tuple(notices),
     )
+
+
+def _rows(
+    election: Election, readings: Readings, notices: list[str]
+) -> tuple[dict[tuple[str, int], SheetRow], str]:
+    """The readings as rows of sheets, and where they came from."""
+    if not isinstance(readings, Mapping):
+        given = [readings] if isinstance(readings, str | PathLike) else readings
+        paths = [Path(sheet) for sheet in given]
+        return read_sheets(paths, election, notices), join([str(path) for path in paths])
+    rows = {}
+    for (name, draw), observed in readings.items():
+        seat = election.seat(name).name
+        entry = Entry(f"Draw {draw} of {seat}", {"observed": tidy(observed)}, {})
+        rows[seat, draw] = SheetRow(seat, draw, entry)
+    if len(rows) < len(readings):
+        raise AuditError("A draw has two readings, under different spellings of its seat.")
+    return rows, "The readings" * bool(rows)
+
+
+def _cautions(
+    plan: SavedPlan,
+    papers: Mapping[tuple[str, int], Reading],
+    winners: Mapping[str, Candidate],
+    spare: list[Draw],
+) -> list[Caution]:
+    """The cautions that come from the papers themselves."""
+    unlisted = {seat for (seat, _), reading in papers.items() if reading.unlisted}
+    unlisted |= {seat for seat, winner in winners.items() if winner == UNLISTED}
+    overruled = [seat for (seat, _), reading in papers.items() if reading.overruled]
+    differ = sum(bool(plan.steps.discrepancy(d, papers[d.seat, d.draw].paper)) for d in spare)
+    return [
+        *about(
+            "unlisted-candidate",
+            sorted(unlisted),
+            "The list of candidates was incomplete in {}: the papers name someone who is in no "
+            "record. Each such paper scores the worst, and such a winner overturns the seat.",
+        ),
+        *about(
+            "unreachable",
+            sorted(set(overruled)),
+            f"Readings were set aside for {plural(len(overruled), 'draw')} in {{}}, and scored as "
+            "not found. Nothing says where those papers lie, so whatever was fetched may be "
+            "another record's paper, and to count it would make the risk too small.",
+        ),
+        *about(
+            "unsettled-count",
+            (seat for seat, winner in winners.items() if winner == UNSETTLED),
+            "The hand count does not settle {}: that takes tallies (--hand-count) whose margin is "
+            "beyond the reach of the votes in doubt.",
+        ),
+        *about(
+            "spare-rows",
+            dict.fromkeys(draw.seat for draw in spare),
+            f"The sheets go {plural(len(spare), 'paper')} beyond what was due in {{}}, as happens "
+            f"once an earlier round has been corrected. Those, with "
+            f"{plural(differ, 'discrepancy', 'discrepancies')}, do not count unless a later round "
+            "asks for them. Leave them on the sheets.",
+        ),
+    ]
 
 
 def _judge(
@@ -116,24 +210,31 @@ def _judge(
         return float(audit.claim_evidence(claim)[0]), next(iter(claim.checks)) if refuted else None
     # Seats may have changed hands in both directions, so the parliament is added up afresh.
     coalition = next(c for c in election.coalitions if c.name == claim.coalition)
-    seats = [replace(s, winner=winners.get(s.name, s.winner)) for s in election.seats]
+    settled = {seat: winner for seat, winner in winners.items() if winner != UNSETTLED}
+    seats = [replace(s, winner=settled.get(s.name, s.winner)) for s in election.seats]
     route = find_route(coalition, seats, election.majority)
     if route.change != election.route(coalition).change:
         return -np.inf, coalition.name
-    if len(route.targets.keys() - winners.keys()) < route.needed:
+    # An unlisted winner may be of any party, and so may have won for a coalition with no majority.
+    strangers = [seat for seat in settled if settled[seat] == UNLISTED and route.change == "gains"]
+    if len(route.targets.keys() - settled.keys()) + len(strangers) < route.needed:
         return np.inf, None
+    for seat in settled.keys() - claim.checks.keys() - set(claim.conceded):
+        at_stake = (election.seat(seat).party in coalition.parties) == (route.change == "loses")
+        if settled[seat] == UNLISTED and at_stake:
+            return 0.0, None  # the claim rests on this seat's having no such challenger
     return float(audit.claim_evidence(claim)[0]), None
 
 
-def _seat_risk(seat: Seat, replay: Replay, winner: Candidate | None) -> SeatRisk:
+def _seat_risk(seat: Seat, replay: Replay, count: HandCount | None) -> SeatRisk:
     audit = replay.audit
     claims = [claim for claim in audit.design.claims if seat.name in claim.checks]
-    untested = np.inf if not seat.challengers or winner == seat.winner else 0
+    untested = np.inf if not seat.challengers or (count and count.holder == seat.winner) else 0
     evidence = min((audit.seat_evidence(c, seat.name)[0] for c in claims), default=untested)
     return SeatRisk(
         seat.name,
         replay.drawn(seat.name),
         sum(found.draw.seat == seat.name for found in replay.discrepancies),
         risk(evidence),
-        None if winner is None else seat.candidates[winner],
+        count.winner if count else None,
     )

@@ -1,13 +1,17 @@
 """What an auditor writes for a paper: `Name > Name`, `informal`, or `not found`."""
 
+import re
+
 from audit.common.errors import InputError
 from audit.common.names import fold, join, suggest
 from audit.election.model import Seat
 from audit.fieldwork.sheet import NOT_FOUND
+from audit.risk.running import UNLISTED
 from margins.contest import Candidate, Ranking
 
 _INFORMAL = "informal"
 _HOW_TO_WRITE = "Write a paper as 'Name > Name', 'informal' or 'not found'."
+_UNLISTED = re.compile(r"(?i)(.*?)\s*\(unlisted\)")
 _SUFFIXES = {"jr", "jr.", "sr", "sr.", "ii", "iii"}
 
 
@@ -43,7 +47,7 @@ class Reader:
         self._known |= {fold(name): [candidate] for candidate, name in enumerate(seat.candidates)}
 
     def candidate(self, name: str, where: str, hint: str = "") -> Candidate:
-        """The one candidate whom a name stands for."""
+        """The one candidate whom a name stands for, or `UNLISTED` if it is marked so."""
         names = self._seat.candidates
         matches = self._known.get(fold(name), [])
         if len(matches) == 1:
@@ -51,8 +55,13 @@ class Reader:
         if matches:
             problem = f"'{name}' could be {join([names[c] for c in matches], 'or')}."
             raise InputError(where, f"{problem} Write the name in full.")
-        problem = f"'{name[:60]}' is not a candidate in {self._seat.name}."
-        raise InputError(where, f"{problem} {suggest(name, names)} {hint}".strip())
+        if marked := _UNLISTED.fullmatch(name.strip()):
+            if fold(marked[1]) in self._known:
+                raise InputError(where, f"{marked[1]} is listed. Take out '(unlisted)'.")
+            return UNLISTED
+        problem = f"'{name[:60]}' is not a candidate in {self._seat.name}. {suggest(name, names)}"
+        unlisted = f"For someone who stood but is in no record, write '{name[:60]} (unlisted)'."
+        raise InputError(where, f"{problem} {hint} {unlisted}".replace("  ", " "))
 
     def paper(self, text: str, where: str) -> Ranking | None:
         """The ranking on a paper; None if it was not found."""
@@ -67,7 +76,7 @@ class Reader:
             )
             end = next(ends, 1)
             candidate = self.candidate(">".join(pieces[:end]).strip(), where, _HOW_TO_WRITE)
-            if candidate in ranking:
+            if candidate in ranking and candidate != UNLISTED:
                 problem = f"{self._seat.candidates[candidate]} is ranked twice."
                 raise InputError(
                     where, f"{problem} Write the ranking as the count's rules read it."

@@ -3,30 +3,24 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import count
-from pathlib import Path
-
-import numpy as np
 
 from audit.common.errors import InputError
-from audit.common.names import join
-from audit.election.model import Election
-from audit.fieldwork.draws import Draw, draw_papers
-from audit.fieldwork.reading import Reader
-from audit.fieldwork.sheet import SheetRow
-from audit.planning.plan import Goal
-from audit.planning.plan_file import StoredPlan
-from audit.risk.escalation import next_round
-from audit.risk.evidence import observe
-from audit.risk.running import RunningAudit
-from margins.contest import Candidate, Ranking
+from audit.fieldwork.draws import draw_papers
+from audit.fieldwork.readings import Reading
+from audit.methods.base import Draw
+from audit.planning.goals import Goal
+from audit.planning.saved import SavedPlan
+from audit.risk.running import UNLISTED, UNSETTLED
+from margins.contest import Candidate
 
 
 @dataclass(frozen=True)
 class Discrepancy:
-    """A paper that is not as its record says. `paper` is None if it was not found."""
+    """A paper that is not as it was `recorded`."""
 
     draw: Draw
-    paper: Ranking | None
+    recorded: str
+    observed: str
 
 
 class Replay:
@@ -35,23 +29,26 @@ class Replay:
     The rounds depend only on what was asked for and supplied. A hand count that nobody asked for
     takes the place of any later draws in its seat. Otherwise it enters when the sampling would
     have ended, in the order given; so adding one never changes what earlier sheets should hold.
+
+    Correcting a reading does change what later rounds should have been. They are worked out
+    afresh, so rows may be left over, as `spare`, or the last round may be `unfinished`.
     """
 
     def __init__(
         self,
-        plan: StoredPlan,
-        election: Election,
+        plan: SavedPlan,
         seed: str,
-        rows: Mapping[tuple[str, int], SheetRow],
+        readings: Mapping[tuple[str, int], Reading],
         winners: Mapping[str, Candidate],
-        paths: list[Path],
+        source: str,
     ) -> None:
-        self._plan, self._seed, self._winners, self._paths = plan, seed, winners, paths
-        self._seats = {seat.name: seat for seat in election.seats}
-        self._unread = dict(rows)
-        self.audit = RunningAudit(plan.design)
+        self._plan, self._seed, self._winners, self._source = plan, seed, winners, source
+        self._unread = dict(readings)
+        self.audit = plan.steps.start(plan.design)
         self.discrepancies: list[Discrepancy] = []
         self.rounds = 0
+        self.spare: list[Draw] = []
+        self.unfinished = False
 
     def drawn(self, seat: str) -> int:
         return int(self.audit.drawn[seat][0])
@@ -63,18 +60,21 @@ class Replay:
         """Take in every sheet and hand count. Returns the papers still due in each seat."""
         due = {seat: sample for seat, sample in self._plan.design.first_round.items() if sample}
         for step in count():
-            for seat in due.keys() & self._winners.keys():
+            for seat in [seat for seat in due if seat in self._winners]:
                 skipped = not self._has_rows(seat, due[seat]) and not self._must_draw(seat)
                 if skipped or self.is_hand_count(seat, due[seat]):
                     self.audit.count_by_hand(seat, self._winners[seat])
                     del due[seat]
             draws = {seat: more for seat, more in due.items() if not self.is_hand_count(seat, more)}
             begun = any(self._has_rows(*item) for item in draws.items())
-            if draws and not begun and (step or not self._paths):
+            if draws and not begun and (step or not self._source):
+                break
+            if step and any(self._ends_early(*item) for item in draws.items()):
+                self.unfinished = True
                 break
             self._take_round(draws)
             awaited = {seat: more for seat, more in due.items() if seat not in draws}
-            if awaited and self._plan.contents.goal is Goal.MAJORITY:
+            if awaited and self._plan.goal is Goal.MAJORITY:
                 due = awaited  # the next round depends on what these counts find
                 break
             due = self._next_round()
@@ -84,17 +84,32 @@ class Replay:
                 due = self._next_round()
         while self._enter_another_count():
             pass
-        for row in self._unread.values():
+        self._set_aside(due if self.unfinished else {})
+        return due
+
+    def _set_aside(self, due: Mapping[str, int]) -> None:
+        """Rows left over must carry on from a seat's last draw, as those of a larger round do."""
+        for seat in filter(self._plan.design.checks, self._plan.design.papers):
+            number = 0
+            while self._unread.pop((seat, self.drawn(seat) + number + 1), None):
+                number += 1
+            if number > due.get(seat, 0):
+                draws = draw_papers(self._plan, seat, self._seed, self.drawn(seat), number)
+                self.spare += draws[due.get(seat, 0) :]
+        for (seat, draw), reading in self._unread.items():
             raise InputError(
-                row.entry.where,
-                f"draw {row.draw} of {row.seat} was not asked for. Give the sheets and hand counts "
+                reading.where,
+                f"draw {draw} of {seat} was not asked for. Give the sheets and hand counts "
                 "of every round so far, the counts in the order in which they were first given, "
                 "and no other rows.",
             )
-        return due
+
+    def _ends_early(self, seat: str, more: int) -> bool:
+        there = [(seat, self.drawn(seat) + i) in self._unread for i in range(1, more + 1)]
+        return not there[-1] and there == sorted(there, reverse=True)
 
     def _next_round(self) -> dict[str, int]:
-        return {seat: int(more[0]) for seat, more in next_round(self.audit).items() if more[0]}
+        return self._plan.steps.next_round(self.audit)
 
     def _enter_another_count(self) -> bool:
         others = [seat for seat in self._winners if not self.audit.counted[seat][0]]
@@ -108,8 +123,11 @@ class Replay:
         A seat that changed hands still has its evidence multiplied with the others'. If its count
         could replace draws that went badly, the risk would be understated.
         """
-        return any(
-            claim.needed > 1 and self._winners[seat] in claim.challengers.get(seat, ())
+        winner = self._winners[seat]
+        return winner == UNSETTLED or any(
+            claim.needed > 1
+            and seat in claim.checks
+            and winner in {UNLISTED, *claim.challengers[seat]}
             for claim in self._plan.design.claims
         )
 
@@ -119,41 +137,22 @@ class Replay:
     def _take_round(self, sizes: Mapping[str, int]) -> None:
         self.rounds += bool(sizes)
         for name, more in sizes.items():
-            draws = draw_papers(self._seats[name], self._seed, self.drawn(name), more)
-            papers = self._read(name, draws)
-            pairs = list(zip(draws, papers, strict=True))
-            self.discrepancies += [Discrepancy(d, paper) for d, paper in pairs if paper != d.record]
-            seen = self.audit.seen[name]
-            for check in seen:
-                x = np.array([[check.overstatement(d.record, paper) for d, paper in pairs]])
-                seen[check] = observe(check.test, seen[check], x, np.array([more]))
-            self.audit.drawn[name] += more
+            draws = draw_papers(self._plan, name, self._seed, self.drawn(name), more)
+            readings = [self._read(draw) for draw in draws]
+            for draw, reading in zip(draws, readings, strict=True):
+                if recorded := self._plan.steps.discrepancy(draw, reading.paper):
+                    self.discrepancies.append(Discrepancy(draw, recorded, reading.observed))
+            self._plan.steps.observe(self.audit, draws, [reading.paper for reading in readings])
 
-    def _read(self, seat: str, draws: list[Draw]) -> list[Ranking | None]:
-        reader, papers = Reader(self._seats[seat]), []
-        for draw in draws:
-            if row := self._unread.pop((seat, draw.number), None):
-                if not row.names(draw):
-                    raise InputError(
-                        row.entry.where,
-                        f"this seed's draw {draw.number} of {seat} is {_place(draw)}, but the row "
-                        "names another paper. Check the seed, and that the row is from this audit "
-                        "and was sorted whole.",
-                    )
-                paper = reader.paper(row.entry["observed"], row.entry.where)
-                papers.append(None if draw.lost else paper)
-            else:
-                counted = seat in self._winners and self._must_draw(seat)
-                raise InputError(
-                    join([str(path) for path in self._paths]),
-                    f"there is no row for draw {draw.number} of {seat} ({_place(draw)}). Check "
-                    "that this is the sheet's own plan. Put the row back, and give the sheets of "
-                    "every seat and round so far. A lost paper's row must say 'not found'."
-                    + " A hand count that changes this seat does not replace its draws."
-                    * counted,
-                )
-        return papers
-
-
-def _place(draw: Draw) -> str:
-    return (f"batch {draw.batch}, " if draw.batch else "") + f"position {draw.position}"
+    def _read(self, draw: Draw) -> Reading:
+        if reading := self._unread.pop((draw.seat, draw.draw), None):
+            return reading
+        counted = draw.seat in self._winners and self._must_draw(draw.seat)
+        raise InputError(
+            self._source,
+            f"there is no row for draw {draw.draw} of {draw.seat} ({draw.place}). Check that "
+            "this is the sheet's own plan. Put the row back, and give the sheets of every seat "
+            "and round so far. A lost paper's row must say 'not found'."
+            + " A hand count that changes this seat does not replace its draws."
+            * counted,
+        )

@@ -1,25 +1,24 @@
 """The sheet: written blank in the order of fetching, and read back as a spreadsheet saved it."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from audit.common.errors import InputError, blame
 from audit.common.names import fold
 from audit.election.model import Election
-from audit.fieldwork.draws import Draw
-from audit.files.grid import read_grids
 from audit.files.numbers import as_whole
 from audit.files.source import read_source
-from audit.files.table import Entry, find_header, read_table
+from audit.files.table import Entry, read_table
 from audit.files.write import csv_bytes, write_whole
+from audit.methods.base import Draw
 
 HEADER = ("seat", "draw", "batch", "position", "ballot_id", "observed", "note")
 NOT_FOUND = "not found"
 REHEARSAL = "rehearsal: copied from the records, not read from paper"
 
-_COLUMNS = dict.fromkeys(HEADER, ())
+_COLUMNS = dict.fromkeys((*HEADER, "pile", "find_by"), ())
 _REQUIRED = ("seat", "draw", "position", "observed")
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 # Text that a spreadsheet takes for a date or a long number, and what it may give back.
@@ -47,7 +46,9 @@ class SheetRow:
 
     def names(self, draw: Draw) -> bool:
         """Whether this row is for that paper, allowing for what spreadsheets do to ids."""
-        given = [(draw.batch, self.entry["batch"]), (draw.ballot_id, self.entry["ballot_id"])]
+        if "position" not in self.entry.cells:  # a reading given by a program, with no sheet
+            return True
+        given = [(getattr(draw, c), self.entry[c]) for c in ("batch", "pile", "ballot_id")]
         same = all(not cell or same_label(label, cell) for label, cell in given)
         return same and as_whole(self.entry["position"]) == draw.position
 
@@ -70,33 +71,30 @@ def _natural(text: str) -> list[tuple[int, str]]:
     return [(int(part), "") if i % 2 else (0, part) for i, part in enumerate(parts)]
 
 
-def write_sheet(path: Path, draws: Iterable[Draw]) -> None:
-    """Write a blank sheet. It does not show the records, so that the reading is blind."""
-    in_order = sorted(draws, key=lambda d: (fold(d.seat), _natural(d.batch), d.batch, d.position))
-    lost = (NOT_FOUND, "the manifest has no such paper")
+def write_sheet(path: Path, draws: Iterable[Draw], columns: Sequence[str]) -> None:
+    """Write a blank sheet, with a method's own `columns` too.
+
+    It does not show the records, so that the reading is blind.
+    """
+    in_order = sorted(
+        draws, key=lambda d: (fold(d.seat), _natural(d.batch), d.batch, fold(d.pile), d.position)
+    )
     rows = [
-        (d.seat, d.number, d.batch, d.position, d.ballot_id, *(lost if d.lost else ("", "")))
-        for d in in_order
+        vars(d) | {"observed": NOT_FOUND * bool(d.unfetched), "note": d.unfetched} for d in in_order
     ]
-    write_rows(path, rows)
+    write_rows(path, rows, columns)
 
 
-def write_rows(path: Path, rows: Iterable[Sequence[object]]) -> None:
+def write_rows(path: Path, rows: Iterable[Mapping[str, object]], columns: Sequence[str]) -> None:
     """Write a sheet. Nothing that is there already is replaced, unless it is the very same."""
-    data = csv_bytes(HEADER, rows)
+    header = [*HEADER, *columns]
+    if "pile" in header:
+        header.insert(header.index("position"), header.pop(header.index("pile")))
+    data = csv_bytes(header, ([row.get(column, "") for column in header] for row in rows))
     if path.is_file() and read_source(path).data not in (data, b""):
         problem = "this file exists, and a sheet is never written over another file."
         raise InputError(path, f"{problem} Choose a new name.")
     write_whole(path, data)
-
-
-def is_sheet(path: Path) -> bool:
-    """Whether the file at `path` is a sheet, which no other output may replace."""
-    try:
-        grids = read_grids(read_source(path))
-    except InputError:
-        return False
-    return any(find_header(grid, _COLUMNS, ("draw", "observed")) is not None for grid in grids)
 
 
 def read_sheets(

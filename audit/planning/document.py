@@ -2,21 +2,23 @@
 
 from typing import Any
 
-from audit.election.cautions import on_the_count
 from audit.election.model import Seat
-from audit.planning.plan import Method, Plan, SeatPlan
+from audit.planning.plan import Plan, SeatPlan
 from audit.risk.assertion import Assertion
 from audit.survey.entries import document_head, names_of, parliament_entry, seat_entry
 
 
 def plan_document(plan: Plan) -> dict[str, Any]:
     """The plan's JSON."""
-    return document_head("plan", plan.election, on_the_count(plan.election)) | {
+    return document_head("plan", plan.election, plan.cautions) | {
         "risk_limit": plan.risk_limit,
         "goal": plan.goal,
         "method": plan.method,
         "error_rate": plan.error_rate,
         "total_sample": plan.total_sample,
+        "expected_sample": plan.expected_sample,
+        "expected_rounds": plan.expected_rounds,
+        "finish": plan.design.finish,
         "total_for_other_goal": plan.total_for_other_goal,
         "total_with_assertions": plan.total_with_assertions,
         "total_at_error_rates": [
@@ -31,14 +33,15 @@ def plan_document(plan: Plan) -> dict[str, Any]:
 
 def _entry(plan: Plan, own: SeatPlan) -> dict[str, Any]:
     entry = seat_entry(own.seat) | {
-        "candidates": list(own.seat.candidates) if own.seat.contest else [],
+        "candidates": list(own.seat.candidates) if plan.election.has_ballots else [],
         "last_round_margin": own.seat.last_round_margin,
         "margin": own.margin and own.margin.lower,
         "exact": own.margin.exact if own.margin else True,
         "sample": own.sample,
         "full_count": own.full_count,
+        "auditable": own.auditable,
     }
-    if plan.method is Method.ASSERTIONS:
+    if plan.steps.exports_assertions:
         entry["assertions"] = [_assertion_entry(own.seat, a) for a in own.assertions]
     return entry
 

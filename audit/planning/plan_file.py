@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -12,13 +13,17 @@ from pydantic import BaseModel, Field, NonNegativeInt, PositiveInt, ValidationEr
 from audit.common.errors import InputError
 from audit.files import limits
 from audit.files.source import read_source
-from audit.planning.plan import Goal, Method, Plan
+from audit.methods import Method
+from audit.methods.exposure import Exposure
+from audit.planning.goals import Goal
+from audit.planning.plan import Plan
 from audit.risk.assertion import Assertion
 from audit.risk.design import Check, Claim, Design
-from audit.risk.evidence import GAMMA, EvidenceTest
+from audit.risk.evidence import EvidenceTest
+from margins.incident import Incident
 
 FORMAT = "audit-plan/1"
-_PROCEDURE = {"test": "betting/1", "gamma": GAMMA, "sampler": "sha256/1", "escalation": "rounds/1"}
+_FINISH = "finish/1"
 
 _Rate = Annotated[float, Field(ge=0, lt=1)]
 _Papers = Annotated[int, Field(ge=0, le=2 * limits.PAPERS_IN_A_SEAT)]
@@ -78,6 +83,18 @@ class _Claim(_Stored, frozen=True):
     coalition: str | None
     needed: PositiveInt
     seats: list[_SeatTests]
+    conceded: tuple[str, ...] = ()
+
+
+class _Abandoned(_Stored, frozen=True):
+    coalition: str | None
+    conceded: tuple[str, ...]
+
+
+class _Incident(_Stored, frozen=True):
+    changed: NonNegativeInt
+    missing: NonNegativeInt
+    ineligible: NonNegativeInt
 
 
 class PlanContents(_Stored, frozen=True):
@@ -95,6 +112,10 @@ class PlanContents(_Stored, frozen=True):
     claims: list[_Claim]
     source: StoredSource
     inputs: list[StoredInput]
+    abandoned: list[_Abandoned] = []
+    incidents: dict[str, _Incident] = {}
+    finish: Annotated[float, Field(gt=0, lt=1)] | None = None
+    papers: dict[str, _Papers] = {}
 
 
 @dataclass(frozen=True)
@@ -105,14 +126,30 @@ class StoredPlan:
     fingerprint: str
     contents: PlanContents
     design: Design
+    document: Mapping[str, Any]
+
+    @property
+    def exposure(self) -> Exposure:
+        """The known incidents that the plan allows for."""
+        return Exposure({s: Incident(**vars(own)) for s, own in self.contents.incidents.items()})
+
+
+def _procedure(method: Method, finish: object) -> dict[str, str | float]:
+    return dict(method.steps.procedure) | ({"escalation": _FINISH} if finish else {})
 
 
 def stored_fields(plan: Plan, folder: Path) -> dict[str, Any]:
     """What a plan file in `folder` holds beyond the plan's JSON document."""
     files = plan.election.files
     election = {"relative": files.path.name} if files.bundled else _path(files.path, folder)
+    design = plan.design
+    optional = {
+        "abandoned": [{"coalition": c.coalition, "conceded": c.conceded} for c in design.abandoned],
+        "incidents": {seat: vars(own) for seat, own in plan.steps.exposure.incidents.items()},
+        "papers": {s: n for s, n in design.papers.items() if n != plan.election.seat(s).ballots},
+    }
     return {
-        "procedure": _PROCEDURE,
+        "procedure": _procedure(plan.method, design.finish),
         "source": {
             "bundled": files.bundled,
             "election": election,
@@ -135,8 +172,11 @@ def stored_fields(plan: Plan, folder: Path) -> dict[str, Any]:
                     for seat, checks in claim.checks.items()
                 ],
             }
-            for claim in plan.design.claims
+            | ({"conceded": claim.conceded} if claim.conceded else {})
+            for claim in design.claims
         ],
+        **{name: value for name, value in optional.items() if value},
+        **plan.steps.store(design),
     }
 
 
@@ -182,7 +222,8 @@ def read_plan(path: str | os.PathLike[str]) -> StoredPlan:
     stated = str(document.get("format")) if isinstance(document, dict) else ""
     if not stated.startswith("audit-plan/") or "claims" not in document:
         raise InputError(path, f"this is not a whole plan file. {cure}")
-    if stated != FORMAT or document.get("procedure") != _PROCEDURE:
+    known = [_procedure(m, document.get("finish")) for m in Method if m == document.get("method")]
+    if stated != FORMAT or document.get("procedure") not in known:
         problem = "this version of `audit` does not know the plan's format or procedure."
         raise InputError(path, f"{problem} Upgrade `audit`, or use the published copy of the plan.")
     try:
@@ -191,16 +232,17 @@ def read_plan(path: str | os.PathLike[str]) -> StoredPlan:
         fault = error.errors()[0]
         place = ".".join(map(str, fault["loc"]))
         raise InputError(path, f"the plan is damaged ({place}: {fault['msg']}). {cure}") from None
-    papers = {seat.name: seat.ballots for seat in contents.seats}
-    if any(seat.sample > seat.ballots for seat in contents.seats) or any(
+    papers = {s.name: contents.papers.get(s.name, s.ballots) for s in contents.seats}
+    if any(seat.sample > papers[seat.name] for seat in contents.seats) or any(
         claim.needed > len(claim.seats) or not papers.keys() >= {s.name for s in claim.seats}
         for claim in contents.claims
     ):
         raise InputError(path, f"the plan is damaged: its seats and claims disagree. {cure}")
     claims = tuple(_claim(claim, papers) for claim in contents.claims)
     sample = {seat.name: seat.sample for seat in contents.seats}
-    design = Design(contents.risk_limit, claims, papers, sample)
-    return StoredPlan(Path(path), fingerprint(source.data), contents, design)
+    abandoned = tuple(Claim(0, {}, {}, c.coalition, c.conceded) for c in contents.abandoned)
+    design = Design(contents.risk_limit, claims, papers, sample, abandoned, contents.finish)
+    return StoredPlan(Path(path), fingerprint(source.data), contents, design, document)
 
 
 def _claim(claim: _Claim, papers: dict[str, int]) -> Claim:
@@ -211,6 +253,5 @@ def _claim(claim: _Claim, papers: dict[str, int]) -> Claim:
         )
         for seat in claim.seats
     }
-    return Claim(
-        claim.needed, {s.name: s.challengers for s in claim.seats}, checks, claim.coalition
-    )
+    challengers = {seat.name: seat.challengers for seat in claim.seats}
+    return Claim(claim.needed, challengers, checks, claim.coalition, claim.conceded)

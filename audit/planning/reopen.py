@@ -1,6 +1,5 @@
 """Find a stored plan's election again, and refuse it unless it is just as it was."""
 
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -9,13 +8,8 @@ from audit.common.work import Work
 from audit.election.load import load
 from audit.election.locate import BUNDLED, Input, locate
 from audit.election.model import Election
-from audit.methods.assertions import checker
-from audit.planning.plan import Goal, claims_for
 from audit.planning.plan_file import StoredPath, StoredPlan
-from audit.survey.margins import Questions, answer
-from margins import Kind
 
-_SECONDS_TO_RECHECK = 5.0
 _RESTORE = "Restore the original; or, if the change is meant, plan again and roll a new seed."
 
 
@@ -27,12 +21,6 @@ def reopen_election(
 ) -> Election:
     """The election that a plan was made from. `election` and `data` say where it has moved to."""
     contents, source = plan.contents, plan.contents.source
-    if not contents.margins_recomputed:
-        raise InputError(
-            plan.path,
-            "this plan was made from saved margins, so it fixes no ballot records. Get the "
-            "ballots (`audit fetch`, or --data), and write the plan again.",
-        )
     if election is None and source.bundled:
         election = BUNDLED / Path(source.election.relative).name
     election = election or _find(plan, source.election, "--election")
@@ -76,34 +64,3 @@ def _find(plan: StoredPlan, stored: StoredPath, option: str) -> Path:
 def _compare(item: Input, sha256: str) -> None:
     if item.sha256() != sha256:
         raise InputError(item.path, f"this file has changed since the plan was made. {_RESTORE}")
-
-
-def verify_plan(plan: StoredPlan, election: Election, work: Work | None = None) -> None:
-    """Refuse a plan whose claims, assertions or margins the ballots do not bear out."""
-    claims, work = plan.design.claims, work or Work()
-    planned = [election.seat(name) for name in plan.design.papers]
-    seats = planned if plan.contents.goal is Goal.SEATS else election.seats
-    untrue = "It has been edited, or is not this election's: use the published copy."
-    if [replace(c, checks={}) for c in claims] != claims_for(election, seats, plan.contents.goal):
-        raise InputError(plan.path, f"its claims do not cover its goal. {untrue}")
-    stated = {}
-    for claim in claims:
-        for name, checks in claim.checks.items():
-            contest, challengers = election.seat(name).contest, claim.challengers[name]
-            assertions = [c.assertion for c in checks if c.assertion]
-            if contest is None or len(assertions) < len(checks):
-                stated[name, challengers] = max(c.test.margin for c in checks)
-            elif any(c.assertion and c.test.margin != c.assertion.lead / 2 for c in checks):
-                raise InputError(plan.path, f"a test for {name} is not its assertion's. {untrue}")
-            else:
-                checker.check(contest, challengers, assertions)
-            if 0 < len(assertions) < len(checks):
-                raise InputError(plan.path, f"the tests for {name} are of two methods. {untrue}")
-    questions: Questions = {}
-    for name, challengers in stated:
-        questions.setdefault(name, []).append(challengers)
-    found = answer(election, questions, Kind.CHANGED, replace(work, time_limit=_SECONDS_TO_RECHECK))
-    for (name, challengers), margin in stated.items():
-        if margin > (upper := found[name][challengers].upper):
-            problem = f"it gives {name} a margin of {margin:,.0f}, but {upper:,} ballots change it."
-            raise InputError(plan.path, f"{problem} {untrue}")

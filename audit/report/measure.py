@@ -5,13 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from audit.common.names import join, plural
-from audit.election.cautions import on_the_count
-from audit.fieldwork.measure import Measurement, SeatRisk
-from audit.fieldwork.reading import write_reading
+from audit.fieldwork.measure import SeatRisk, Verdict
 from audit.fieldwork.replay import Discrepancy
-from audit.planning.plan import Goal
+from audit.planning.goals import Goal
 from audit.report import words
-from audit.report.plan import PAPER_ASSUMPTIONS, goal_text
+from audit.report.plan import PAPER_TRAIL
 from audit.report.sample import HAND_COUNT_ENTRY
 from audit.report.view import Chart, Dot, Points, Report, Table, columns
 from audit.survey.entries import caution_entries
@@ -22,16 +20,19 @@ _REHEARSAL = (
 _SMALLEST_RISK_DRAWN = 1e-4
 
 
-def measure_report(result: Measurement, next_sheet: Path | None) -> Report:
+def measure_report(result: Verdict, next_sheet: Path | None) -> Report:
     """Whether the audit may stop and, if not, what comes next."""
     plan, further = result.plan, Counter(draw.seat for draw in result.next_draws)
     tested = [s for s in result.seats if plan.design.checks(s.name) or s.hand_count_winner]
     tested.sort(key=lambda seat: -seat.risk)
     sections: list[Table | Points] = [_table(result, tested, further)]
     if result.discrepancies:
-        sections.append(Points("Discrepancies", [_told(result, d) for d in result.discrepancies]))
+        sections.append(Points("Discrepancies", [_told(d) for d in result.discrepancies]))
+    if result.notes:
+        notes = [f"{note.seat}, draw {note.draw}: {note.note}" for note in result.notes]
+        sections.append(Points("Notes on the sheets", notes))
     facts = [f"The seed is {result.seed}.", f"The plan's fingerprint: {plan.fingerprint}"]
-    sections.append(Points("What this assumes", [*PAPER_ASSUMPTIONS, *facts]))
+    sections.append(Points("What this assumes", [PAPER_TRAIL, *plan.steps.assumptions, *facts]))
     entries = [
         vars(seat)
         | {"next_sample": further[seat.name], "hand_count_due": seat.name in result.hand_counts_due}
@@ -39,10 +40,10 @@ def measure_report(result: Measurement, next_sheet: Path | None) -> Report:
     ]
     document = {
         "format": "audit-measure/1",
-        "election": plan.contents.election,
+        "election": plan.stored.contents.election,
         "fingerprint": plan.fingerprint,
         "seed": result.seed,
-        "goal": plan.contents.goal,
+        "goal": plan.goal,
         "risk_limit": plan.design.risk_limit,
         "rehearsal": result.rehearsal,
         "confirmed": result.confirmed,
@@ -51,9 +52,11 @@ def measure_report(result: Measurement, next_sheet: Path | None) -> Report:
         "next_sample": len(result.next_draws),
         "hand_counts_due": list(result.hand_counts_due),
         "overturned": list(result.overturned),
-        "cautions": caution_entries(on_the_count(result.election)),
+        "cautions": caution_entries(result.cautions),
+        "not_audited": list(result.not_audited),
+        "notes": [vars(note) for note in result.notes],
         "seats": entries,
-        "discrepancies": [_discrepancy_entry(result, found) for found in result.discrepancies],
+        "discrepancies": [_discrepancy_entry(found) for found in result.discrepancies],
     }
     fields = (
         "examined",
@@ -66,30 +69,37 @@ def measure_report(result: Measurement, next_sheet: Path | None) -> Report:
     csv = columns(entries, seat="name", **{field: field for field in fields})
     verdict = [_REHEARSAL] * result.rehearsal + _verdict(result, next_sheet)
     return Report(
-        plan.contents.election, verdict, sections, document, csv, [_chart(result, tested)]
+        plan.stored.contents.election, verdict, sections, document, csv, [_chart(result, tested)]
     )
 
 
-def _verdict(result: Measurement, next_sheet: Path | None) -> list[str]:
+def _verdict(result: Verdict, next_sheet: Path | None) -> list[str]:
     plan = result.plan
-    what = goal_text(plan.contents.goal, list(plan.design.papers))
     risk, limit = words.risk_percent(result.risk), words.percent(plan.design.risk_limit)
     examined = plural(sum(seat.examined for seat in result.seats), "paper")
     found = plural(len(result.discrepancies), "discrepancy", "discrepancies")
     so_far = f"The sample holds {examined}, with {found}."
     if result.confirmed:
         outcome = []
-        if plan.contents.goal is Goal.MAJORITY:
-            reported = words.who_governs(result.election)
+        if plan.goal is Goal.MAJORITY:
+            reported = words.who_governs(result.plan.election)
             outcome.append(f"{reported} Those seats are as reported: their number is not audited.")
         return [
-            f"Confirmed: {what}, with a risk of {risk} against a limit of {limit}. You may stop.",
+            f"Confirmed: {_tested(result)}, with a risk of {risk} against a limit of {limit}. "
+            "You may stop.",
             *outcome,
             so_far,
         ]
     sentences = [f"Not confirmed yet: the risk is {risk}, against a limit of {limit}."]
+    if not result.next_draws and not result.hand_counts_due:
+        sentences = ["Not confirmed, and no further sample or count can confirm it."]
     if result.overturned:
         sentences = _overturned(result)
+    if result.unfinished:
+        sentences.append(
+            "The last round lacks some papers, as happens once an earlier round has been "
+            "corrected. None of it counts until it is whole."
+        )
     if result.next_draws:
         seats_text = plural(len({draw.seat for draw in result.next_draws}), "seat")
         sheet = (
@@ -102,9 +112,25 @@ def _verdict(result: Measurement, next_sheet: Path | None) -> list[str]:
     return [*sentences, so_far]
 
 
-def _overturned(result: Measurement) -> list[str]:
-    election = result.election
-    if result.plan.contents.goal is Goal.SEATS:
+def _tested(result: Verdict) -> str:
+    """Just what the claims say, and no more."""
+    plan = result.plan
+    if plan.goal is Goal.SEATS:
+        seats = [seat for seat in plan.design.papers if seat not in result.not_audited]
+        if len(seats) == 1:
+            return f"the winner of {seats[0]}"
+        if result.not_audited:
+            return f"the winners of {len(seats):,} of the {len(plan.election.seats):,} seats"
+        return "the winner of every seat"
+    if holding := [r.coalition.name for r in plan.election.routes() if r.change == "loses"]:
+        return f"{join(holding)} {'holds' if len(holding) == 1 else 'each hold'} a majority"
+    names = join([coalition.name for coalition in plan.election.coalitions], "or")
+    return f"no majority is held by {names}"
+
+
+def _overturned(result: Verdict) -> list[str]:
+    election = result.plan.election
+    if result.plan.goal is Goal.SEATS:
         return [
             f"Not confirmed: the hand counts change the winner of {join(result.overturned)}, and "
             "take the place of the reported result there.",
@@ -118,22 +144,26 @@ def _overturned(result: Measurement) -> list[str]:
     ]
 
 
-def _table(result: Measurement, seats: list[SeatRisk], further: Counter[str]) -> Table:
+def _table(result: Verdict, seats: list[SeatRisk], further: Counter[str]) -> Table:
     def status(seat: SeatRisk) -> str:
         if seat.hand_count_winner:
             return f"counted: {seat.hand_count_winner}"
         if seat.name in result.hand_counts_due:
             return "count by hand"
+        if not result.plan.design.checks(seat.name):
+            return "not audited"
         if further[seat.name]:
             return f"{further[seat.name]:,} more"
-        return "confirmed" * (result.plan.contents.goal is Goal.SEATS)
+        return "confirmed" * (
+            result.plan.goal is Goal.SEATS and seat.risk <= result.plan.risk_limit
+        )
 
     rows = [
         (s.name, f"{s.examined:,}", f"{s.discrepancies:,}", words.risk_percent(s.risk), status(s))
         for s in seats
     ]
     key = ["Risks are rounded up."]
-    if result.plan.contents.goal is Goal.MAJORITY:
+    if result.plan.goal is Goal.MAJORITY:
         key.append(
             "A risk here is only that the seat went to someone who would change who governs: it "
             "does not confirm the winner. The majority's risk combines these, so each may be "
@@ -142,28 +172,22 @@ def _table(result: Measurement, seats: list[SeatRisk], further: Counter[str]) ->
     return Table("Seats", ("Seat", "Examined", "Discrepancies", "Risk", ""), rows, (1, 2, 3), key)
 
 
-def _discrepancy_entry(result: Measurement, found: Discrepancy) -> dict[str, Any]:
-    draw, seat = found.draw, result.election.seat(found.draw.seat)
-    return {
-        "seat": draw.seat,
-        "draw": draw.number,
-        "batch": draw.batch,
-        "position": draw.position,
-        "ballot_id": draw.ballot_id,
-        "recorded": "no record" if draw.unrecorded else write_reading(seat, draw.record),
-        "observed": write_reading(seat, found.paper),
-    }
+def _discrepancy_entry(found: Discrepancy) -> dict[str, Any]:
+    fields = ("seat", "draw", "batch", *["pile"] * bool(found.draw.pile), "position", "ballot_id")
+    entry = {field: getattr(found.draw, field) for field in fields}
+    return entry | {"recorded": found.recorded, "observed": found.observed}
 
 
-def _told(result: Measurement, found: Discrepancy) -> str:
+def _told(found: Discrepancy) -> str:
+    draw = found.draw
     return (
-        "{seat}, draw {draw} (batch {batch}, position {position}): recorded [{recorded}], "
-        "observed [{observed}]."
-    ).format(**_discrepancy_entry(result, found) | {"batch": found.draw.batch or "-"})
+        f"{draw.seat}, draw {draw.draw} ({draw.place}): recorded [{found.recorded}], "
+        f"observed [{found.observed}]."
+    )
 
 
-def _chart(result: Measurement, seats: list[SeatRisk]) -> Chart:
-    limit, majority = result.plan.design.risk_limit, result.plan.contents.goal is Goal.MAJORITY
+def _chart(result: Verdict, seats: list[SeatRisk]) -> Chart:
+    limit, majority = result.plan.design.risk_limit, result.plan.goal is Goal.MAJORITY
     risks = [("THE MAJORITY", result.risk)] * majority + [(seat.name, seat.risk) for seat in seats]
     floor = min(_SMALLEST_RISK_DRAWN, limit / 10)
     dots = [

@@ -7,25 +7,17 @@ from pathlib import Path
 from audit.common.names import join, plural
 from audit.methods.assertions.export import in_words
 from audit.planning.document import plan_document
-from audit.planning.plan import Goal, Method, Plan, SeatPlan
+from audit.planning.goals import Goal
+from audit.planning.plan import Plan, SeatPlan
 from audit.report import words
 from audit.report.margins import below_last_round, margin_key
 from audit.report.view import Chart, Dot, Points, Report, Table, columns
 from margins import Kind
 
-PAPER_ASSUMPTIONS = (
+PAPER_TRAIL = (
     "The paper trail is trustworthy: the papers are those that the voters cast, and none has been "
-    "added, lost or altered since.",
-    "Each record can be matched to its paper, and the records and the plan are fixed before the "
-    "seed is rolled.",
+    "added, lost or altered since."
 )
-_ERROR_RATE_MEANING = {
-    Method.MARGIN: "The error rate is the share of papers that differ from their records. Every "
-    "difference is taken to be as harmful as it could be.",
-    Method.ASSERTIONS: "The error rate is the share of papers that differ from their records. The "
-    "samples expect each such paper to be like another in its seat, so that errors fall both ways. "
-    "One-sided errors mean more rounds, and never more risk.",
-}
 
 
 def plan_report(plan: Plan, shown_seat: str | None = None) -> Report:
@@ -55,8 +47,8 @@ def plan_report(plan: Plan, shown_seat: str | None = None) -> Report:
         s.seat.name for s in seats if s.margin and s.seat.unrecorded >= s.margin.lower > 0
     ]:
         verdict.append(
-            f"They alone could change {join(exposed)}. If they hold votes, expect a hand count: "
-            "it is better to record them first."
+            f"Unrecorded papers alone could change {join(exposed)}. If they hold votes, expect a "
+            "hand count: it is better to record them first."
         )
     return Report(election.name, verdict, sections, document, csv, charts)
 
@@ -65,42 +57,62 @@ def with_plan_file(report: Report, plan: Plan, path: Path, fingerprint: str) -> 
     """The same report, saying where the plan was written and whether it can be carried out."""
     said = f"The plan is in {path}. Publish its fingerprint before the dice are rolled:"
     sampled = [own.seat for own in plan.seats if plan.design.may_be_sampled(own.seat.name)]
-    if bare := [seat.name for seat in sampled if not seat.has_paper_records]:
+    if bare := {seat.name: why for seat in sampled if (why := plan.steps.why_no_draws(seat))}:
         said = (
-            f"The plan is in {path}. It can be simulated, but not carried out: that needs a "
-            f"record for each paper in {join(bare, most=3)}. Its fingerprint:"
+            f"The plan is in {path}. It can be simulated, but not carried out in "
+            f"{join(list(bare), most=3)}. {next(iter(bare.values()))} Its fingerprint:"
         )
     document = report.document | {"fingerprint": fingerprint}
     return replace(report, verdict=[*report.verdict, said, fingerprint], document=document)
 
 
-def goal_text(goal: Goal, seats: Sequence[str]) -> str:
-    """What an audit confirms."""
+def _goal_text(goal: Goal, seats: Sequence[str], partly: bool = False) -> str:
     if goal is Goal.MAJORITY:
         return "who governs"
-    return f"the winner of {seats[0]}" if len(seats) == 1 else "the winner of every seat"
+    if len(seats) == 1:
+        return f"the winner of {seats[0]}"
+    return "the winner of every seat" + " that can be confirmed" * partly
 
 
 def _answer(plan: Plan) -> list[str]:
     names = [own.seat.name for own in plan.seats]
+    if plan.design.abandoned and not plan.design.claims:
+        return [f"No sample can confirm {_goal_text(plan.goal, names)}."]
+    exposed = any(
+        own.margin and not own.margin.lower and plan.steps.exposure.of(own.seat).size
+        for own in plan.seats
+    )
     sampled = sum(own.sample > 0 for own in plan.seats)
     where = f" in {plural(sampled, 'seat')}" * (len(names) > 1)
     rate = f", with {words.percent(plan.error_rate)} of records wrong" * bool(plan.error_rate)
     total = plural(plan.total_sample, "paper")
     sentences = [
-        f"To confirm {goal_text(plan.goal, names)} at a risk limit of "
-        f"{words.percent(plan.risk_limit)}{rate}, examine {total}{where}."
+        f"To confirm {_goal_text(plan.goal, names, bool(plan.design.abandoned))} at a risk limit "
+        f"of {words.percent(plan.risk_limit)}{rate}, examine {total}{where}."
     ]
     if counted := [own.seat.name for own in plan.seats if own.full_count]:
         sentences.append(f"That includes a full count, by hand, of {join(counted, most=8)}.")
-    if plan.total_with_assertions is not None:
+    if plan.design.finish:
+        chance = words.percent(plan.design.finish)
+        sentences.append(f"Each round is sized for a {chance} chance of being the last.")
+    if plan.expected_sample > plan.total_sample:
+        sentences.append(
+            f"That is the first round. Expect {plural(plan.expected_sample, 'paper')} in all, in "
+            f"{plan.expected_rounds:.1f} rounds, on average."
+        )
+    if plan.cheaper:
+        method, mean = plan.cheaper
+        sentences.append(
+            f"With --method {method} it would take {plural(mean, 'paper')} in all, on average."
+        )
+    elif plan.total_with_assertions is not None:
         papers = plural(plan.total_with_assertions, "paper")
         sentences.append(f"With --method assertions it would take {papers}.")
     if plan.total_for_other_goal is not None:
         other = Goal.MAJORITY if plan.goal is Goal.SEATS else Goal.SEATS
         sentences.append(
-            f"To confirm {'only ' * (other is Goal.MAJORITY)}{goal_text(other, names)} (--goal "
-            f"{other}) would take {plural(plan.total_for_other_goal, 'paper')}."
+            f"To confirm {'only ' * (other is Goal.MAJORITY)}{_goal_text(other, names, exposed)} "
+            f"(--goal {other}) would take {plural(plan.total_for_other_goal, 'paper')}."
         )
     return sentences
 
@@ -112,6 +124,8 @@ def _table(plan: Plan, seats: Sequence[SeatPlan]) -> Table:
         closer = below_last_round(seat, margin)
         tie = margin is not None and margin.upper == 0
         notes = ["tie" if tie else "*" * closer, "full count" * own.full_count]
+        if plan.steps.exposure.of(seat).size:
+            notes[0] = "+" if own.auditable else "cannot be confirmed"
         if not own.sample:
             notes.append("uncontested" * (margin is None))
         last_round = words.bounds(seat.last_round_margin, seat.last_round_margin)
@@ -119,7 +133,11 @@ def _table(plan: Plan, seats: Sequence[SeatPlan]) -> Table:
         rows.append(
             (seat.name, seat.party or seat.winner_name, *figures, " ".join(filter(None, notes)))
         )
-    key = margin_key([(own.seat, own.margin) for own in seats])
+    plain = [own for own in seats if not plan.steps.exposure.of(own.seat).size]
+    key = margin_key([(own.seat, own.margin) for own in plain])
+    key += ["+  the margin left once the votes in doubt are taken as the worst"] * (
+        len(plain) < len(seats)
+    )
     headings = ("Seat", "Winner", "Ballots", "Last round", "Margin", "Sample", "")
     return Table("Samples, closest seats first", headings, rows, (2, 3, 4, 5), key)
 
@@ -129,11 +147,12 @@ def _error_rates(plan: Plan) -> list[str]:
         f"At an error rate of {words.percent(rate)} the total is {plural(total, 'paper')}."
         for rate, total in plan.total_at_error_rates.items()
     ]
-    return [*totals, _ERROR_RATE_MEANING[plan.method]]
+    return [*totals, plan.steps.error_rate_meaning]
 
 
 def _assumptions(plan: Plan) -> list[str]:
-    points = [*PAPER_ASSUMPTIONS, "These samples are a first round. Discrepancies can add more."]
+    points = [PAPER_TRAIL, *plan.steps.assumptions]
+    points.append("These samples are a first round. Discrepancies can add more.")
     if plan.goal is Goal.MAJORITY:
         coalitions = join([claim.coalition for claim in plan.design.claims if claim.coalition])
         points.append(

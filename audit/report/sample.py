@@ -5,27 +5,16 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from audit.common.names import join, plural
-from audit.election.model import Election
-from audit.fieldwork.draws import Draw
-from audit.planning.plan_file import StoredPlan
+from audit.methods.base import Draw
+from audit.planning.saved import SavedPlan
 from audit.report.view import Points, Report
+from audit.survey.entries import caution_entries
 
 HAND_COUNT_ENTRY = 'Give each winner to `audit measure` with --counted "SEAT=WINNER".'
 
 
-def manifest_notices(election: Election, draws: Sequence[Draw]) -> list[str]:
-    """A warning if any sampled seat has only its records to say how many papers there are."""
-    sampled = {draw.seat for draw in draws}
-    bare = [seat.name for seat in election.seats if seat.name in sampled and not seat.has_manifest]
-    notice = (
-        f"With no manifest for {join(bare, most=3)}, batches were taken from the records. Only an "
-        "independent manifest protects against papers that were lost before they were recorded."
-    )
-    return [notice] * bool(bare)
-
-
 def sample_report(
-    plan: StoredPlan, seed: str, draws: Sequence[Draw], sheet: Path, then: str
+    plan: SavedPlan, seed: str, draws: Sequence[Draw], sheet: Path, then: str
 ) -> Report:
     """What the sheet holds, and what to do with it. `then` is the next command."""
     design, sizes = plan.design, Counter(draw.seat for draw in draws)
@@ -33,6 +22,7 @@ def sample_report(
     if counted := [seat for seat in design.papers if design.full_count(seat)]:
         verdict.append(f"Count {join(counted)} by hand as well. {HAND_COUNT_ENTRY}")
     steps = [
+        *plan.steps.how_to_fetch(draws),
         "Fetch each paper, and write what it says under 'observed': the ranking as 'Name > Name', "
         "or 'informal', or 'not found'. A surname will do where only one candidate has it.",
         "Do not look at the records until every paper has been read.",
@@ -40,9 +30,10 @@ def sample_report(
     ]
     document = {
         "format": "audit-sample/1",
-        "election": plan.contents.election,
+        "election": plan.stored.contents.election,
         "fingerprint": plan.fingerprint,
         "seed": seed,
+        "cautions": caution_entries(plan.cautions),
         "total_sample": len(draws),
         "seats": [
             {"name": seat, "sample": sizes[seat], "full_count": seat in counted}
@@ -52,4 +43,6 @@ def sample_report(
     fingerprint = Points(
         "The plan's fingerprint: check it against the published one", [plan.fingerprint]
     )
-    return Report(plan.contents.election, verdict, [Points("Next", steps), fingerprint], document)
+    return Report(
+        plan.stored.contents.election, verdict, [Points("Next", steps), fingerprint], document
+    )

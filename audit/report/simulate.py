@@ -2,14 +2,13 @@
 
 from audit.common.names import join, plural
 from audit.fieldwork.forecast import Forecast
-from audit.planning.plan import Method
 from audit.report.view import Report, Table, columns
 from audit.report.words import percent
 
 
 def simulate_report(forecast: Forecast) -> Report:
     """How the plan behaved in many simulated audits."""
-    plan = forecast.plan
+    plan = forecast.plan.stored
     document = {
         "format": "audit-simulate/1",
         "election": plan.contents.election,
@@ -35,11 +34,11 @@ def simulate_report(forecast: Forecast) -> Report:
 
 
 def _verdict(forecast: Forecast) -> list[str]:
-    contents, audits = forecast.plan.contents, plural(forecast.runs, "simulated audit")
+    contents, audits = forecast.plan.stored.contents, plural(forecast.runs, "simulated audit")
     low, high = map(percent, forecast.interval)
     share = f"{percent(forecast.confirmed_share)} (95% interval {low} to {high})"
     errors = f"an error rate of {percent(forecast.error_rate)}"
-    if contents.method is Method.ASSERTIONS and forecast.error_rate:
+    if forecast.plan.steps.exports_assertions and forecast.error_rate:
         kind = "as harmful as it can be" if forecast.worst_case else "a ranking from another paper"
         errors += f", each error being {kind}"
     if forecast.wrong_seats:

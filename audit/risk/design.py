@@ -1,7 +1,8 @@
 """What an audit sets out to confirm, and the tests that it will use."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import Self
 
 from audit.risk.assertion import Assertion
 from audit.risk.evidence import EvidenceTest
@@ -30,22 +31,48 @@ class Claim:
     That a seat's winner is right is a claim about one seat, with `needed` at 1. A claim about a
     `coalition` is that it did not lose, or did not gain, a majority. A seat can have gone to its
     challengers only if one of its `checks` is testing something false.
+
+    The seats in `conceded` cannot be confirmed, so they are taken to have gone already: they are
+    no longer among the challengers', and `needed` is that much smaller.
     """
 
     needed: int
     challengers: Mapping[str, Candidates]
     checks: Mapping[str, tuple[Check, ...]]
     coalition: str | None = None
+    conceded: tuple[str, ...] = ()
+
+    def conceding(self, seats: Collection[str]) -> Self:
+        """The same claim, with the worst assumed of these seats."""
+        return replace(
+            self,
+            needed=self.needed - sum(seat in seats for seat in self.challengers),
+            challengers={s: own for s, own in self.challengers.items() if s not in seats},
+            checks={s: own for s, own in self.checks.items() if s not in seats},
+            conceded=tuple(seat for seat in self.challengers if seat in seats),
+        )
 
 
 @dataclass(frozen=True)
 class Design:
-    """Every claim must be confirmed. A `first_round` of all a seat's papers is a hand count."""
+    """Every claim must be confirmed. A `first_round` of all a seat's papers is a hand count.
+
+    The claims in `abandoned` are of the goal too, but are not tested. `finish` is the chance that
+    each round is sized to have of being the last, if one was asked for.
+    """
 
     risk_limit: float
     claims: tuple[Claim, ...]
     papers: Mapping[str, int]
     first_round: Mapping[str, int]
+    abandoned: tuple[Claim, ...] = ()
+    finish: float | None = None
+
+    @property
+    def conceded(self) -> list[str]:
+        """The seats that no sample can confirm."""
+        seats = {seat for claim in (*self.claims, *self.abandoned) for seat in claim.conceded}
+        return [seat for seat in self.papers if seat in seats]
 
     def checks(self, seat: str) -> list[Check]:
         """All the checks that a seat's papers are used for."""

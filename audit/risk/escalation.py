@@ -1,10 +1,13 @@
 """Later rounds: which further papers to draw, and which seats to count by hand.
 
 Nothing here affects the risk limit, which holds however a sample is extended. But `measure` checks
-sheets against these sizes, so they are part of version 1 of the plan format and must not change.
+sheets against these sizes, so they are fixed by their names under a plan's `procedure`: `rounds/1`,
+and `finish/1` where each round is to have a given chance of being the last.
 """
 
-from typing import TypeAlias
+from collections.abc import Callable
+from statistics import NormalDist
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,12 +37,11 @@ _ROUNDING = 1e-6  # so that machines whose logarithms differ in the last bit ask
 
 def next_round(audit: RunningAudit) -> Sizes:
     """How many more papers each seat needs. All that it has left means a hand count."""
-    more = {seat: np.zeros(audit.runs, np.int64) for seat in audit.design.papers}
-    for claim in audit.design.claims:
-        runs = np.flatnonzero(audit.claim_evidence(claim) < audit.level)
-        if len(runs):
-            for seat, extra in zip(claim.checks, _cheapest(audit, claim, runs).T, strict=True):
-                more[seat][runs] = np.maximum(more[seat][runs], extra)
+    more = round_with_spare(audit, None)
+    if audit.design.finish:
+        seats = np.sum([extra > 0 for extra in more.values()], axis=0)
+        spares = [spare_for(audit.design.finish, n) for n in range(len(more) + 1)]
+        return round_with_spare(audit, np.array(spares)[seats])
     for seat, extra in more.items():
         # A few discrepancies are a rough guide, so a large sample at most doubles in a round.
         drawn = audit.drawn[seat]
@@ -48,8 +50,35 @@ def next_round(audit: RunningAudit) -> Sizes:
     return more
 
 
+def round_with_spare(audit: RunningAudit, spare: Floats | None) -> Sizes:
+    """The round that confirms every claim, even if each seat falls `spare` deviations short."""
+    more = {seat: np.zeros(audit.runs, np.int64) for seat in audit.design.papers}
+    for claim in audit.design.claims:
+        runs = np.flatnonzero(audit.open(claim))
+        if len(runs):
+            sizes = _cheapest(audit, claim, runs, None if spare is None else spare[runs, None])
+            for seat, extra in zip(claim.checks, sizes.T, strict=True):
+                more[seat][runs] = np.maximum(more[seat][runs], extra)
+    return more
+
+
+def spare_for(finish: float, seats: int) -> float:
+    """The standard deviations that so many seats must each allow for all to pass with this chance.
+
+    >>> spare_for(0.9, 1), spare_for(0.9, 10)
+    (1.28, 2.31)
+    """
+    return round(NormalDist().inv_cdf(min(finish ** (1 / max(seats, 1)), 1 - 1e-9)), 2)
+
+
+def draws_to_gain(gap: Any, gain: Any, spread: Any) -> Floats:
+    """The least n for which n·gain - √n·spread covers a gap in the log evidence."""
+    root = (spread + np.sqrt(spread**2 + 4 * gain * np.clip(gap, 0, _SETTLED))) / (2 * gain)
+    return np.where(gap > 0, root**2, 0)
+
+
 def _gain(test: EvidenceTest, seen: Seen) -> Floats:
-    """The log evidence to expect of each further draw.
+    """The log evidence to expect of each further draw and, in a second row, its deviation.
 
     The rate seen so far is expected to go on. But a few unlucky draws should not force a hand
     count, so above p/2 the rate is believed only as far as one standard error below it.
@@ -59,39 +88,67 @@ def _gain(test: EvidenceTest, seen: Seen) -> Floats:
     likely = np.minimum(seen_rate(test, seen.drawn, seen.harm), np.maximum(p / 2, surely))
     over = np.maximum(test.rate, likely)
     under = over * seen_offset(test, seen.total, seen.harm)
-    return np.maximum(expected_gain(p, best_bet(p, over, under), over, under), 1e-15)
+    bet = best_bet(p, over, under)
+    deviation = np.sqrt(over * np.log1p(-bet) ** 2 + under * np.log1p(bet) ** 2)
+    return np.array([np.maximum(expected_gain(p, bet, over, under), 1e-15), deviation])
 
 
-def _cheapest(audit: RunningAudit, claim: Claim, runs: NDArray[np.intp]) -> NDArray[np.int64]:
-    """Further papers for one claim: a row for each of `runs`, and a column for each seat.
-
-    The slowest seats are left as they are, and the rest raised to a common height. Each number
-    of seats to leave is tried.
-    """
+def _cheapest(
+    audit: RunningAudit, claim: Claim, runs: NDArray[np.intp], spare: Floats | None
+) -> NDArray[np.int64]:
+    """Further papers for one claim: a row for each of `runs`, and a column for each seat."""
     seats, level = list(claim.checks), audit.level + _CUSHION
     states = [(c.test, audit.seen[seat][c]) for seat in seats for c in claim.checks[seat]]
     starts = np.cumsum([0, *(len(claim.checks[seat]) for seat in seats[:-1])])
     check_evidence = np.transpose([log_evidence(*state)[runs] for state in states])
-    check_gain = np.transpose([_gain(*state)[runs] for state in states])
+    check_gain, deviation = np.transpose([_gain(*state)[:, runs] for state in states], (1, 2, 0))
+
+    def draws_to(height: Floats) -> Floats:
+        gap = height - check_evidence
+        each = (
+            gap / check_gain if spare is None else draws_to_gain(gap, check_gain, spare * deviation)
+        )
+        return np.maximum.reduceat(each, starts, axis=1)
+
+    speed = np.minimum.reduceat(check_gain, starts, axis=1)
+    return raise_seats(audit, claim, runs, level, speed, draws_to)[0]
+
+
+def raise_seats(
+    audit: RunningAudit,
+    claim: Claim,
+    runs: NDArray[np.intp],
+    level: float,
+    speed: Floats,
+    draws_to: Callable[[Floats], Floats],
+) -> tuple[NDArray[np.int64], Floats]:
+    """The cheapest draws that bring a claim to `level`, and the height that they aim at.
+
+    The slowest seats are left as they are, and the rest raised to a common height. Each number
+    of seats to leave is tried.
+    """
+    seats = list(claim.checks)
     evidence = np.transpose([audit.seat_evidence(claim, seat)[runs] for seat in seats])
     counted = np.transpose([audit.counted[seat][runs] for seat in seats])
     left = np.transpose([audit.design.papers[seat] - audit.drawn[seat][runs] for seat in seats])
     left = np.maximum(left, 1)  # a seat with every paper drawn may still need counting
 
-    speed = np.where(counted, 0, np.minimum.reduceat(check_gain, starts, axis=1))
-    speed = np.where(np.isinf(evidence), np.inf, speed).astype(np.float32)
-    slowest_first = np.argsort(speed, axis=1, kind="stable")
+    ranked = np.where(np.isinf(evidence), np.inf, np.where(counted, 0, speed)).astype(np.float32)
+    slowest_first = np.argsort(ranked, axis=1, kind="stable")
     rank = np.argsort(slowest_first, axis=1)
     in_order = np.take_along_axis(np.minimum(evidence, _SETTLED), slowest_first, axis=1)
 
     best, best_total = np.where(counted, 0, left), np.full(len(runs), _IMPOSSIBLE)
+    best_height = np.full(len(runs), level)
     for spared in range(claim.needed):
         # Any number of the spared seats may turn out to be among the smallest.
         lowest = np.pad(np.sort(in_order[:, :spared]).cumsum(axis=1), ((0, 0), (1, 0)))
         height = ((level - lowest) / (claim.needed - np.arange(spared + 1))).max(axis=1)[:, None]
-        draws = np.maximum.reduceat((height - check_evidence) / check_gain, starts, axis=1)
-        draws = np.where(counted, _IMPOSSIBLE, np.clip(np.ceil(draws - _ROUNDING), 0, left))
-        draws = np.where((rank < spared) | (evidence >= height), 0, draws)
+        draws = np.clip(np.ceil(draws_to(height) - _ROUNDING), 0, left)
+        draws = np.where(
+            (rank < spared) | (evidence >= height), 0, np.where(counted, _IMPOSSIBLE, draws)
+        )
         better = draws.sum(axis=1) < best_total
         best[better], best_total[better] = draws[better], draws[better].sum(axis=1)
-    return best
+        best_height[better] = height[better, 0]
+    return best, best_height

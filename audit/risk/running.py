@@ -15,6 +15,12 @@ from margins.contest import Candidate
 
 Flags = NDArray[np.bool_]
 
+UNLISTED = -1
+"""A candidate whom the records do not name, and who may be of any party."""
+
+UNSETTLED = -2
+"""The winner of a hand count that votes in doubt could still overturn."""
+
 
 class RunningAudit:
     """The state of `runs` audits of one design. Every array has an entry for each of them."""
@@ -38,7 +44,14 @@ class RunningAudit:
 
     def changed_hands(self, claim: Claim, seat: str) -> Flags:
         """Where a hand count has given this seat to one of the claim's challengers."""
-        return self.counted[seat] & (self._winners.get(seat) in claim.challengers[seat])
+        return self.counted[seat] & (
+            self._winners.get(seat) in {UNLISTED, *claim.challengers[seat]}
+        )
+
+    def sampled_evidence(self, claim: Claim, seat: str) -> Floats:
+        """The log evidence from a seat's draws alone: that of its weakest check."""
+        each = [log_evidence(check.test, self.seen[seat][check]) for check in claim.checks[seat]]
+        return np.asarray(np.min(each, axis=0))
 
     def seat_evidence(self, claim: Claim, seat: str) -> Floats:
         """The log evidence that a seat did not go to the claim's challengers.
@@ -47,8 +60,9 @@ class RunningAudit:
         evidence against it. Dropping that seat would give the others a fresh chance to pass, and
         the two chances together can exceed the risk limit.
         """
-        each = [log_evidence(check.test, self.seen[seat][check]) for check in claim.checks[seat]]
-        sampled = np.min(each, axis=0)
+        sampled = self.sampled_evidence(claim, seat)
+        if self._winners.get(seat) == UNSETTLED or not self.counted[seat].any():
+            return sampled
         settled = np.where(self.changed_hands(claim, seat), np.minimum(sampled, 0), np.inf)
         return np.where(self.counted[seat], settled, sampled)
 
@@ -56,6 +70,15 @@ class RunningAudit:
         """Where hand counts have found as many changed seats as the claim denies."""
         changed = np.sum([self.changed_hands(claim, seat) for seat in claim.checks], axis=0)
         return np.asarray(changed >= claim.needed)
+
+    def open(self, claim: Claim) -> Flags:
+        """Where a claim is not confirmed, and more work could still confirm it."""
+        short = self.claim_evidence(claim) < self.level
+        spent = [self.counted[s] for s in claim.checks if self._winners.get(s) == UNSETTLED]
+        if spent:
+            changed = [self.changed_hands(claim, seat) for seat in claim.checks]
+            short &= np.sum([*spent, *changed], axis=0) < claim.needed
+        return short
 
     def claim_evidence(self, claim: Claim) -> Floats:
         """The sum of the `needed` smallest log evidences, each at its current value."""

@@ -1,4 +1,7 @@
-"""Rivest's SHA-256 sampler, as Colorado uses it."""
+"""Rivest's SHA-256 sampler, without replacement and with a stream for each seat.
+
+Colorado draws with replacement from one stream, so a seed does not reproduce its draws.
+"""
 
 import hashlib
 from collections.abc import Iterator

@@ -51,18 +51,19 @@ def run_audits(
     runs: int,
     seed: int,
     progress: Callable[[int], None] = lambda done: None,
+    one_round: bool = False,
 ) -> Runs:
     """Simulate audits. Each ends when it confirms, or when hand counts have refuted a claim."""
     rng = np.random.default_rng(seed)
     parts = []
     for done in range(0, runs, _RUNS_AT_ONCE):
         progress(done)
-        parts.append(_run(design, truth, min(_RUNS_AT_ONCE, runs - done), rng))
+        parts.append(_run(design, truth, min(_RUNS_AT_ONCE, runs - done), rng, one_round))
     return Runs(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _run(
-    design: Design, truth: Truth, runs: int, rng: np.random.Generator
+    design: Design, truth: Truth, runs: int, rng: np.random.Generator, one_round: bool
 ) -> tuple[Flags, Counts, Counts, Flags]:
     audit = RunningAudit(design, runs)
     boxes = {seat: _BallotBox(audit, seat, truth, rng) for seat in design.papers}
@@ -75,6 +76,8 @@ def _run(
             by_hand = (lengths > 0) & (lengths >= design.papers[seat] - audit.drawn[seat])
             audit.count_by_hand(seat, truth.winners.get(seat), by_hand)
             box.draw(lengths * ~by_hand)
+        if one_round:
+            break
         going &= ~audit.confirmed()
         for claim in design.claims:
             going &= ~audit.refuted(claim)

@@ -167,7 +167,7 @@ def rows(audit):
     for name in ("North", "South"):
         seat_file(f"ballots/{name}", PEOPLE)
     audit.text("plan", "ballots", "--out", "plan.json")
-    assert "independent manifest" in audit.notices(*SAMPLE, "1.csv")
+    assert "independent manifest" in audit.text(*SAMPLE, "1.csv")
     return read_rows(fill("1.csv", open_election("ballots")))
 
 
@@ -346,12 +346,13 @@ def test_a_plan_or_an_election_file_is_not_lost(audit, rows):
 
 
 def test_papers_with_no_record_are_in_every_verdict(audit):
-    seat_file("Seat", {"A": 30, "B": 20})  # the margin is 5
+    rows = read_rows(seat_file("Seat", {"A": 30, "B": 20}))  # the margin is 5
+    write_rows("Seat.csv", [row | {"position": i} for i, row in enumerate(rows, 1)])
     write("m.csv", "batch,papers\nBatch 1,90\n")
     election, caution = write("e.yaml", "ballots: Seat.csv\nmanifest: m.csv"), "record: 40 in Seat"
     plan = audit.text("plan", election, "--out", "plan.json", "--html", "plan.html")
-    assert "They alone could change Seat" in plan
-    assert "the manifest has 40 papers with no record" in Path("plan.html").read_text("utf-8")
+    assert "Unrecorded papers alone could change Seat" in plan
+    assert caution in Path("plan.html").read_text("utf-8")
     assert caution in audit.text("check", election, "--missing", 1)
     audit.text(*SAMPLE, "1.csv")
     measured = audit.text(*MEASURE, fill("1.csv", open_election(election), lambda *_: "B"))

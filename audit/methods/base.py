@@ -1,0 +1,200 @@
+"""What every method of auditing does. Nothing outside a method asks which one it is."""
+
+import random
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, TypeAlias
+
+from audit.common.errors import AuditError
+from audit.common.work import Work
+from audit.election.cautions import Caution
+from audit.election.model import Election, Seat
+from audit.methods.exposure import Exposure
+from audit.risk.design import Check, Design
+from audit.risk.running import RunningAudit
+from audit.risk.simulation import Runs
+from audit.survey.margins import Answers
+from margins.contest import Ballots, Candidates, Ranking
+
+Question: TypeAlias = tuple[str, Candidates]
+"""A seat, and the challengers whose election there is to be ruled out."""
+
+Checks: TypeAlias = Mapping[Question, tuple[Check, ...]]
+
+
+@dataclass(frozen=True)
+class Draw:
+    """A paper picked for the audit: the seat's `draw`th, to be found in the way `find_by`.
+
+    If `unfetched` gives a reason, no paper is sought and it counts as not found. `expected` is
+    the method's own note of what the paper should be, which the readers must not see.
+    """
+
+    seat: str
+    draw: int
+    batch: str
+    position: int
+    ballot_id: str = ""
+    pile: str = ""
+    find_by: str = ""
+    unfetched: str = ""
+    expected: Any = field(default=None, repr=False)
+
+    @property
+    def place(self) -> str:
+        """Where the paper lies, for a sentence."""
+        parts = (("batch", self.batch), ("pile", self.pile), ("position", self.position))
+        return ", ".join(f"{word} {value}" for word, value in parts if value)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """The true papers of a simulation.
+
+    They are `papers`, if those are given, and otherwise as reported, except that the seats in
+    `wrong` went to those challengers. Besides, any paper is wrong with chance `error_rate`.
+    """
+
+    error_rate: float = 0.0
+    worst_case: bool = False
+    wrong: Mapping[str, Candidates] = field(default_factory=dict)
+    papers: Mapping[str, Ballots] | None = None
+
+
+class AuditMethod(ABC):
+    """One method, applied to one election. `stored` is the plan file, if there is one yet.
+
+    A plan made from saved margins is reopened with no election, and can only be simulated.
+    """
+
+    procedure: ClassVar[Mapping[str, str | float]]
+    """The names of the test, the sampler and the rule for later rounds, as plans store them."""
+
+    assumptions: ClassVar[tuple[str, ...]]
+    error_rate_meaning: ClassVar[str]
+
+    rival: str | None = None
+    """A method that may be much cheaper when there are errors."""
+
+    exports_assertions: ClassVar[bool] = False
+    """Whether each seat has a fixed set of assertions, with leads counted from its ballots."""
+
+    sheet_columns: tuple[str, ...] = ()
+    """The fields of a `Draw` that its sheets have, beside the usual ones."""
+
+    trial_runs: ClassVar[int]
+    """How many audits it can simulate while a plan is being made."""
+
+    def __init__(
+        self,
+        election: Election | None,
+        exposure: Exposure,
+        work: Work,
+        stored: Mapping[str, Any] | None = None,
+    ) -> None:
+        self._election, self.exposure, self.work, self.stored = election, exposure, work, stored
+
+    @property
+    def election(self) -> Election:
+        """The election, for whatever needs more than a plan holds."""
+        if self._election is None:
+            raise AuditError(
+                "This plan was made from saved margins, so it fixes no ballot records. Get the "
+                "ballots (`audit fetch`, or --data), and write the plan again."
+            )
+        return self._election
+
+    # Planning
+
+    @classmethod
+    @abstractmethod
+    def suits(cls, election: Election) -> bool:
+        """Whether it may be the default for this election."""
+
+    @abstractmethod
+    def checks(self, questions: Sequence[Question], margins: Answers, error_rate: float) -> Checks:
+        """The tests for each question; none, if no sample could answer it.
+
+        `margins` are what is left of each once the `exposure` is taken as the worst.
+        """
+
+    @abstractmethod
+    def first_round(self, design: Design, spare: float | None) -> dict[str, int]:
+        """The first sample, with so many standard deviations to `spare` if that is given."""
+
+    def papers(self, seat: Seat) -> int:
+        """How many papers there are to draw from."""
+        return seat.papers
+
+    def is_certain(self, design: Design) -> bool:
+        """Whether the first round is sure to be the last, if all is as planned."""
+        return False
+
+    def notices(self, design: Design) -> list[str]:
+        """What a new plan has to say about how it was made."""
+        return []
+
+    def cautions(self, design: Design) -> list[Caution]:
+        """The limits that this method puts on a plan and its verdict."""
+        return []
+
+    def store(self, design: Design) -> dict[str, Any]:
+        """Its own fields for the plan file."""
+        return {}
+
+    @abstractmethod
+    def verify(self, design: Design) -> None:
+        """Raise `AuditError` unless every test of every claim is sound for this election."""
+
+    # Carrying it out
+
+    @abstractmethod
+    def why_no_draws(self, seat: Seat) -> str:
+        """What it would take to find this seat's papers; empty if they can be found."""
+
+    @abstractmethod
+    def draws(self, seat: Seat, picks: Iterable[tuple[int, int]]) -> list[Draw]:
+        """The paper for each draw and its pick, a number from 1. No two picks share a paper."""
+
+    @abstractmethod
+    def how_to_fetch(self, draws: Sequence[Draw]) -> list[str]:
+        """What to tell whoever fetches these papers."""
+
+    @abstractmethod
+    def start(self, design: Design) -> RunningAudit:
+        """One audit, before any draw."""
+
+    @abstractmethod
+    def observe(
+        self, audit: RunningAudit, draws: Sequence[Draw], papers: Sequence[Ranking | None]
+    ) -> None:
+        """Score one seat's papers of one round. None is a paper not found."""
+
+    @abstractmethod
+    def next_round(self, audit: RunningAudit) -> dict[str, int]:
+        """The further papers for each seat that needs any. All it has left is a hand count."""
+
+    @abstractmethod
+    def discrepancy(self, draw: Draw, paper: Ranking | None) -> str:
+        """What was recorded of a paper, if it is not as recorded; otherwise nothing."""
+
+    # Trying it out
+
+    @abstractmethod
+    def simulate(
+        self,
+        design: Design,
+        scenario: Scenario,
+        runs: int,
+        seed: int,
+        progress: Callable[[int], None] = lambda done: None,
+        one_round: bool = False,
+    ) -> tuple[Runs, Mapping[str, int]]:
+        """Run many audits. Also returns how many papers it altered in each wrong seat."""
+
+    @abstractmethod
+    def rehearse(
+        self, seat: Seat, batch: str, pile: str, position: int, rng: random.Random
+    ) -> tuple[Ranking, Ballots] | None:
+        """A paper as it should be, and the seat's ballots; None if there is no such place."""

@@ -1,0 +1,223 @@
+"""What the methods that compare each paper with its own record have in common."""
+
+import math
+import random
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from audit.election.cautions import Caution, about
+from audit.election.model import Election, Seat
+from audit.methods.base import AuditMethod, Draw, Scenario
+from audit.methods.exposure import on_paper
+from audit.risk import escalation, sizing
+from audit.risk.design import Design
+from audit.risk.evidence import GAMMA, observe
+from audit.risk.running import RunningAudit
+from audit.risk.simulation import Runs, Truth, run_audits
+from audit.survey.margins import answer
+from margins import Change, Kind, count
+from margins.contest import Ballots, Ranking
+from margins.witness import pair_up
+
+_SHEETS = "one-way/1"  # plans without this mark have sheets that do not say how to find a paper
+_HOW_TO_FETCH = {
+    "id": "Where 'find_by' says id, find the paper that bears that id, in that batch alone. The "
+    "position is only where to start looking. If no paper bears the id, or two do, it is "
+    "'not found': take no other in its place.",
+    "position": "Where 'find_by' says position, count to that place in the batch. Any id given is "
+    "a check: if the paper there bears another, it is 'not found'. Do not go looking for the id.",
+}
+
+
+class _Record(NamedTuple):
+    ranking: Ranking
+    exists: bool
+
+
+class RecordMethod(AuditMethod):
+    """A method that has a record for each paper. It has only to give `checks` and `verify`."""
+
+    procedure: ClassVar[Mapping[str, str | float]] = {
+        "test": "betting/1",
+        "gamma": GAMMA,
+        "sampler": "sha256/1",
+        "escalation": "rounds/1",
+    }
+    assumptions = (
+        "Each record can be matched to its paper, and the records and the plan are fixed before "
+        "the seed is rolled.",
+    )
+    trial_runs = 1000
+
+    @cached_property
+    def sheet_columns(self) -> tuple[str, ...]:  # type: ignore[override]
+        """The first plans' sheets are kept as they were."""
+        return ("find_by",) * (self.stored is None or self.stored.get("sheets") == _SHEETS)
+
+    @classmethod
+    def suits(cls, election: Election) -> bool:
+        return all(seat.contest or seat.saved or not seat.challengers for seat in election.seats)
+
+    def first_round(self, design: Design, spare: float | None) -> dict[str, int]:
+        if spare is None:
+            return sizing.first_round(design.claims, design.papers, design.risk_limit)
+        sizes = escalation.round_with_spare(RunningAudit(design), np.array([spare]))
+        return {seat: min(int(more[0]), design.papers[seat]) for seat, more in sizes.items()}
+
+    def is_certain(self, design: Design) -> bool:
+        return not any(check.test.rate for seat in design.papers for check in design.checks(seat))
+
+    def cautions(self, design: Design) -> list[Caution]:
+        seats = [self.election.seat(name) for name in design.papers if design.may_be_sampled(name)]
+        return about(
+            "no-place",
+            (seat.name for seat in seats if seat.records and not seat.records.located),
+            "The files for {} do not give a paper's place: a position is only the order of their "
+            "rows. Whoever holds the papers must map each id to its paper. --method piles needs "
+            "no such map.",
+        )
+
+    def store(self, design: Design) -> dict[str, Any]:
+        return {"sheets": _SHEETS}
+
+    def why_no_draws(self, seat: Seat) -> str:
+        return (not seat.has_paper_records) * (
+            "This method needs a record for each paper, with the batch and the position or id by "
+            "which to find it. Ask for the cast vote records, or plan with --method piles."
+        )
+
+    def draws(self, seat: Seat, picks: Iterable[tuple[int, int]]) -> list[Draw]:
+        records, reach, one_way = seat.records, seat.reach, bool(self.sheet_columns)
+        assert records is not None and reach is not None and seat.contest is not None
+        rankings, rows, draws = list(seat.contest.ballots), np.flatnonzero(records.on_paper), []
+        for number, pick in picks:
+            row, why = rows[pick - 1], ""
+            if records.lost is not None and records.lost[row]:
+                why = "the manifest has no such paper"
+            elif reach.unfetched[row]:
+                why = "this paper has no record, so nothing says where it lies"
+            elif reach.in_doubt[row] and not one_way:
+                why = "this paper has no id of its own, and others in its batch go by theirs"
+            draws.append(
+                Draw(
+                    seat.name,
+                    number,
+                    records.batch[row],
+                    int(records.position[row]),
+                    "" if reach.bare[row] and one_way else records.ids[row],
+                    find_by="" if why else "id" if reach.by_id[row] else "position",
+                    unfetched=why,
+                    expected=_Record(rankings[records.ranking[row]], records.ids.codes[row] >= 0),
+                )
+            )
+        return draws
+
+    def how_to_fetch(self, draws: Sequence[Draw]) -> list[str]:
+        if self.sheet_columns:
+            return [
+                how for way, how in _HOW_TO_FETCH.items() if any(d.find_by == way for d in draws)
+            ]
+        return [
+            "Find all the papers of a batch in one way, by id or else by position, and never some "
+            "by each. If that way leads to no paper, it is 'not found'."
+        ]
+
+    def start(self, design: Design) -> RunningAudit:
+        return RunningAudit(design)
+
+    def observe(
+        self, audit: RunningAudit, draws: Sequence[Draw], papers: Sequence[Ranking | None]
+    ) -> None:
+        pairs, seen = list(zip(draws, papers, strict=True)), audit.seen[draws[0].seat]
+        for check in seen:
+            x = np.array([[check.overstatement(d.expected.ranking, paper) for d, paper in pairs]])
+            seen[check] = observe(check.test, seen[check], x, np.array([len(draws)]))
+        audit.drawn[draws[0].seat] += len(draws)
+
+    def next_round(self, audit: RunningAudit) -> dict[str, int]:
+        return {s: int(more[0]) for s, more in escalation.next_round(audit).items() if more[0]}
+
+    def discrepancy(self, draw: Draw, paper: Ranking | None) -> str:
+        if paper == draw.expected.ranking:
+            return ""
+        names = self.election.seat(draw.seat).candidates
+        recorded = " > ".join(names[c] for c in draw.expected.ranking) or "informal"
+        return recorded if draw.expected.exists else "no record"
+
+    def simulate(
+        self,
+        design: Design,
+        scenario: Scenario,
+        runs: int,
+        seed: int,
+        progress: Callable[[int], None] = lambda done: None,
+        one_round: bool = False,
+    ) -> tuple[Runs, Mapping[str, int]]:
+        truth = replace(self._truth(design, scenario), error_rate=scenario.error_rate)
+        altered = {seat: sum(c.ballots for c in truth.changes[seat]) for seat in truth.winners}
+        return run_audits(design, truth, runs, seed, progress, one_round), altered
+
+    def _truth(self, design: Design, scenario: Scenario) -> Truth:
+        if scenario.wrong:
+            return self._wrong_outcome(design, scenario)
+        seats = [self.election.seat(name) for name in design.papers] if self._election else []
+        ballots = {
+            s.name: s.contest.ballots for s in seats if s.contest and not scenario.worst_case
+        }
+        changes = {s.name: tuple(Change(n, r, None) for r, n in s.lost.items()) for s in seats}
+        winners = {}
+        for seat in seats if scenario.papers else ():
+            # As few papers as can be are taken to differ from their records.
+            assert scenario.papers is not None
+            recorded, true = Counter(on_paper(seat).ballots), Counter(scenario.papers[seat.name])
+            leaving, arriving = recorded - true, true - recorded
+            paired = pair_up(leaving, arriving, min(leaving.total(), arriving.total()))
+            changes[seat.name] = tuple(change for change in paired if change.before is not None)
+            cast = dict(true + Counter(seat.paperless_ballots))
+            if (winner := count(replace(on_paper(seat), ballots=cast)).winner) != seat.winner:
+                winners[seat.name] = winner
+        return Truth(ballots=ballots, changes=changes, winners=winners)
+
+    def _wrong_outcome(self, design: Design, scenario: Scenario) -> Truth:
+        """Paper on which these seats went elsewhere, each by as few ballots as can do it."""
+        questions = {seat: [own] for seat, own in scenario.wrong.items()}
+        changes, winners, found = {}, {}, None
+        if self._election:
+            plain = answer(self.election, questions, Kind.CHANGED, self.work)
+            found = self.exposure.margins(self.election, questions, plain, self.work)
+        for seat, own in scenario.wrong.items():
+            if found and (witness := found[seat][own].witness):
+                changes[seat] = _first_changed(witness.changes, found[seat][own].upper)
+                winners[seat] = witness.winner
+            else:
+                checks = next(
+                    c.checks[seat] for c in design.claims if c.challengers.get(seat) == own
+                )
+                changes[seat] = (Change(math.ceil(checks[0].test.margin), (), (0,)),)
+                winners[seat] = min(own)
+        return Truth(changes=changes, winners=winners)
+
+    def rehearse(
+        self, seat: Seat, batch: str, pile: str, position: int, rng: random.Random
+    ) -> tuple[Ranking, Ballots] | None:
+        records = seat.records
+        assert records is not None and seat.contest is not None
+        for row in np.flatnonzero((records.position == position) & records.on_paper).tolist():
+            if records.batch[row] == batch:
+                return list(seat.contest.ballots)[records.ranking[row]], seat.contest.ballots
+        return None
+
+
+def _first_changed(changes: Iterable[Change], number: int) -> tuple[Change, ...]:
+    """So many of a witness's changed ballots. The rest of it is the votes in doubt."""
+    taken = []
+    for change in changes:
+        if change.kind is Kind.CHANGED and number > 0:
+            taken.append(replace(change, ballots=min(change.ballots, number)))
+            number -= change.ballots
+    return tuple(taken)

@@ -1,0 +1,45 @@
+"""The files that no output may replace."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from audit.common.errors import InputError
+from audit.election.locate import Input, is_election_file
+from audit.files.grid import read_grids
+from audit.files.source import read_source
+from audit.files.table import find_header
+from audit.planning.plan_file import is_plan
+
+_OF_A_SHEET = ("draw", "position")
+
+
+def check_outputs(inputs: Sequence[Input], *outputs: Path | None, plan: Path | None = None) -> None:
+    """Refuse to write over what cannot be made again, or to write two things to one file.
+
+    Only the output `plan` may take the place of a plan.
+    """
+    # A table of saved margins may be written afresh over itself.
+    sources = {item.path.resolve() for item in inputs if item.role != "saved_margins"}
+    taken: set[Path] = set()
+    for path in filter(None, (plan, *outputs)):
+        kept = path.is_file() and (
+            is_election_file(path) or _is_sheet(path) or (path != plan and is_plan(path))
+        )
+        if kept or path.resolve() in sources:
+            problem = "this is an input, a plan or a sheet, which is never written over."
+            raise InputError(path, f"{problem} Choose another name.")
+        if path.resolve() in taken or not path.absolute().parent.is_dir():
+            problem = "it is named for two outputs, or its folder does not exist."
+            raise InputError(path, f"{problem} Choose another name.")
+        taken.add(path.resolve())
+
+
+def _is_sheet(path: Path) -> bool:
+    """Whether the file at `path` is a sheet, which no other output may replace."""
+    try:
+        grids = read_grids(read_source(path))
+    except InputError:
+        return False
+    return any(
+        find_header(grid, dict.fromkeys(_OF_A_SHEET, ()), _OF_A_SHEET) is not None for grid in grids
+    )
