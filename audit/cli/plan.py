@@ -2,13 +2,14 @@
 
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from audit.cli import options
 from audit.cli.console import check_outputs, emit, notify, read_election, tell, working
 from audit.common.errors import AuditError
+from audit.common.names import join
 from audit.election.locate import Input
 from audit.files.write import json_bytes, write_whole
 from audit.methods import Method
@@ -57,7 +58,7 @@ def plan(
         typer.Option(metavar="FOLDER", help="Write each seat's assertions as raire-rs JSON."),
     ] = None,
     shangrla: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the assertions for SHANGRLA.")
+        Path | None, typer.Option(metavar="FILE", help="Write each seat's assertions for SHANGRLA.")
     ] = None,
     data: options.Data = None,
     time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
@@ -72,6 +73,11 @@ def plan(
     """
     if (raire or shangrla) and not (method and method.steps.exports_assertions):
         raise AuditError("Only assertions can be exported. Add --method assertions.")
+    if (raire or shangrla) and goal is Goal.MAJORITY:
+        raise AuditError(
+            "Other tools take a set of assertions to rule out every other winner, and a "
+            "majority's do not. Export them with --goal seats."
+        )
     if risk >= 0.5:
         notify(["This risk limit is very loose. For 95% confidence, write --risk 5%."])
     with working(time_limit, jobs) as work:
@@ -101,16 +107,23 @@ def plan(
 
 
 def _export(result: Plan, raire: Path | None, shangrla: Path | None) -> None:
-    seats = [(own.seat, own.assertions) for own in result.seats if own.assertions]
+    if not (raire or shangrla):
+        return
+    seats = [(own.seat, own.assertions) for own in result.seats if own.seat.challengers]
+    stems = {seat.name: re.sub(r"[^\w -]", "_", seat.name)[:100] for seat, _ in seats}
+    files: list[tuple[Path, dict[str, Any]]] = []
     if raire:
         raire.mkdir(parents=True, exist_ok=True)
-        paths = [
-            raire / (re.sub(r"[^\w -]", "_", seat.name)[:100] + "_out.json") for seat, _ in seats
-        ]
-        check_outputs(result.election.inputs, *paths)
-        for path, own in zip(paths, seats, strict=True):
-            write_whole(path, json_bytes(raire_document(*own)))
-        tell(f"Wrote a file for each seat in {raire}.")
-    if shangrla:
-        write_whole(shangrla, json_bytes(shangrla_document(seats, result.risk_limit)))
-        tell(f"Wrote {shangrla}.")
+        documents = ((seat, raire_document(seat, own)) for seat, own in seats)
+        files += [(raire / f"{stems[s.name]}_out.json", found) for s, found in documents if found]
+    for seat, own in seats:
+        if shangrla and own:  # SHANGRLA reads only the first contest of a file
+            apart = shangrla.with_stem(f"{shangrla.stem}-{stems[seat.name]}")
+            document = shangrla_document(seat, own, result.risk_limit)
+            files.append((apart if len(seats) > 1 else shangrla, document))
+    check_outputs(result.election.inputs, *(path for path, _ in files))
+    for path, document in files:
+        write_whole(path, json_bytes(document))
+    tell(f"Wrote {join([str(path) for path, _ in files], most=4) or 'no file of assertions'}.")
+    if left := [seat.name for seat, own in seats if not own]:
+        tell(f"No assertions were exported for {join(left)}, as there is no valid set.")

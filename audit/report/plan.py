@@ -100,14 +100,14 @@ def _answer(plan: Plan) -> list[str]:
             f"That is the first round. Expect {plural(plan.expected_sample, 'paper')} in all, in "
             f"{plan.expected_rounds:.1f} rounds, on average."
         )
-    if plan.cheaper:
-        method, mean = plan.cheaper
-        sentences.append(
-            f"With --method {method} it would take {plural(mean, 'paper')} in all, on average."
-        )
-    elif plan.total_with_assertions is not None:
+    if plan.total_with_assertions is not None:
         papers = plural(plan.total_with_assertions, "paper")
         sentences.append(f"With --method assertions it would take {papers}.")
+    if plan.cheaper:
+        method, mean = plan.cheaper[0], plural(plan.cheaper[1], "paper")
+        sentences.append(
+            f"--method {method} would halve the work, or better: expect {mean} in all."
+        )
     if plan.total_for_other_goal is not None:
         other = Goal.MAJORITY if plan.goal is Goal.SEATS else Goal.SEATS
         sentences.append(

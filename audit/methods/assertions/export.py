@@ -5,10 +5,19 @@ from typing import Any
 
 from audit.election.model import Seat
 from audit.risk.assertion import Assertion
+from margins import margin
 
 
-def raire_document(seat: Seat, assertions: Sequence[Assertion]) -> dict[str, Any]:
-    """One seat in the layout of raire-rs's output. Its 'difficulty' is papers over lead."""
+def raire_document(seat: Seat, assertions: Sequence[Assertion]) -> dict[str, Any] | None:
+    """One seat in the layout of raire-rs's output. Its 'difficulty' is papers over lead.
+
+    With no assertions it is raire-rs's error for a tie; or None, if there is no tie.
+    """
+    metadata = {"candidates": list(seat.candidates), "contest": seat.name}
+    if not assertions:
+        tied = [c for c in range(len(seat.candidates)) if _could_win_a_tie(seat, c)]
+        failure = {"metadata": metadata, "solution": {"Err": {"TiedWinners": tied}}}
+        return failure if len(tied) > 1 else None
 
     def entry(assertion: Assertion) -> dict[str, Any]:
         claim: dict[str, Any] = {
@@ -33,16 +42,20 @@ def raire_document(seat: Seat, assertions: Sequence[Assertion]) -> dict[str, Any
         "time_to_find_assertions": untimed,
         "time_to_trim_assertions": untimed,
     }
-    metadata = {"candidates": list(seat.candidates), "contest": seat.name}
     return {"metadata": metadata, "solution": {"Ok": solution}}
 
 
-def shangrla_document(
-    seats: Sequence[tuple[Seat, Sequence[Assertion]]], risk_limit: float
-) -> dict[str, Any]:
-    """Several seats in the layout that SHANGRLA reads, with candidates by name."""
+def _could_win_a_tie(seat: Seat, candidate: int) -> bool:
+    found = seat.contest and margin(seat.contest, [candidate], time_limit=1)
+    return bool(found and found.upper == 0)
 
-    def entry(seat: Seat, assertion: Assertion) -> dict[str, Any]:
+
+def shangrla_document(
+    seat: Seat, assertions: Sequence[Assertion], risk_limit: float
+) -> dict[str, Any]:
+    """One seat in the layout that SHANGRLA reads, with candidates by name."""
+
+    def entry(assertion: Assertion) -> dict[str, Any]:
         standing = assertion.standing
         out = [name for c, name in enumerate(seat.candidates) if standing and c not in standing]
         return {
@@ -58,9 +71,8 @@ def shangrla_document(
             "contest": seat.name,
             "winner": seat.winner_name,
             "eliminated": [seat.candidates[c] for c in seat.count.order[:-1]] if seat.count else [],
-            "assertions": [entry(seat, assertion) for assertion in assertions],
+            "assertions": [entry(assertion) for assertion in assertions],
         }
-        for seat, assertions in seats
     ]
     return {"audits": audits, "parameters": {"risk_limit": str(risk_limit)}}
 

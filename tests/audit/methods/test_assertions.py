@@ -114,3 +114,23 @@ def test_a_margin_plan_with_a_full_count_says_what_assertions_would_cost(audit):
     cost = audit.json(*plan, "--method", "assertions")["total_sample"]
     assert audit.seat(*plan)["full_count"]
     assert f"With --method assertions it would take {cost:,} papers" in audit.text(*plan)
+
+
+def test_a_majoritys_assertions_are_not_exported(audit, shared):
+    source = shared / "cases/outside/export-majority/election.yaml"
+    plan = ["plan", source, "--goal", "majority", "--method", "assertions"]
+    assert "--goal seats" in audit.error(*plan, "--raire", "raire")
+
+
+def test_a_tie_is_exported_as_raire_rs_reports_one(audit, shared):
+    plan = ["plan", shared / "cases/outside/export-tie/ballots.csv", "--method", "assertions"]
+    assert "exported for Northmere" in audit.notices(*plan, "--raire", "r", "--shangrla", "s.json")
+    found = json.loads(Path("r/Northmere_out.json").read_text())
+    assert found["solution"] == {"Err": {"TiedWinners": [0, 1]}}
+
+
+def test_shangrla_gets_a_file_for_each_seat(audit, shared):
+    source = shared / "cases/outside/shangrla-first-seat/ballots.csv"
+    audit.text("plan", source, "--method", "assertions", "--shangrla", "s.json")
+    files = [json.loads(path.read_text())["audits"] for path in sorted(Path().glob("*.json"))]
+    assert [[own["contest"] for own in file] for file in files] == [["Northmere"], ["Southmere"]]
