@@ -8,14 +8,22 @@ from collections.abc import Iterable, Sequence
 from audit.common.errors import AuditError
 
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad]")
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _PLAIN_PUNCTUATION = str.maketrans("\u2018\u2019\u201c\u201d\u2010\u2013\u2014", "''\"\"---", "_ ")
 
 
 def tidy(text: str) -> str:
-    """The same text without stray or invisible spaces, its accents composed."""
+    """The same text without stray or invisible spaces, its accents composed.
+
+    Control characters are spelt out, so that no file or terminal is ever sent one.
+
+    >>> print(tidy(" Ada" + chr(27) + "[31m"))
+    Ada\\x1b[31m
+    """
     if not text.isascii():
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
-    return " ".join(text.split())
+    text = " ".join(text.split())
+    return text if text.isprintable() else _CONTROL.sub(lambda c: ascii(c[0])[1:-1], text)
 
 
 def fold(name: str) -> str:

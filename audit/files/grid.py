@@ -1,26 +1,26 @@
 """A CSV file or a workbook as rows of tidy text, numbered as a spreadsheet numbers them."""
 
 import csv
-import datetime
 import io
 import re
-import zipfile
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple, overload
 
 from audit.common.errors import InputError
 from audit.common.names import tidy
 from audit.files import limits
-from audit.files.archive import DAMAGED
-from audit.files.source import Source
+from audit.files.source import Source, as_text
+from audit.files.workbook import read_tabs
 
 _DELIMITERS = "\t;,|"
 _QUOTED_FORMULA = re.compile(r'="(.*)"')
 _GUARDED = re.compile(r"'+[=+\-@]")
+LARGE_BYTES = limits.MEGABYTE
+TOP_BYTES = limits.MEGABYTE // 8
 
 
 class Row(NamedTuple):
@@ -36,10 +36,12 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """A CSV file, or one tab of a workbook."""
+    """A CSV file, or one tab of a workbook. `broken` is the lines of each cell that had several."""
 
     label: str
-    rows: list[Row]
+    rows: Sequence[Row]
+    tab: str = ""
+    broken: dict[str, list[str]] = field(default_factory=dict)
 
     def at(self, row: Row) -> str:
         """A place in this grid, for an error."""
@@ -65,7 +67,7 @@ def guard(cell: str) -> str:
 
 def read_grids(source: Source) -> list[Grid]:
     """Every tab that has anything in it."""
-    grids = _workbook(source) if source.is_spreadsheet else [_delimited(source)]
+    grids = list(_workbook(source)) if source.is_spreadsheet else [_delimited(source)]
     return [grid for grid in grids if grid.rows]
 
 
@@ -82,10 +84,15 @@ def delimiter(lines: list[str]) -> str:
     return max(_DELIMITERS, key=score)
 
 
-def _rows(table: Iterator[list[str]]) -> list[Row]:
-    tidied = cache(clean)
+def _rows(table: Iterator[list[str]], broken: dict[str, list[str]], first: int = 1) -> list[Row]:
+    @cache
+    def tidied(cell: str) -> str:
+        if "\n" in cell.strip():
+            broken[clean(cell)] = [*filter(None, map(clean, cell.split("\n")))]
+        return clean(cell)
+
     rows = []
-    for number, raw in enumerate(table, 1):
+    for number, raw in enumerate(table, first):
         cells = list(map(tidied, raw))
         while cells and not cells[-1]:
             cells.pop()
@@ -94,72 +101,112 @@ def _rows(table: Iterator[list[str]]) -> list[Row]:
     return rows
 
 
-def _delimited(source: Source) -> Grid:
-    text = source.text
-    separator = delimiter(list(islice(filter(str.strip, text[:200_000].split("\n")), 60)))
-    # The last line is a sentinel: a quotation mark that is never closed swallows it.
-    reader = csv.reader(io.StringIO(text + "\n\n"), delimiter=separator, skipinitialspace=True)
+def _workbook(source: Source) -> Iterator[Grid]:
+    tabs, number = read_tabs(source)
+    for name, table in tabs.items():
+        broken: dict[str, list[str]] = {}
+        label = f"{source.label}, tab '{name}'" if number > 1 else source.label
+        yield Grid(label, _rows(table, broken), tidy(name), broken)
 
-    def checked() -> Iterator[list[str]]:
-        line = 0
+
+def _delimited(source: Source) -> Grid:
+    large = len(source.data) > LARGE_BYTES
+    text = source.start(200_000) if large else source.text
+    separator = delimiter(list(islice(filter(str.strip, text[:200_000].split("\n")), 60)))
+    reader = TextReader(source, separator)
+    rows = LargeRows(reader) if large else reader.read(text)
+    return Grid(source.label, rows, broken=reader.broken)
+
+
+@dataclass
+class TextReader:
+    """Reads a CSV file piece by piece. `lines` and `rows` are how many it has passed."""
+
+    source: Source
+    separator: str
+    lines: int = 0
+    rows: int = 0
+    broken: dict[str, list[str]] = field(default_factory=dict)
+
+    def read(self, text: str) -> list[Row]:
+        """The rows of the next piece."""
+        return _rows(self._checked(text), self.broken, self.rows + 1)
+
+    def _checked(self, text: str) -> Iterator[list[str]]:
+        # The last line is a sentinel: a quotation mark that is never closed swallows it.
+        stream, separator, line = io.StringIO(text + "\n\n"), self.separator, 0
+        reader = csv.reader(stream, delimiter=separator, skipinitialspace=True)
         try:
             for cells in reader:
                 spread = reader.line_num > line + 1
                 if spread and any(_holds_rows(cell, separator, len(cells)) for cell in cells):
                     raise csv.Error
                 line = reader.line_num
+                self.rows += 1
                 yield cells
         except csv.Error:
             problem = "a quotation mark here is never closed, or a cell is huge. Correct the line."
-            raise InputError(source.at_line(line + 1), problem) from None
+            raise InputError(self.source.at_line(self.lines + line + 1), problem) from None
+        self.lines, self.rows = self.lines + line - 2, self.rows - 2
 
-    return Grid(source.label, _rows(checked()))
+
+class LargeRows(Sequence[Row]):
+    """The rows of a large file. Those below its `top` are not parsed until they are asked for.
+
+    A reader with a quicker way takes the rest in `pieces`, and `reader` reads any that defeats it.
+    """
+
+    def __init__(self, reader: TextReader) -> None:
+        self._data = reader.source.utf8
+        self._start = self._cut(0, TOP_BYTES)
+        self.top = reader.read(as_text(self._data[: self._start]))
+        self.reader = reader
+
+    def pieces(self, size: int) -> Iterator[bytes]:
+        """What is below the top, in whole rows. Progress is told."""
+        start, source = self._start, self.reader.source
+        while start < len(self._data):
+            end = self._cut(start, size)
+            yield self._data[start:end]
+            start = end
+            done, total = (-(-n // limits.MEGABYTE) for n in (end, len(self._data)))
+            source.settings.progress(f"Reading {source.name} (MB)", done, total)
+
+    def _cut(self, start: int, size: int) -> int:
+        """The end of a line, and of one that is not within quotation marks if that can be told."""
+        data = self._data
+        end = first = data.find(b"\n", start + size) + 1 or len(data)
+        quotes = data.count(b'"', start, end) if data.find(b'"', start, end) >= 0 else 0
+        while quotes % 2 and end < min(first + TOP_BYTES, len(data)):
+            start, end = end, data.find(b"\n", end) + 1 or len(data)
+            quotes += data.count(b'"', start, end)
+        return first if quotes % 2 else end
+
+    @cached_property
+    def _all(self) -> list[Row]:
+        reader, pieces = replace(self.reader), self.pieces(4 * limits.MEGABYTE)
+        return [*self.top, *(row for piece in pieces for row in reader.read(as_text(piece)))]
+
+    def __bool__(self) -> bool:
+        return bool(self.top or self._all)
+
+    def __len__(self) -> int:
+        return len(self._all)
+
+    def __iter__(self) -> Iterator[Row]:
+        yield from self.top
+        yield from islice(self._all, len(self.top), None)
+
+    @overload
+    def __getitem__(self, index: int) -> Row: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Row]: ...
+    def __getitem__(self, index: Any) -> Any:
+        ends = (index.start or 0, index.stop) if isinstance(index, slice) else (index, index + 1)
+        near = all(end is not None and 0 <= end <= len(self.top) for end in ends)
+        return (self.top if near else self._all)[index]
 
 
 def _holds_rows(cell: str, separator: str, width: int) -> bool:
     """Whether a cell has run over other rows, rather than holding a line break of its own."""
     return cell.endswith("\n\n") or ("\n" in cell and cell.count(separator) >= max(1, width - 1))
-
-
-def _workbook(source: Source) -> list[Grid]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        if source.data.startswith(b"PK"):
-            _check_size(source)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
-        tabs = {n: book.get_sheet_by_name(n).to_python(False) for n in book.sheet_names}
-    except (CalamineError, *DAMAGED) as error:
-        problem = f"the workbook is damaged or locked ({error}). Save it again as xlsx or CSV."
-        raise InputError(source.label, problem) from None
-    return [
-        Grid(
-            f"{source.label}, tab '{name}'" if len(tabs) > 1 else source.label,
-            _rows(list(map(_cell_text, row)) for row in rows),
-        )
-        for name, rows in tabs.items()
-    ]
-
-
-def _check_size(source: Source) -> None:
-    """A workbook is a zip, and its reader fills in every cell up to the furthest one."""
-    with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
-        unpacked = sum(entry.file_size for entry in archive.infolist())
-        limits.check(source.label, unpacked, limits.FILE_BYTES, "bytes when unpacked")
-        for name in archive.namelist():
-            if "worksheets/" in name:
-                sheet = archive.read(name)
-                letters = set(re.findall(rb' r="([A-Z]{2,})', sheet))
-                width = max((_column_number(column) for column in letters), default=26)
-                height = max(map(int, re.findall(rb' r="[A-Z]*(\d{4,12})"', sheet)), default=1000)
-                limits.check(source.label, width * height, limits.SPREADSHEET_CELLS, "cells")
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**i for i, letter in enumerate(reversed(letters[:9])))
-
-
-def _cell_text(value: object) -> str:
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    return value.isoformat() if isinstance(value, datetime.date) else str(value)

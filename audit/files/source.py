@@ -61,10 +61,26 @@ class Source:
     @cached_property
     def text(self) -> str:
         """The decoded file, with every line ending as a plain line feed."""
-        text = self._decode().lstrip("\ufeff").rstrip("\x1a")
+        text = _plain_lines(self._decode())
         if "\0" in text:
             raise InputError(self.label, "this is not a text file or a spreadsheet.")
-        return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+        return text
+
+    @cached_property
+    def utf8(self) -> bytes:
+        """The file in UTF-8. If it is so already, a large one need never be held as text."""
+        data, decoder = self.data, codecs.getincrementaldecoder("utf-8")()
+        try:
+            for start in range(0, 0 if data.isascii() else len(data), limits.MEGABYTE):
+                end = start + limits.MEGABYTE
+                decoder.decode(data[start:end], end >= len(data))
+        except UnicodeDecodeError:
+            return self.text.encode()
+        return data if b"\n" in data and b"\0" not in data else self.text.encode()
+
+    def start(self, size: int) -> str:
+        """The text of about the first `size` bytes."""
+        return _plain_lines(self.utf8[:size].decode(errors="ignore"))
 
     @cached_property
     def head(self) -> list[str]:
@@ -73,7 +89,7 @@ class Source:
             return []
         start = self.data[:65536]
         plain = start.isascii() and b"\0" not in start
-        lines = (start.decode() if plain else self.text[:65536]).splitlines()
+        lines = (start.decode() if plain else self.start(65536)).splitlines()
         return [line.strip() for line in lines[:400] if line.strip(" \t,;")][:60]
 
     def lines(self) -> list[tuple[int, str]]:
@@ -110,6 +126,16 @@ class Source:
         likely = f" (it may be {guess.encoding})" if guess else ""
         problem = f"the encoding is not UTF-8, UTF-16 or Windows-1252{likely}. {_SAVE_AS_UTF8}"
         raise InputError(where, problem)
+
+
+def as_text(piece: bytes) -> str:
+    """Some whole lines of `Source.utf8`, as `Source.text` would have them."""
+    return _plain_lines(piece.decode())
+
+
+def _plain_lines(text: str) -> str:
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def read_source(path: Path) -> Source:

@@ -17,6 +17,9 @@ from audit.files.numbers import whole
 from audit.files.source import Source
 
 _START = re.compile(r"(\d{1,9})[\s,;]+(\d{1,9})[\s,;]*(#.*)?")
+# A name and a party in one piece of text, as Scotland's councils write them.
+_QUOTED_PARTY = re.compile(r'"?([^"]+?)"? "([^"]*)"')
+_BRACKETED_PARTY = re.compile(r"([^()]+?) \((\D.*)\)")
 _QUOTED = re.compile(r'["\u201c]((?:[^"\u201d]|"")*)["\u201d]')
 
 
@@ -40,11 +43,13 @@ def read(source: Source) -> list[RawSeat]:
     if end is None:
         problem = "the ballots must end with a line that holds only 0. Is the file cut short?"
         raise InputError(source.at_line(lines[-1][0]), problem)
-    names = _names([line for _, line in lines[end + 1 :]], size)
+    entries = _entries(source, [line for _, line in lines[end + 1 :]], size)
+    names = [entry[0] for entry in entries]
     if len(names) != size + 1:
         check_total(source.at_line(lines[0][0]), "candidates", size, len(names))
-    title = names[size] if len(names) > size else ""
-    seat = RawSeat(title or name_from_file(source), source.label, names[:size])
+    title = re.sub(r'^"([^"]*)"$', r"\1", names[size]) if len(names) > size else ""
+    names, parties = _with_parties(entries[:size], lines[end + 1 : end + 1 + size])
+    seat = RawSeat(title or name_from_file(source), source.label, names, parties=parties)
     ids = {str(candidate + 1): candidate for candidate in range(size)}
     for number, line in lines[1:end]:
         where, words = source.at_line(number), _words(line)
@@ -67,10 +72,32 @@ def _words(line: str) -> list[str]:
     return line.split() if re.search(r"\d\s+[\d-]", line) else re.split(r"\s*[,;]\s*|\s+", line)
 
 
-def _names(lines: list[str], size: int) -> list[str]:
-    """One name to a line; or, if there are too few lines for that, several in quotation marks."""
-    names: list[str] = []
+def _entries(source: Source, lines: list[str], size: int) -> list[list[str]]:
+    """Each name, with any party after it: one to a line, or several in quotation marks."""
+    entries = []
     for line in lines:
-        quoted = _QUOTED.findall(line) if line[0] in '"\u201c' else [line.rstrip(",;")]
-        names += (quoted if len(lines) < size else quoted[:1]) or [line]
-    return [tidy(name.replace('""', '"')) for name in names]
+        quoted = _QUOTED.findall(re.sub(r'(?<=")\s+#[^"]*$|(?<=") +# .*', "", line))
+        texts = (quoted or [line]) if line[0] in '"\u201c' else [line.rstrip(",;")]
+        entries.append([tidy(text.replace('""', '"')) for text in texts])
+    flat = [[text] for entry in entries for text in entry]
+    if len(lines) == size and len(flat) == size + 1 and len(entries[-1]) == 1:
+        source.notices.append(
+            f"{source.label}: '{flat[-1][0]}' is read as the title, and the rest as candidates. If "
+            "one of them is a party, add a title."
+        )
+        return flat
+    return flat if len(lines) < size else entries
+
+
+def _with_parties(
+    entries: list[list[str]], lines: list[tuple[int, str]]
+) -> tuple[list[str], list[str | None]]:
+    """One name that ends in brackets or quotation marks may have a nickname. Most will not."""
+    bare = not any(line[0] in '"\u201c' for _, line in lines)
+    for pattern in [_QUOTED_PARTY] + [_BRACKETED_PARTY] * bare:
+        found = [pattern.fullmatch(entry[0]) for entry in entries]
+        split = [list(m.groups()) if m else e for m, e in zip(found, entries, strict=True)]
+        if 2 * sum(map(bool, found)) > len(found) == len({entry[0] for entry in split}):
+            entries = split
+            break
+    return [e[0] for e in entries], [(e[1] if len(e) > 1 else "") or None for e in entries]

@@ -24,10 +24,24 @@ def recognises(source: Source) -> bool:
     )
 
 
+def is_extra(source: Source) -> bool:
+    """Whether a file is one that PrefLib keeps beside rankings: notes, or graphs made of them."""
+    start = source.data[:2000].lower().removeprefix(b"\xef\xbb\xbf")
+    return bool(
+        (source.name.lower() == "info.txt" and re.search(rb"(?m)^(name|abbreviation):", start))
+        or (source.name.lower() == "metadata.csv" and re.match(rb'"?file_?name', start))
+        or (re.search(rb"# data type: (wmd|tog|mjg|pwg)", start) and b"relates to: 0" in start)
+    )
+
+
 def read(source: Source) -> list[RawSeat]:
     """The file's one seat, named by its title."""
     lines = source.lines()
-    return [(_current if any(line[0] == "#" for _, line in lines) else _legacy)(source, lines)]
+    seat = (_current if any(line[0] == "#" for _, line in lines) else _legacy)(source, lines)
+    stem, _, kind = source.name.rpartition(".")
+    if kind == "toc" and not seat.made_from:
+        seat.made_from = (f"{stem}.soi", f"{stem}.toi")
+    return [seat]
 
 
 def _current(source: Source, lines: _Lines) -> RawSeat:
@@ -43,6 +57,8 @@ def _current(source: Source, lines: _Lines) -> RawSeat:
     if kind[1].lower() not in ("soi", "soc", "toi", "toc"):
         raise InputError(kind[0], f"'{kind[1]}' data are not rankings. Use a .soi or .toi file.")
     seat, ids = _seat(source, facts.get("TITLE", ("", ""))[1], names)
+    if facts.get("MODIFICATION TYPE", ("", ""))[1].lower() in ("imbued", "induced"):
+        seat.made_from = tuple(facts.get("RELATES TO", ("", ""))[1].replace(",", " ").split())
     for number, line in lines:
         if not line.startswith("#"):
             count, colon, order = line.partition(":")

@@ -23,7 +23,8 @@ class RawSeat:
     `declared` is whether the file lists its candidates, as opposed to merely mentioning them, and
     `mentions` is where each is first named. A seat that is named for its file may have a `title`,
     the contest's name in its headings, by which other files of that contest are known. `listed`
-    is whether the election file says that this is a part of the seat.
+    is whether the election file says that this is a part of the seat. `tab` is the name that it
+    takes if its workbook has others like it, and `made_from` the files of which it is a copy.
     """
 
     name: str
@@ -39,6 +40,8 @@ class RawSeat:
     winner: Candidate | None = None
     title: str = ""
     listed: bool = False
+    tab: str = ""
+    made_from: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         limits.check(self.label, len(self.candidates), limits.CANDIDATES, "candidates")

@@ -1,6 +1,7 @@
 """Find the header of a table of papers, and tell what each of its columns holds."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from audit.common.errors import InputError
@@ -78,7 +79,7 @@ def find(grid: Grid) -> Header | None:
     return _by_candidate(grid, index)
 
 
-def _holds_ranks(row: Row, above: list[Row]) -> bool:
+def _holds_ranks(row: Row, above: Sequence[Row]) -> bool:
     widest = max(len(other.cells) for other in above)
     return widest >= len(row.cells) and any(as_rank(cell) == 1 for cell in row.cells)
 

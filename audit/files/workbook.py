@@ -1,0 +1,122 @@
+"""The cells of a workbook, as they look to someone who has it open."""
+
+import datetime
+import html
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+
+from audit.common.errors import InputError
+from audit.files import limits
+from audit.files.archive import DAMAGED
+from audit.files.source import Source
+
+MERGED = "(merged cell)"
+"""Stands for a number that is spread over rows: it may be meant for each, or for them all."""
+
+_LABELS = re.compile(r"(?i)batch|box|bundle|tabulator|scanner|seat|district|precinct|county|round")
+_ERROR = re.compile(rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*)(?<!/)>(.{0,9000}?)</(?:\w+:)?c>', re.S)
+_UNCALCULATED = re.compile(rb'<c ((?:(?!t="str")[^>])*)>(<f[ >][^<]*</f>(?:<v ?/>|<v></v>)?)</c>')
+
+
+def read_tabs(source: Source) -> tuple[dict[str, Iterator[list[str]]], int]:
+    """The rows of each tab that can be seen, and the number of tabs in all."""
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+
+    tabs, hidden = {}, []
+    try:
+        errors = _inspect(source) if source.data.startswith(b"PK") else {}
+        book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
+        for about in book.sheets_metadata:
+            sheet = book.get_sheet_by_name(about.name)
+            rows: list[list[Any]] = sheet.to_python(False)
+            for row, column, text in errors.get(about.name, ()):
+                rows += [[] for _ in range(row + 1 - len(rows))]
+                rows[row] += [""] * (column + 1 - len(rows[row]))
+                rows[row][column] = text
+            for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
+                _fill_down(rows, column, top, bottom)
+            tabs[about.name] = rows
+            hidden += [about.name] * (about.visible != SheetVisibleEnum.Visible and bool(rows))
+    except BaseException as error:
+        # A panic in the workbook's reader is no Exception, and its class cannot be imported.
+        if not isinstance(error, (CalamineError, *DAMAGED)) and "Panic" not in type(error).__name__:
+            raise
+        problem = f"the workbook is damaged or locked ({error}). Save it again as xlsx or CSV."
+        raise InputError(source.label, problem) from None
+    if not any(rows for name, rows in tabs.items() if name not in hidden):
+        hidden = []
+    source.notices += [f"{source.label}, tab '{n}' is hidden, and was not read." for n in hidden]
+    return {name: _texts(rows) for name, rows in tabs.items() if name not in hidden}, len(tabs)
+
+
+def _fill_down(rows: list[list[Any]], column: int, top: int, bottom: int) -> None:
+    """Only the first cell of a merged range holds its value."""
+    if top == bottom or top >= len(rows) or column >= len(rows[top]):
+        return
+    value = rows[top][column]
+    above = (str(row[column]) for row in rows[: min(top, 30)] if column < len(row))
+    if isinstance(value, int | float) and not any(map(_LABELS.search, above)):
+        value = MERGED
+    for row in rows[top + 1 : bottom + 1]:
+        if column < len(row) and any(cell != "" for cell in row):
+            row[column] = value
+
+
+def _inspect(source: Source) -> dict[str, list[tuple[int, int, str]]]:
+    """Check the size, and find each tab's error cells, which the reader would give as empty.
+
+    A workbook is a zip, and its reader fills in every cell up to the furthest one.
+    """
+    errors = {}
+    with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+        unpacked = sum(entry.file_size for entry in archive.infolist())
+        limits.check(source.label, unpacked, limits.FILE_BYTES, "bytes when unpacked")
+        for name in archive.namelist():
+            if "worksheets/" in name:
+                sheet = archive.read(name)
+                letters = set(re.findall(rb' r="([A-Z]{2,})', sheet))
+                width = max((_column_number(column) for column in letters), default=26)
+                height = max(map(int, re.findall(rb' r="[A-Z]*(\d{4,12})"', sheet)), default=1000)
+                limits.check(source.label, width * height, limits.SPREADSHEET_CELLS, "cells")
+                if found := list(_error_cells(sheet)):
+                    errors[_tab_of(archive, name)] = found
+    return errors
+
+
+def _error_cells(sheet: bytes) -> Iterator[tuple[int, int, str]]:
+    for sign, pattern in ((b't="e"', _ERROR), (b"</f>", _UNCALCULATED)):
+        for attributes, content in pattern.findall(sheet) if sign in sheet else ():
+            if place := re.search(rb'\br="([A-Z]+)([1-9]\d*)"', attributes):
+                shown = re.search(rb"v>(#[^<]*)<", content)
+                text = shown[1].decode() if shown else "#UNCALCULATED!"
+                yield int(place[2]) - 1, _column_number(place[1]) - 1, text
+
+
+def _tab_of(archive: zipfile.ZipFile, path: str) -> str:
+    """The name of the tab that is kept at a path."""
+
+    def attribute(part: str, having: str, wanted: str) -> str:
+        text = archive.read(part).decode() if part in archive.namelist() else ""
+        tag = re.search(rf'<[^<>]*{re.escape(having)}"[^<>]*>', text)
+        found = re.search(rf'\s{wanted}="([^"]*)"', tag[0]) if tag else None
+        return html.unescape(found[1]) if found else ""
+
+    link = attribute("xl/_rels/workbook.xml.rels", path[path.index("worksheets/") :], "Id")
+    return attribute("xl/workbook.xml", f':id="{link}', "name")
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - ord("A") + 1) * 26**i for i, letter in enumerate(reversed(letters[:9])))
+
+
+def _texts(rows: list[list[Any]]) -> Iterator[list[str]]:
+    return (list(map(_cell_text, row)) for row in rows)
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return value.isoformat() if isinstance(value, datetime.date) else str(value)
