@@ -13,6 +13,7 @@ from audit.election.candidates import Nomination, read_candidates
 from audit.election.coverage import cover
 from audit.election.formats import read_ballots
 from audit.election.formats.raw import RawSeat
+from audit.election.formats.siblings import assemble
 from audit.election.interpret import interpret_seat
 from audit.election.locate import ElectionFiles
 from audit.election.manifest import Batch, named_apart, reconcile
@@ -33,7 +34,8 @@ def read_seats(
 ) -> tuple[list[Seat], set[Path]]:
     """The seats in the ballot files, and the files that turned out to hold no ballots."""
     by_file = _read_ballot_files(files, notices, progress)
-    seats = _build_seats(files, [raw for raws in by_file.values() for raw in raws], notices)
+    raws = assemble((raw for raws in by_file.values() for raw in raws), notices)
+    seats = _build_seats(files, raws, notices)
     return seats, {path for path, raws in by_file.items() if not raws}
 
 

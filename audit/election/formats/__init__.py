@@ -13,6 +13,8 @@ from audit.election.formats import (
     raire,
     raire_json,
     table,
+    unread,
+    vendors,
 )
 from audit.election.formats.raw import RawSeat
 from audit.files.grid import Grid, read_grids
@@ -28,7 +30,7 @@ _TEXT_FORMATS = {
     "blt": blt,
 }
 _GRID_FORMATS = {"nswec": nswec, "dominion": dominion, "table": table}
-FORMATS = (*_TEXT_FORMATS, *_GRID_FORMATS)
+FORMATS = (*_TEXT_FORMATS, *_GRID_FORMATS, *vendors.FORMATS)
 
 _DOCUMENTS = re.compile(r"(?i)^(readme|licen[cs]e)\b|\.(md|pdf|html?|docx?|ya?ml|png|jpe?g|py)$")
 # The headings of the other tables that are apt to lie among ballot files.
@@ -55,6 +57,12 @@ def read_ballots(source: Source, format: str | None, among_others: bool) -> list
         return _passed_over(source)
     if format in (None, "nswec") and (seats := nswec.read_quickly(source)):
         return seats
+    if found := vendors.read_file(source, format):
+        return found
+    if format in (None, *vendors.FORMATS) and (other := unread.identify(source)):
+        if among_others and not other.may_hold_ballots:
+            return _passed_over(source)
+        raise InputError(source.label, other.problem)
     for name, reader in _TEXT_FORMATS.items():
         if name == format or (format is None and reader.recognises(source)):
             return list(reader.read(source))
@@ -69,6 +77,9 @@ def read_ballots(source: Source, format: str | None, among_others: bool) -> list
     if all(map(_is_other_table, grids)):
         problem = "this is a manifest, a candidates table or a sheet, and holds no ballots."
         raise InputError(source.label, f"{problem} Give a ballot file or an election file.")
+    if format in vendors.FORMATS:
+        problem = f"this is not in the format '{format}'. Correct 'format', or leave it out."
+        raise InputError(source.label, problem)
     raise InputError(
         source.label,
         f"this is not a ballot file in a known format ({join(FORMATS, 'or')}). A table needs a "
@@ -79,6 +90,8 @@ def read_ballots(source: Source, format: str | None, among_others: bool) -> list
 
 
 def _read_grid(source: Source, grid: Grid, format: str | None, tabs: int) -> list[RawSeat]:
+    if found := vendors.read_grid(source, grid, format):
+        return found
     if not _is_other_table(grid):
         for name, reader in _GRID_FORMATS.items():
             if (name == format and tabs == 1) or (

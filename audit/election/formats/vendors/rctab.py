@@ -1,0 +1,40 @@
+"""The CSV in which RCTab writes out the records of the one contest that it has counted."""
+
+from dataclasses import replace
+
+from audit.election.formats import table
+from audit.election.formats.raw import RawSeat
+from audit.files.grid import Grid, Row
+from audit.files.source import Source
+from audit.files.table import body, match_columns
+
+# Each of a plain table's columns, and RCTab's that can fill it, the best first.
+_SOURCES = {
+    "id": ("Record Id", "Vendor Id", "RCTab CVR Id"),
+    "tabulator": ("Tabulator Id",),
+    "batch": ("Batch Id",),
+    "place": ("Precinct", "Precinct Portion"),
+}
+# A contest's id differs from one county's export to the next, so it does not name a seat.
+_IDLE = ("Source Filepath", "CVR Provider", "Contest Id")
+
+
+def read(source: Source, grid: Grid, index: int) -> list[RawSeat]:
+    """The file's one seat. A record's id is not taken for a position, as it may be random."""
+    header = grid.rows[index]
+    known = [*_IDLE, *(name for names in _SOURCES.values() for name in names)]
+    places = match_columns(header, dict.fromkeys(known, ()))
+    rows = list(body(grid, index, list(places.values())))
+    filled = {name for name, column in places.items() if any(row.get(column) for row in rows)}
+    columns = [
+        (role, places[found[0]])
+        for role, names in _SOURCES.items()
+        if (found := [name for name in names if name in filled])
+    ]
+    columns += [(cell, c) for c, cell in enumerate(header.cells) if c not in places.values()]
+    plain = [Row(header.number, [title for title, _ in columns])]
+    plain += [Row(row.number, [row.get(column) for _, column in columns]) for row in rows]
+    seats = table.read(source, Grid(grid.label, plain))
+    for seat in seats:
+        seat.records = seat.records and replace(seat.records, located="Batch Id" in filled)
+    return seats

@@ -1,0 +1,144 @@
+"""JSON and XML, read a record at a time. Either way a record is dicts, lists and plain values."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from audit.common.errors import InputError
+from audit.files import limits
+from audit.files.source import Source
+
+DEPTH = 100
+"""The limit on nesting. No export goes a fifth as deep."""
+
+_CHUNK = 2**16
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}?encoding\s*=\s*["'](?!utf)([\w-]{1,40})""", re.I)
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
+
+
+def opening(source: Source) -> bytes:
+    """The first characters, whatever the encoding: enough to tell JSON or XML from the rest."""
+    return source.data[:4096].translate(None, b"\0\xef\xbb\xbf\xfe\xff").lstrip()
+
+
+def is_json(source: Source) -> bool:
+    """Whether a file starts as JSON does, with an object or a list of them."""
+    return bool(re.match(rb'\{|\[\s*[\[{]\s*["\d{\[]', opening(source)))
+
+
+def xml_root(source: Source) -> str:
+    """The name of an XML file's outermost element, '?' if it has none, and otherwise empty."""
+    start = opening(source)
+    if not start.startswith(b"<"):
+        return ""
+    bare = re.sub(rb"(?s)<!--.*?-->", b"", start)
+    root = re.search(rb"<(?:[\w.-]+:)?([A-Za-z_][\w.-]*)[\s/>]", bare)
+    if start[1:2] in b"?!" or source.name.lower().endswith(".xml") or b"</" in start:
+        return root[1].decode() if root else "?"
+    return ""  # a table's title may be in angle brackets
+
+
+def as_utf8(source: Source) -> bytes:
+    """The file in UTF-8. An editor may have changed the encoding and left XML's declaration."""
+    data = source.data.removeprefix(codecs.BOM_UTF8)
+    if b"\0" not in data[:200]:
+        with suppress(UnicodeDecodeError):
+            if data.isascii() or data.decode():
+                return data.strip().rstrip(b"\x1a")
+        if declared := _DECLARED.match(data):
+            with suppress(LookupError, ValueError):
+                return data.decode(declared[1].decode()).strip().encode()
+    return source.text.strip().encode()
+
+
+def json_items(source: Source, path: str) -> Iterator[Any]:
+    """The values at a path such as 'Sessions.item'. The whole file is checked on the way."""
+    import ijson
+
+    data = as_utf8(source)
+    limits.check(source.label, _json_depth(data), DEPTH, "levels of nesting")
+    try:
+        yield from ijson.items(io.BytesIO(data), path, use_float=True)
+    except (ijson.JSONError, ValueError) as error:
+        said = error.args[0].decode(errors="replace") if _is_bytes(error) else str(error)
+        raise _damaged(source, "JSON", said.partition("\n")[0].rstrip(".")) from None
+
+
+def _is_bytes(error: Exception) -> bool:
+    return bool(error.args) and isinstance(error.args[0], bytes)
+
+
+def _json_depth(data: bytes) -> int:
+    """Found before parsing, as the parser's memory grows with the square of the depth.
+
+    >>> _json_depth(b'{"a": ["]]", [1], "{"]}')
+    3
+    """
+    bare = data.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NOT_STRUCTURE)
+    signs = np.frombuffer(bare.replace(b'""', b""), np.uint8)
+    quoted = np.logical_xor.accumulate(signs == ord('"'))
+    steps = np.zeros(256, np.int8)
+    steps[list(b"[{")], steps[list(b"]}")] = 1, -1
+    return int(np.cumsum(steps[signs[~quoted]], dtype=np.int32).max(initial=0))
+
+
+def xml_items(source: Source) -> Iterator[tuple[str, Any]]:
+    """The name and value of each child of the root, without namespaces.
+
+    An element with attributes or children is a dict, with a list under each name. Any other is its
+    text. A file that declares an entity is refused, so none is ever expanded or fetched.
+    """
+    from defusedxml import DefusedXmlException, ElementTree
+
+    data, builder = as_utf8(source), _Builder(source.label)
+    parser = ElementTree.XMLParser(target=builder, encoding="utf-8")
+    try:
+        for start in range(0, len(data), _CHUNK):
+            parser.feed(data[start : start + _CHUNK])
+            yield from builder.take()
+        parser.close()
+    except DefusedXmlException:
+        problem = "the XML declares entities, which are never expanded. Get a fresh export."
+        raise InputError(source.label, problem) from None
+    except ElementTree.ParseError as error:
+        raise _damaged(source, "XML", str(error)) from None
+    yield from builder.take()
+
+
+class _Builder:
+    """What the XML parser reports to. It keeps only the elements that are open."""
+
+    def __init__(self, label: str) -> None:
+        self._label = label
+        self._open: list[tuple[dict[str, list[Any]], list[str]]] = []
+        self._done: list[tuple[str, Any]] = []
+
+    def start(self, _tag: str, attributes: dict[str, str]) -> None:
+        self._open.append(({name: [value] for name, value in attributes.items()}, []))
+        limits.check(self._label, len(self._open), DEPTH, "levels of nesting")
+
+    def data(self, text: str) -> None:
+        if len(self._open) > 1:
+            self._open[-1][1].append(text)
+
+    def end(self, tag: str) -> None:
+        children, texts = self._open.pop()
+        name, value = tag.rpartition("}")[2], "".join(texts).strip() or children or ""
+        if len(self._open) == 1:
+            self._done.append((name, value))
+        elif self._open:
+            self._open[-1][0].setdefault(name, []).append(value)
+
+    def take(self) -> list[tuple[str, Any]]:
+        done, self._done = self._done, []
+        return done
+
+
+def _damaged(source: Source, kind: str, detail: str) -> InputError:
+    problem = f"the {kind} is damaged or cut short ({detail[:80]}). Get a fresh copy."
+    return InputError(source.label, problem)
