@@ -11,13 +11,14 @@ from audit.election.formats.raw import RawSeat, as_mark
 from audit.election.rules import OVERVOTE, SKIPPED, Mark, Marks, is_write_in
 
 _WORDS = {"overvote": OVERVOTE, "blank": SKIPPED}
+_NUMBER = re.compile(r"-?[\d.,]+|\(merged cell\)")
 _CODE = re.compile(r"(.*?\S)\s*(?:[(\[]#?\s*\d+[)\]]|#\s*\d+|\s(?:-\s*)?\d{3,})")
 _PARTY = re.compile(r"(.*?\S)\s*[(\[][A-Z]{1,5}\d*[)\]]|(?:DEM|REP|GRN|LIB|IND|NON) (.*)")
 _JOINERS = [re.compile(j, re.I) for j in (r"[/\\;+&=\n]| and | or ", r"[/\\;+&=\n,]| and | - ")]
 _DOUBTFUL = re.compile(
     r"(?i)ov|uv|over|under|(over|under)[ -]?vot(e|es|ed)\b.*|skip|none|nil|empty|void|invalid"
     r"|spoil(t|ed)|exhausted|unranked|unmarked|not ranked|no (vote|choice|preference|selection)"
-    r"|\(?blanks?\)?|true|false|[^\w]+|.*\bredacted\b.*"
+    r"|\(?blanks?\)?|true|false|[-*?._\u2013\u2014]+|.*\bredacted\b.*|.*\w ?> ?\w.*"
     r"|\d+(st|nd|rd|th)( (choice|preference))?|(rank|choice|preference) ?#?\d+"
 )
 
@@ -40,19 +41,21 @@ def doubt_names(seat: RawSeat, vouched: Collection[str], notices: list[str]) -> 
     known = {fold(name): name for name in seat.candidates}
     meanings: dict[str, tuple[str, ...]] = {}
     coded: dict[str, str] = {}
+    people = [name for name in seat.candidates if not is_write_in(name)]
+    numbers = set(filter(_NUMBER.fullmatch, people))
     for candidate, name in enumerate(seat.candidates):
         if fold(name) in vouched or is_write_in(name):
             continue
         where = seat.mentions.get(candidate, seat.label)
         cure = f"Under 'names' in an election file, list '{name}' beside"
-        if _DOUBTFUL.fullmatch(name):
+        if _DOUBTFUL.fullmatch(name) or (name in numbers and 2 * len(numbers) <= len(people)):
             problem = f"'{name}' does not look like a candidate."
             raise InputError(where, f"{problem} {cure} 'overvote', 'blank' or a candidate's name.")
         code, party = _CODE.fullmatch(name), _PARTY.fullmatch(name)
         bare = code[1] if code else (party[1] or party[2]) if party else ""
         if bare and (fold(bare) in known or fold(bare) in vouched):
             other = coded.setdefault(fold(bare), name)
-            if other != name or not code:
+            if other != name or not code or _beside(seat, name, known.get(fold(bare), "")):
                 problem = f"'{name}' and '{bare if other == name else other}' may be one person."
                 raise InputError(
                     where, f"{problem} {cure} the other, or list both in a candidates table."
@@ -67,6 +70,14 @@ def doubt_names(seat: RawSeat, vouched: Collection[str], notices: list[str]) -> 
             notices.append(f"In {seat.name}, '{name}' is read as an overvote for {join(several)}.")
     seat = _renamed(seat, meanings)
     return doubt_names(seat, vouched, notices) if meanings else seat
+
+
+def _beside(seat: RawSeat, name: str, other: str) -> bool:
+    """Whether 'Lee (2)' may be a second Lee: its number is small, and papers rank them both."""
+    if not other or re.search(r"\d{3}", name):
+        return False
+    both = {seat.candidates.index(name), seat.candidates.index(other)}
+    return any(both <= set(marks) for marks in seat.marks)
 
 
 def _several(name: str, known: Collection[str], vouched: Collection[str]) -> list[str]:

@@ -11,7 +11,7 @@ from audit.common.work import Progress
 from audit.election.aliases import apply_names, by_alias, doubt_names
 from audit.election.candidates import Nomination, read_candidates
 from audit.election.coverage import cover
-from audit.election.formats import read_ballots
+from audit.election.formats import preflib, read_ballots
 from audit.election.formats.raw import RawSeat
 from audit.election.formats.siblings import assemble
 from audit.election.interpret import interpret_seat
@@ -19,7 +19,7 @@ from audit.election.locate import ElectionFiles
 from audit.election.manifest import Batch, named_apart, reconcile
 from audit.election.model import AlsoACaution, Seat
 from audit.election.paperless import check_channels, mark_paperless
-from audit.election.parts import group_parts, join_parts
+from audit.election.parts import file_of, group_parts, join_parts, name_tabs
 from audit.election.reach import position_gaps
 from audit.files import limits
 from audit.files.archive import Unpacker
@@ -35,7 +35,7 @@ def read_seats(
     """The seats in the ballot files, and the files that turned out to hold no ballots."""
     by_file = _read_ballot_files(files, notices, progress)
     raws = assemble((raw for raws in by_file.values() for raw in raws), notices)
-    seats = _build_seats(files, raws, notices)
+    seats = _build_seats(files, _originals(raws, notices), notices, progress)
     return seats, {path for path, raws in by_file.items() if not raws}
 
 
@@ -48,7 +48,12 @@ def _read_ballot_files(
         whole, seats, said = replace(read_source(path), settings=settings), [], []
         for source in Unpacker().files(whole):
             among_others = source is not whole or path not in files.named
-            seats += read_ballots(source, files.spec.format, among_others)
+            if among_others and preflib.is_extra(source):
+                said.append(f"{source.label} holds no ballots, and was not read.")
+                continue
+            own = read_ballots(source, files.spec.format, among_others)
+            name_tabs(own, source.notices)
+            seats += own
             said += source.notices
         return seats, said
 
@@ -68,7 +73,22 @@ def _read_ballot_files(
     return by_file
 
 
-def _build_seats(files: ElectionFiles, raws: list[RawSeat], notices: list[str]) -> list[Seat]:
+def _originals(raws: list[RawSeat], notices: list[str]) -> list[RawSeat]:
+    """The seats, less any that says it was made from another file that is here."""
+    paths = {file_of(label) for label in {raw.label for raw in raws}}
+    kept = []
+    for raw in raws:
+        path = file_of(raw.label)
+        if there := [name for name in raw.made_from if path.parent / name in paths - {path}]:
+            notices.append(f"{raw.label} was made from {there[0]}, and was not read.")
+        else:
+            kept.append(raw)
+    return kept
+
+
+def _build_seats(
+    files: ElectionFiles, raws: list[RawSeat], notices: list[str], progress: Progress
+) -> list[Seat]:
     raws, batches = _whole_seats(files, raws, notices)
     nominations = _nominations(files, raws, notices)
     names = [raw.name for raw in raws]
@@ -80,8 +100,10 @@ def _build_seats(files: ElectionFiles, raws: list[RawSeat], notices: list[str]) 
         found = [raw.records for raw in raws if raw.records]
         columns = (column for r in found for column in (r.channel, r.place, r.batch))
         check_channels(files, (label for column in columns for label in column.names))
-    seats = []
+    seats: list[Seat] = []
     for raw in raws:
+        progress("Counting", len(seats), len(raws))
+        limits.check(raw.label, max(map(len, raw.marks), default=0), limits.RANKS, "ranks")
         if channels and raw.records:
             raw.records = mark_paperless(raw.records, channels)
         nominated = nominations.get(fold(raw.name), [])

@@ -11,9 +11,9 @@ import numpy as np
 
 from audit.common.errors import InputError
 from audit.common.names import fold, join, plural
+from audit.election.formats.raw import within
 from audit.election.interpret import Interpreted
 from audit.election.model import AlsoACaution
-from audit.election.parts import within
 from audit.election.records import Indices, Labels, Records, indices, positions_within
 from audit.files import limits
 from audit.files.numbers import as_whole

@@ -15,12 +15,21 @@ import numpy as np
 from audit.common.errors import InputError
 from audit.common.names import fold, join, plural
 from audit.election.aliases import translate
-from audit.election.formats.raw import RawSeat
+from audit.election.formats.raw import RawSeat, within
+from audit.election.formats.table_doubts import shared_votes
 from audit.election.reach import plain_id
-from audit.election.records import Labels, Records, concatenate, indices, positions_within
+from audit.election.records import (
+    Labels,
+    Records,
+    concatenate,
+    first_repeat,
+    indices,
+    positions_within,
+)
 from audit.election.rules import SKIPPED, Marks, is_write_in
 
 _TOO_MANY_FOR_CHANCE = 30  # papers, in two parts with just the same votes
+_PART = re.compile(r"(?i)(sheet|part|page|batch|box|bundle|precinct|day)[ _#-]*(\d+|\b[a-z])")
 _LIST_THEM = "If they are different papers, list the files under 'seat_names' in an election file."
 
 
@@ -32,9 +41,21 @@ def file_of(label: str) -> PurePosixPath:
     return PurePosixPath(path)
 
 
-def within(county: str, batch: str) -> str:
-    """The name of a batch, where counties number theirs alike."""
-    return f"{county}: {batch}" if county and batch else county or batch
+def name_tabs(seats: list[RawSeat], notices: list[str]) -> None:
+    """Name a workbook's seats for their tabs, unless those are plainly parts of one seat."""
+    tabs = [seat for seat in seats if seat.tab]
+    if len(tabs) < 2:
+        return
+    alike, label = shared_votes(tabs)[0] > 0.5, tabs[0].label
+    one_seat = alike and all(_PART.fullmatch(seat.tab) for seat in tabs)
+    for seat in tabs:
+        seat.label = f"{label}, tab '{seat.tab}'"
+        seat.name = seat.name if one_seat else seat.tab
+    if alike and not one_seat:
+        notices.append(
+            f"{label}: each tab is read as a seat, though they have the same candidates. If they "
+            "are one contest, list the tabs under 'seat_names' in an election file."
+        )
 
 
 def group_parts(raws: list[RawSeat], aliases: Mapping[str, str]) -> list[list[RawSeat]]:
@@ -55,10 +76,16 @@ def group_parts(raws: list[RawSeat], aliases: Mapping[str, str]) -> list[list[Ra
     for alike in titled.values():
         # Headings such as 'Council 1st Choice' may serve many seats, but their candidates differ.
         if len(alike) > 1 and not _stranger(alike):
+            named_alike = len({fold(raw.name) for raw in alike}) == 1
             for raw in alike:
-                raw.name = alike[0].title
+                raw.name = raw.name if named_alike else alike[0].title
+    titles: dict[str, set[str]] = {}
+    for raw in raws:
+        titles.setdefault(fold(raw.name), set()).update([fold(raw.title)] * bool(raw.title))
     groups: dict[str, list[RawSeat]] = {}
     for raw in raws:
+        if raw.title and not raw.listed and len(titles[fold(raw.name)]) > 1:
+            raw.name = raw.title  # two files' 'Council Member', of different districts
         groups.setdefault(fold(raw.name), []).append(raw)
     return list(groups.values())
 
@@ -92,6 +119,9 @@ def join_parts(parts: list[RawSeat], counties: Mapping[str, str], notices: list[
     if len(located) == len(parts):
         names = [county or "" for county in own] if by_county else _short_names(parts)
         seat.records = _records(located, marks, names if apart else [""] * len(parts))
+        if first_repeat(seat.records.position, seat.records.batch.codes):
+            problem = f"two of the parts of {seat.name} put a paper in the same place."
+            raise InputError(first.label, f"{problem} Give each file a manifest named for it.")
     labels = list(dict.fromkeys(part.label for part in parts))
     notices.append(
         f"{seat.name} is joined from {plural(len(parts), 'part')}, in {join(labels, most=4)}."
@@ -197,7 +227,7 @@ def _batches(records: Records) -> Collection[str]:
 
 def _tells_papers(part: RawSeat) -> bool:
     records = part.records
-    return records is not None and (records.numbered or not records.ids.equals("").any())
+    return records is not None and (records.numbered or not records.ids.empty().any())
 
 
 def _refuse_repeats(

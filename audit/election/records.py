@@ -56,6 +56,13 @@ class Labels:
         """Just these rows. Row -1 is an empty cell."""
         return type(self)(indices(np.append(self.codes, -1)[rows]), self.names)
 
+    def empty(self) -> NDArray[np.bool_]:
+        """Which rows hold nothing."""
+        names: Any = self.names
+        if isinstance(names, list):
+            return np.asarray(np.array([not name for name in names] + [True])[self.codes])
+        return np.asarray((self.codes < 0) | (self.codes == names.index("").as_py()))
+
     def equals(self, name: str) -> NDArray[np.bool_]:
         """Which rows hold this name. Those that are empty hold ""."""
         wanted = [fold(other) == fold(name) for other in (*self.names, "")]
@@ -154,7 +161,8 @@ def positions_within(groups: Indices) -> Indices:
     >>> positions_within(indices([4, 2, 4, 4])).tolist()
     [1, 1, 2, 3]
     """
-    order = np.argsort(groups, kind="stable")
+    narrow = len(groups) and 0 <= groups.min() <= groups.max() < 2**15  # these sort much faster
+    order = np.argsort(groups.astype(np.int16) if narrow else groups, kind="stable")
     ordered = groups[order]
     positions = np.empty(len(groups), np.int32)
     positions[order] = np.arange(1, len(groups) + 1) - np.searchsorted(ordered, ordered)

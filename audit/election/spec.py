@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, ValidationError
 
 from audit.common.errors import InputError
-from audit.common.names import heading, join, suggest
+from audit.common.names import fold, heading, join, suggest
 from audit.election.formats import FORMATS
+from audit.election.formats.table_header import ROLES
 from audit.election.rules import Rules
 from audit.files.numbers import as_whole
 from audit.files.yaml_text import Document
@@ -61,7 +62,7 @@ class Spec(BaseModel, frozen=True):
     piles: Texts | None = None
     sorted_by: Literal["first-preference", "last-round", "nothing"] = "nothing"
     data_from: str | None = None
-    columns: dict[str, str] = {}
+    columns: dict[str, Annotated[str, AfterValidator(str.lower)]] = {}
     names: dict[str, Texts] = {}
     seat_names: dict[str, Texts] = {}
 
@@ -99,6 +100,16 @@ def read_spec(document: Document) -> Spec:
         raise InputError(document.at(*fault["loc"]), f"'{key}' must be {expected}.") from None
     if spec.format not in (None, *FORMATS):
         raise InputError(document.at("format"), f"the format must be {join(FORMATS, 'or')}.")
+    for title, role in spec.columns.items():
+        if role not in ROLES and not re.fullmatch(r"rank ?[1-9]\d{0,2}", role):
+            problem = f"a column's role must be {join(['rank 1', 'rank 2...', *ROLES], 'or')}."
+            raise InputError(document.at("columns", title), problem)
+    for key, names in (("names", spec.names), ("seat_names", spec.seat_names)):
+        meanings: dict[str, str] = {}
+        for name, other in ((n, o) for n, others in names.items() for o in (n, *others)):
+            if meanings.setdefault(fold(other), name) != name:
+                problem = f"'{other}' is also given for {meanings[fold(other)]}. Keep one."
+                raise InputError(document.at(key, name), problem)
     if not (spec.ballots or spec.tallies or spec.download or spec.saved_margins or spec.data_from):
         raise InputError(document.label, "it names no ballots. Add a line like 'ballots: *.csv'.")
     return spec

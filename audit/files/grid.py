@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from itertools import islice
@@ -36,12 +36,16 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """A CSV file, or one tab of a workbook. `broken` is the lines of each cell that had several."""
+    """A CSV file, or one tab of a workbook.
+
+    `broken` is the lines of each cell that had several, and `roles` is `Settings.columns`.
+    """
 
     label: str
     rows: Sequence[Row]
     tab: str = ""
     broken: dict[str, list[str]] = field(default_factory=dict)
+    roles: Mapping[str, str] = field(default_factory=dict)
 
     def at(self, row: Row) -> str:
         """A place in this grid, for an error."""
@@ -68,7 +72,7 @@ def guard(cell: str) -> str:
 def read_grids(source: Source) -> list[Grid]:
     """Every tab that has anything in it."""
     grids = list(_workbook(source)) if source.is_spreadsheet else [_delimited(source)]
-    return [grid for grid in grids if grid.rows]
+    return [replace(grid, roles=source.settings.columns) for grid in grids if grid.rows]
 
 
 def delimiter(lines: list[str]) -> str:
@@ -153,18 +157,22 @@ class TextReader:
 class LargeRows(Sequence[Row]):
     """The rows of a large file. Those below its `top` are not parsed until they are asked for.
 
-    A reader with a quicker way takes the rest in `pieces`, and `reader` reads any that defeats it.
+    A reader with a quicker way takes the rest in `pieces`, and hands back any that defeats it.
     """
 
     def __init__(self, reader: TextReader) -> None:
         self._data = reader.source.utf8
         self._start = self._cut(0, TOP_BYTES)
         self.top = reader.read(as_text(self._data[: self._start]))
-        self.reader = reader
+        self._reader = reader
+
+    def new_reader(self) -> TextReader:
+        """A reader that has passed the top."""
+        return replace(self._reader)
 
     def pieces(self, size: int) -> Iterator[bytes]:
         """What is below the top, in whole rows. Progress is told."""
-        start, source = self._start, self.reader.source
+        start, source = self._start, self._reader.source
         while start < len(self._data):
             end = self._cut(start, size)
             yield self._data[start:end]
@@ -184,7 +192,7 @@ class LargeRows(Sequence[Row]):
 
     @cached_property
     def _all(self) -> list[Row]:
-        reader, pieces = replace(self.reader), self.pieces(4 * limits.MEGABYTE)
+        reader, pieces = self.new_reader(), self.pieces(4 * limits.MEGABYTE)
         return [*self.top, *(row for piece in pieces for row in reader.read(as_text(piece)))]
 
     def __bool__(self) -> bool:

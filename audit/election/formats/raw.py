@@ -1,8 +1,8 @@
 """What every format's reader returns: a seat as its file has it, before any rule is applied."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -75,31 +75,50 @@ def attach(seat: RawSeat, papers: Sequence[Paper]) -> RawSeat:
     """Fill in a seat from its rows, refusing a paper that is listed twice."""
     limits.check(seat.label, sum(p.count for p in papers), limits.PAPERS_IN_A_SEAT, "papers")
     distinct: dict[Marks, int] = {}
-    ranking = indices(
-        [distinct.setdefault(p.marks, len(distinct)) if p.carries else -1 for p in papers]
-    )
-    weight = np.array([paper.count for paper in papers], np.int64)
+    ranking = [distinct.setdefault(p.marks, len(distinct)) if p.carries else -1 for p in papers]
+    seat.marks = list(distinct)
     batch = Labels.of((paper.batch for paper in papers), loosely=True)
-    ids = Labels.of(paper.id for paper in papers)
-    position = positions_within(batch.codes)
-    if numbered := any(paper.position is not None for paper in papers):
-        position = indices([paper.position for paper in papers])
-    own_id = indices([ids.codes[row] if paper.id else -1 - row for row, paper in enumerate(papers)])
-    for column, what in ((own_id, "id"), (position, "position")):
-        if repeat := first_repeat(column, batch.codes):
-            first, second = (papers[row].where for row in repeat)
+    numbered = any(paper.position is not None for paper in papers)
+    records = Records(
+        indices(ranking),
+        batch,
+        indices([p.position for p in papers]) if numbered else positions_within(batch.codes),
+        Labels.of(paper.id for paper in papers),
+        Labels.of((paper.channel for paper in papers), loosely=True),
+        Labels.of((paper.place for paper in papers), loosely=True),
+        np.array([paper.count for paper in papers], np.int64),
+        numbered=numbered,
+    )
+    return attach_records(seat, records, lambda row: papers[row].where)
+
+
+def attach_records(seat: RawSeat, records: Records, where: Callable[[int], str]) -> RawSeat:
+    """The same, for a seat that has its marks. A card without the contest has the ranking -1."""
+    ids, weight, ranking = records.ids, records.weight, records.ranking
+    papers = len(ranking) if weight is None else int(weight.sum(dtype=float))
+    limits.check(seat.label, papers, limits.PAPERS_IN_A_SEAT, "papers")
+    columns = {}
+    if len(ids.names) < len(ranking) and not (bare := ids.empty()).all():
+        columns["id"] = indices(np.where(bare, -1 - np.arange(len(ranking)), ids.codes))
+    if records.numbered:
+        columns["position"] = records.position
+    for what, column in columns.items():
+        if repeat := first_repeat(column, records.batch.codes):
+            first, second = map(where, repeat)
             problem = f"this paper has the same batch and {what} as {first.rpartition(', ')[2]}."
             raise InputError(second, f"{problem} Remove the repeat, or correct the {what}.")
-    channel = Labels.of((paper.channel for paper in papers), loosely=True)
-    place = Labels.of((paper.place for paper in papers), loosely=True)
-    counts = np.bincount(ranking + 1, weight)[1:]
-    seat.marks, seat.counts = list(distinct), counts.astype(int).tolist()
-    absent = ranking < 0 if (ranking < 0).any() else None
-    weights = weight if (weight != 1).any() else None
-    seat.records = Records(
-        ranking, batch, position, ids, channel, place, weights, numbered=numbered, absent=absent
+    seat.counts = np.bincount(ranking + 1, weight, len(seat.marks) + 1)[1:].astype(int).tolist()
+    seat.records = replace(
+        records,
+        weight=weight if weight is not None and (weight != 1).any() else None,
+        absent=ranking < 0 if (ranking < 0).any() else None,
     )
     return seat
+
+
+def within(county: str, batch: str) -> str:
+    """The name of a batch, where counties number theirs alike."""
+    return f"{county}: {batch}" if county and batch else county or batch
 
 
 def position(text: str, where: str) -> int:

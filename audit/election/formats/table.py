@@ -1,31 +1,34 @@
 """A table with a row for each paper, and a column for each rank or else for each candidate."""
 
-import re
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from audit.common.errors import InputError
 from audit.common.names import fold, join, plural
-from audit.election.formats import table_header
+from audit.election.formats import table_doubts, table_header
 from audit.election.formats.raw import (
-    Paper,
     RawSeat,
-    as_mark,
-    attach,
+    attach_records,
     check_total,
     name_from_file,
     position,
+    refuse_multi_winner,
+    within,
 )
-from audit.election.formats.table_header import Header
-from audit.election.rules import OVERVOTE, SKIPPED, Mark, Marks
+from audit.election.formats.table_body import Body, read_body
+from audit.election.formats.table_header import Header, Question
+from audit.election.formats.table_marks import Patterns, by_candidate, by_rank
+from audit.election.records import Labels, Records, indices, positions_within
 from audit.files import limits
-from audit.files.grid import Grid, Row
+from audit.files.grid import Grid
 from audit.files.numbers import as_whole, whole
 from audit.files.source import Source
-from audit.files.table import body, is_total
-
-_NO_MARK = {"", "-", "--", "undervote", "skipped", "blank", "informal", "n/a", "na", "null", "nan"}
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
 
 def recognises(grid: Grid) -> bool:
@@ -34,134 +37,182 @@ def recognises(grid: Grid) -> bool:
 
 
 def read(source: Source, grid: Grid) -> list[RawSeat]:
-    """The table's one seat, or a seat for each name in its seat column."""
+    """A seat for each contest in the headings, and for each name in the seat column."""
     header = table_header.find(grid)
     if header is None:
         problem = "it needs a header row, with columns 'Rank 1', 'Rank 2'... or one a candidate."
         raise InputError(grid.label, problem)
-    if header.unused:
-        source.notices.append(f"{grid.label}: columns not used: {join(header.unused, most=6)}.")
-    rows = list(body(grid, header.index, [*header.places.values(), *header.marks]))
-    total = rows.pop() if rows and is_total(rows[-1].cells) else None
-    if rows and not header.places and (blank := rows[-1].number - rows[0].number + 1 - len(rows)):
-        source.notices.append(
-            f"{grid.label}: {plural(blank, 'blank row')} did not count. For a blank paper, write "
-            "'informal' in its row or give every row an id."
-        )
-    by_seat: dict[str, list[Row]] = {}
-    for row in rows:
-        _check_is_paper(grid, header, row)
-        by_seat.setdefault(fold(header.cell(row, "seat")), []).append(row)
-    seats = [_seat(source, grid, header, own) for own in by_seat.values() or [[]]]
-    if total and ("count" in header.places or header.by_rank):
-        numbers = [n for cell in total.cells if (n := as_whole(cell)) is not None]
-        declared = as_whole(header.cell(total, "count")) or next(iter(numbers), None)
-        found = sum(sum(seat.counts) for seat in seats)
-        check_total(grid.at(total), "papers", found if declared is None else declared, found)
-    if total:
+    body = read_body(grid, header)
+    table_doubts.check_cells(body, header)
+    header = replace(header, questions=[_without_words(body, header, q) for q in header.questions])
+    _tell_of_the_rest(source, body, header)
+    seats = []
+    for question in _single_winner(source, grid, header):
+        table_doubts.check_columns(body, header, question, source.notices)
+        seats += _seats(source, body, header, question)
+    if total := body.total:
+        if len(header.questions) == 1 and (
+            "count" in header.places or header.questions[0].kind == "rank"
+        ):
+            numbers = [n for cell in total.cells if (n := as_whole(cell)) is not None]
+            declared = as_whole(total.get(header.places.get("count"))) or next(iter(numbers), None)
+            found = sum(sum(seat.counts) for seat in seats)
+            check_total(grid.at(total), "papers", found if declared is None else declared, found)
         source.notices.append(f"{grid.at(total)} is a total, and was not counted as a paper.")
     return seats
 
 
-def _check_is_paper(grid: Grid, header: Header, row: Row) -> None:
-    first = row.cells[0]
-    note = first.startswith(("# ", "```")) or (
-        len(row.cells) == 1 and first.count(" ") > 1 and ":" in first
-    )
-    if note or (first[:1] in "TtSsGg" and is_total(row.cells)):
-        problem = f"'{first[:40]}' looks like a note or a total, not a paper. Remove the row."
-        raise InputError(grid.at(row), problem)
-    no_id = "id" in header.places and not any(map(str.isalnum, header.cell(row, "id")))
-    if no_id and not any(_names(row.get(column)) for column in header.marks):
-        raise InputError(grid.at(row), "it has no id and no marks. Give it an id, or remove it.")
-    if "seat" in header.places and not header.cell(row, "seat"):
-        raise InputError(grid.at(row), "the seat is empty. Fill it in on every row.")
-
-
-def _seat(source: Source, grid: Grid, header: Header, rows: list[Row]) -> RawSeat:
-    name = (rows and header.cell(rows[0], "seat")) or name_from_file(source)
-    seat = RawSeat(name, source.label, [], declared=False)
-    to_marks = (_by_rank if header.by_rank else _by_candidate)(seat, grid, header, rows)
-    known: dict[tuple[str, ...], Marks] = {}
-    papers = []
-    for row in rows:
-        where, cells = grid.at(row), tuple(map(row.get, header.marks))
-        if cells not in known:
-            known[cells] = to_marks(cells, where)
-        cell = {column: row.get(place) for column, place in header.places.items()}
-        batch = cell.get("batch", cell.get("place", ""))
-        paper = Paper(where, known[cells], id=cell.get("id", ""))
-        paper.batch = f"{cell['tabulator']}-{batch}" if cell.get("tabulator") else batch
-        paper.channel, paper.place = cell.get("channel", ""), cell.get("place", "")
-        if "position" in cell:
-            paper.position = position(cell["position"], where)
-        if "count" in cell:
-            paper.count = whole(cell["count"], where, "the count")
-        papers.append(paper)
-    return attach(seat, papers)
-
-
-_ToMarks = Callable[[tuple[str, ...], str], Marks]
-
-
-def _by_rank(seat: RawSeat, grid: Grid, header: Header, rows: list[Row]) -> _ToMarks:
-    """Each cell names whoever has that rank. Names are sorted, so row order changes nothing."""
-    first_seen: dict[str, Row] = {}
-    uses: Counter[str] = Counter()
-    for row in rows:
-        for cell in map(row.get, header.marks):
-            first_seen.setdefault(cell, row)
-            uses[cell] += 1
-    spellings: dict[str, tuple[str, str]] = {}
-    for cell, _ in uses.most_common():  # so that a name is spelt as it most often is
-        row = first_seen[cell]
-        if _SPREADSHEET_ERROR.fullmatch(cell):
-            raise InputError(grid.at(row), f"'{cell}' is a spreadsheet's error. Correct the cell.")
-        for name in _names(cell):
-            spellings.setdefault(fold(name), (name, grid.at(row)))
-    limits.check(grid.label, len(spellings), limits.CANDIDATES, "candidates")
-    candidate = {key: number for number, key in enumerate(sorted(spellings))}
-    seat.candidates = [spellings[key][0] for key in candidate]
-    seat.mentions = {number: spellings[key][1] for key, number in candidate.items()}
-    marks: dict[str, Mark] = {
-        cell: OVERVOTE
-        if fold(cell) == "overvote"
-        else as_mark(candidate[fold(name)] for name in _names(cell))
-        for cell in first_seen
+def _without_words(body: Body, header: Header, question: Question) -> Question:
+    """A column of notes may have been empty in the rows by which a large file was judged."""
+    if question.kind != "candidate" or question.title:
+        return question
+    kept = {
+        column: name
+        for column, name in zip(question.columns, question.candidates, strict=True)
+        if column in header.stated or not table_header.is_worded(body.columns[column].names)
     }
-    return lambda cells, _: tuple(marks[cell] for cell in cells)
+    return replace(question, columns=list(kept), candidates=list(kept.values()))
 
 
-def _names(cell: str) -> list[str]:
-    names = (name.strip() for name in cell.split("|"))
-    numbered = (re.sub(r"^(\d+)[.,]0+$", r"\1", name) for name in names)
-    return [name for name in numbered if fold(name) not in _NO_MARK | {"overvote"}]
+def _tell_of_the_rest(source: Source, body: Body, header: Header) -> None:
+    label, used = body.grid.label, {*header.marks, *header.places.values(), *header.stated}
+    if unused := [
+        header.name(column)
+        for column, own in enumerate(body.columns)
+        if column not in used and (header.row.get(column) or len(own.names) > 1)
+    ]:
+        source.notices.append(f"{label}: columns not used: {join(unused, most=6)}.")
+    rows = body.numbers
+    if len(rows) and not header.places and (blank := rows[-1] - rows[0] + 1 - len(rows)):
+        source.notices.append(
+            f"{label}: {plural(blank, 'blank row')} did not count. For a blank paper, write "
+            "'informal' in its row or give every row an id."
+        )
+    if (column := header.places.get("batch")) is not None:
+        empty = body.columns[column].codes == 0
+        if empty.any() and not empty.all():
+            source.notices.append(
+                f"{body.at(empty.argmax())}: the batch is empty on {plural(empty.sum(), 'row')}, "
+                "which are read as one batch with no name. Fill it in on every row."
+            )
 
 
-def _by_candidate(seat: RawSeat, grid: Grid, header: Header, rows: list[Row]) -> _ToMarks:
-    """Each cell holds the rank of its column's candidate."""
-    top = grid.rows[header.index]
-    # Where seats share a table, a seat's candidates are those who have a mark in it.
-    shared = "seat" in header.places
-    own = [i for i, c in enumerate(header.marks) if not shared or any(row.get(c) for row in rows)]
-    limits.check(grid.label, len(own), limits.CANDIDATES, "candidates")
-    seat.candidates = [top.cells[header.marks[i]] for i in own]
-    seat.mentions = dict.fromkeys(range(len(own)), grid.at(top))
-    lowest = max(len(header.marks), 20)
+def _single_winner(source: Source, grid: Grid, header: Header) -> list[Question]:
+    single = [question for question in header.questions if table_doubts.vacancies(question) < 2]
+    if not single:
+        winners = table_doubts.vacancies(header.questions[0])
+        raise refuse_multi_winner(grid.at(header.row), winners)
+    if others := [question.title for question in header.questions if question not in single]:
+        source.notices.append(f"{grid.label}: not read, as they elect several: {join(others)}.")
+    return single
 
-    def to_marks(cells: tuple[str, ...], where: str) -> Marks:
-        ranks: dict[int, list[int]] = {}
-        for candidate, i in enumerate(own):
-            rank = 0 if fold(cells[i]) in _NO_MARK else table_header.as_rank(cells[i])
-            if rank is None or rank > lowest:
-                raise InputError(
-                    where,
-                    f"'{cells[i][:40]}' under '{seat.candidates[candidate]}' is not a rank. Write "
-                    f"a number from 1 to {lowest} or leave it empty; or, if that column is not a "
-                    "candidate, remove it.",
-                )
-            ranks.setdefault(rank, []).append(candidate)
-        last = max(ranks, default=0)
-        return tuple(as_mark(ranks[r]) if r in ranks else SKIPPED for r in range(1, last + 1))
 
-    return to_marks
+def _seats(source: Source, body: Body, header: Header, question: Question) -> list[RawSeat]:
+    """The seats that one question's columns hold."""
+    contest = ""
+    if len(header.questions) > 1:
+        alike = Counter(fold(other.short) for other in header.questions)[fold(question.short)]
+        contest = (question.short if alike == 1 else question.title) or name_from_file(source)
+    column, everything = header.places.get("seat"), np.arange(len(body.numbers))
+    if column is None or not len(everything):
+        seat = _seat(source, body, header, question, contest or name_from_file(source), everything)
+        seat.tab = "" if contest else body.grid.tab
+        # An export in parts has the contest's name only in its headings.
+        seat.title = question.title if contest or "castvoterecord" in header.headings else ""
+        if question.kind != "candidate" and not source.settings.names:
+            table_doubts.check_numbers(seat, source.notices, body.grid.label)
+        return [seat]
+    named = body.columns[column]
+    if not named.codes.all():
+        cure = f"Fill it in on every row. {table_doubts.settle(header, column, 'place')[:-1]}"
+        raise InputError(body.first(column, 0), f"the seat is empty. {cure} if it is no seat.")
+    merged = Labels(indices(range(len(named.names))), named.names).merged()
+    codes = merged.codes.astype(named.codes.dtype)[named.codes]
+    groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    seats = []
+    for rows in sorted(filter(len, groups), key=lambda rows: rows[0]):
+        name = f"{named.names[named.codes[rows[0]]]} {contest}".strip()
+        seats.append(_seat(source, body, header, question, name, rows))
+        source.settings.progress(f"Reading {source.name} (seats)", len(seats), len(groups) - 1)
+    if table_doubts.is_one_contest(seats, header, body.grid.label, source.notices):
+        role = "county" if {"batch", "place"} & header.places.keys() else "place"
+        places = {role: column} | {r: c for r, c in header.places.items() if r != "seat"}
+        return _seats(source, body, replace(header, places=places), question)
+    return seats
+
+
+def _seat(
+    source: Source, body: Body, header: Header, question: Question, name: str, rows: NDArray[Any]
+) -> RawSeat:
+    seat = RawSeat(name, source.label, [], declared=False)
+    if question.kind == "candidate":
+        # Where seats share a table, a seat's candidates are those who have a mark in it.
+        own = {
+            column: candidate
+            for column, candidate in zip(question.columns, question.candidates, strict=True)
+            if "seat" not in header.places or body.columns[column].codes[rows].any()
+        }
+        limits.check(body.grid.label, len(own), limits.CANDIDATES, "candidates")
+        seat.candidates = list(own.values())
+        seat.mentions = dict.fromkeys(range(len(own)), body.grid.at(header.row))
+        patterns = Patterns.of(body, list(own), rows)
+        by_candidate(seat, body, patterns, source.settings)
+    else:
+        patterns = Patterns.of(body, question.columns, rows)
+        by_rank(seat, body, patterns, question, source.notices)
+    ranking = patterns.of_row
+    if len(header.questions) > 1 and (empty := patterns.cells.sum(axis=1)[ranking] == 0).any():
+        ranking = indices(np.where(empty, -1, ranking))
+        source.notices.append(f"{name} is not on {plural(empty.sum(), 'card')} of {source.label}.")
+        _forget(seat, ranking, int(patterns.of_row[empty.argmax()]))
+    return attach_records(seat, _records(body, header, rows, ranking), lambda i: body.at(rows[i]))
+
+
+def _forget(seat: RawSeat, ranking: NDArray[Any], pattern: int) -> None:
+    """Drop a pattern that no paper bears."""
+    del seat.marks[pattern]
+    ranking[ranking > pattern] -= 1
+
+
+def _records(body: Body, header: Header, rows: NDArray[Any], ranking: NDArray[Any]) -> Records:
+    places = header.places
+
+    def labels(role: str) -> Labels:
+        return body.labels(places.get(role), rows).merged()
+
+    def numbers(role: str, convert: Callable[[str, str], int]) -> NDArray[np.int64]:
+        cells = body.labels(places[role], rows)
+        first = rows[np.unique(cells.codes, return_index=True)[1]]
+        values = [convert(text, body.at(row)) for text, row in zip(cells.names, first, strict=True)]
+        return np.array(values, np.int64)[cells.codes]
+
+    place = labels("place")
+    batch = labels("batch") if "batch" in places else place
+    if "tabulator" in places:
+        batch = _paired(labels("tabulator"), batch, lambda t, name: f"{t}-{name}" if t else name)
+    if "county" in places:
+        # A county matters only where two have a batch of one name.
+        apart = _paired(labels("county"), batch, within)
+        ids = body.id_labels(places.get("id"), rows)
+        told = any(batch.names) or ("id" in places and len(ids.names) < len(rows))
+        batch = apart if told and len(apart.names) > len(batch.names) else batch
+    weight = numbers("count", partial(whole, what="the count")) if "count" in places else None
+    numbered = "position" in places
+    return Records(
+        ranking,
+        batch,
+        indices(numbers("position", position)) if numbered else positions_within(batch.codes),
+        body.id_labels(places.get("id"), rows),
+        labels("channel"),
+        place,
+        weight,
+        numbered=numbered,
+    )
+
+
+def _paired(outer: Labels, inner: Labels, name: Callable[[str, str], str]) -> Labels:
+    keys = outer.codes.astype(np.int64) * len(inner.names) + inner.codes
+    _, first, codes = np.unique(keys, return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    names = [name(outer[row], inner[row]) for row in first[order]]
+    return Labels(indices(np.argsort(order))[codes], names).merged()

@@ -1,0 +1,167 @@
+"""From the cells of a table to a seat's candidates and marks. Like rows are read only once."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from audit.common.errors import InputError
+from audit.common.names import fold, join
+from audit.election.formats.raw import RawSeat, as_mark
+from audit.election.formats.table_body import Body
+from audit.election.formats.table_header import Question, split_list
+from audit.election.formats.table_ranks import NO_MARK, in_cell
+from audit.election.records import Indices, indices
+from audit.election.rules import OVERVOTE, SKIPPED, Mark, Marks
+from audit.files import limits
+from audit.files.source import Settings
+
+
+@dataclass(frozen=True)
+class Patterns:
+    """The distinct rows of some columns, in order: `cells[i, column]` is an index into `texts`.
+
+    Pattern i is first at the body's row `first[i]` and is on `uses[i]` rows, and `of_row` gives
+    each row's i. The first text is the empty one.
+    """
+
+    cells: NDArray[Any]
+    texts: list[str]
+    first: NDArray[Any]
+    uses: NDArray[Any]
+    of_row: Indices
+
+    @classmethod
+    def of(cls, body: Body, columns: Sequence[int], rows: NDArray[Any]) -> Self:
+        """The patterns in these rows."""
+        keys, size = np.zeros(len(rows), np.int64), 1
+        texts, found = {"": 0}, []
+        for column in columns:
+            names, codes = body.columns[column].names, body.columns[column].codes[rows]
+            used = np.flatnonzero(np.bincount(codes))
+            place = np.zeros(len(names), np.int32)
+            place[used] = [texts.setdefault(names[code], len(texts)) for code in used.tolist()]
+            found.append(place[codes])
+            if (size := size * len(texts)) >= 2**62:
+                keys, size = np.unique(keys, return_inverse=True)[1], len(rows) * len(texts)
+            keys = keys * len(texts) + found[-1]
+        _, of_row, uses = np.unique(keys, return_inverse=True, return_counts=True)
+        first = np.full(len(uses), len(rows))
+        np.minimum.at(first, of_row, np.arange(len(rows)))
+        order = np.argsort(first)
+        cells = indices([codes[first[order]] for codes in found]).reshape(len(found), len(uses)).T
+        renumbered = indices(np.argsort(order))[of_row]
+        return cls(cells, list(texts), rows[first[order]], uses[order], renumbered)
+
+    def ranks(self, unknown: int = -1) -> NDArray[Any]:
+        """Each cell as a rank, or 0 for no mark."""
+        ranks = (unknown if (rank := in_cell(text)) is None else rank for text in self.texts)
+        return np.asarray(np.array(list(ranks), np.int64)[self.cells])
+
+
+def by_rank(
+    seat: RawSeat, body: Body, patterns: Patterns, question: Question, notices: list[str]
+) -> None:
+    """Each cell names whoever has that rank. Names are sorted, so row order changes nothing."""
+    cells, texts = patterns.cells, patterns.texts
+    if question.kind == "list":
+        cells, texts = _spread(patterns, seat.label)
+    flat, width = cells.ravel(), cells.shape[1]
+    uses = np.bincount(flat, np.repeat(patterns.uses, width), len(texts))
+    first = np.full(len(texts), len(flat))
+    np.minimum.at(first, flat, np.arange(len(flat)))
+    single = {fold(text) for text in texts}
+    # A name may be wrapped in its cell. Lines that are candidates' names are an overvote.
+    lines = [body.grid.broken.get(text, []) for text in texts]
+    named = list(map(_names, texts))
+    for text, own in enumerate(lines):
+        if _are_names(own, single):
+            named[text], where = (
+                _names("|".join(own)),
+                body.at(patterns.first[first[text] // width]),
+            )
+            notices.append(f"{where}: a cell's lines are read as an overvote for {join(own)}.")
+    spellings: dict[str, tuple[str, str]] = {}
+    for text in np.lexsort((first, -uses)).tolist():  # so that a name is spelt as it most often is
+        for name in named[text]:
+            if fold(name) not in spellings:
+                spellings[fold(name)] = name, body.at(patterns.first[first[text] // width])
+                limits.check(body.grid.label, len(spellings), limits.CANDIDATES, "candidates")
+    candidate = {key: number for number, key in enumerate(sorted(spellings))}
+    seat.candidates = [spellings[key][0] for key in candidate]
+    seat.mentions = {number: spellings[key][1] for key, number in candidate.items()}
+    marks = [
+        OVERVOTE if fold(text) == "overvote" else as_mark(candidate[fold(name)] for name in names)
+        for text, names in zip(texts, named, strict=True)
+    ]
+    seat.marks = _tuples(cells, marks)
+
+
+def _are_names(lines: list[str], known: set[str]) -> bool:
+    return any(fold(line) in known for line in lines) or (
+        len(lines) > 1 and all(" " in line and line[-1] not in ",)" for line in lines)
+    )
+
+
+def _names(cell: str) -> list[str]:
+    names = (name.strip() for name in cell.split("|"))
+    numbered = (re.sub(r"^(\d+)[.,]0+$", r"\1", name) for name in names)
+    return [name for name in numbered if fold(name) not in NO_MARK and fold(name) != "overvote"]
+
+
+def _spread(patterns: Patterns, label: str) -> tuple[NDArray[Any], list[str]]:
+    """Whole rankings, as if they had a column for each rank."""
+    lists = [split_list(patterns.texts[text]) for text in patterns.cells[:, 0].tolist()]
+    width, texts = max(map(len, lists), default=1), {"": 0}
+    limits.check(label, width, limits.RANKS, "ranks")
+    cells = np.zeros((len(lists), width), np.int32)
+    for row, names in zip(cells, lists, strict=True):
+        row[: len(names)] = [texts.setdefault(name, len(texts)) for name in names]
+    return cells, list(texts)
+
+
+def _tuples(cells: NDArray[Any], marks: Sequence[Mark]) -> list[Marks]:
+    """Each row's marks, up to its last. Rows of one length are made together, which is quicker."""
+    table = np.fromiter(marks, object, len(marks))
+    marked = np.array([mark != SKIPPED for mark in marks])[cells]
+    lengths = (marked * np.arange(1, cells.shape[1] + 1)).max(axis=1, initial=0)
+    made = np.empty(len(cells), object)
+    made.fill(())
+    for length in np.unique(lengths[lengths > 0]):
+        rows = np.flatnonzero(lengths == length)
+        own = zip(*table[cells[rows, :length].T].tolist(), strict=True)
+        made[rows] = np.fromiter(own, object, len(rows))
+    return list(made.tolist())
+
+
+def by_candidate(seat: RawSeat, body: Body, patterns: Patterns, settings: Settings) -> None:
+    """Each cell holds the rank of its column's candidate."""
+    blank = [fold(settings.names.get(fold(text), "")) == "blank" for text in patterns.texts]
+    ranks = np.where(np.array(blank)[patterns.cells], 0, patterns.ranks())
+    ordered = np.sort(ranks, axis=1)
+    tied = ((np.diff(ordered) == 0) & (ordered[:, 1:] > 0)).any(axis=1)
+    unusual = tied | ((ranks < 0) | (ranks > len(seat.candidates))).any(axis=1)
+    holder = np.zeros((len(ranks), len(seat.candidates) + 1), np.int32)
+    columns = np.arange(1, len(seat.candidates) + 1)
+    np.put_along_axis(holder, np.where(unusual[:, None], 0, ranks), columns, axis=1)
+    seat.marks = _tuples(holder[:, 1:], [SKIPPED, *range(len(seat.candidates))])
+    for row in np.flatnonzero(unusual).tolist():
+        texts = [patterns.texts[text] for text in patterns.cells[row]]
+        seat.marks[row] = _boxes(seat, ranks[row].tolist(), texts, body.at(patterns.first[row]))
+
+
+def _boxes(seat: RawSeat, ranks: list[int], texts: list[str], where: str) -> Marks:
+    at: dict[int, list[int]] = {}
+    for candidate, rank in enumerate(ranks):
+        if not 0 <= rank <= limits.RANKS:
+            raise InputError(
+                where,
+                f"'{texts[candidate][:40]}' under '{seat.candidates[candidate]}' is not a rank. "
+                f"Write a number from 1 to {limits.RANKS:,} or leave it empty; or, if that column "
+                "is not a candidate, remove it.",
+            )
+        at.setdefault(rank, []).append(candidate)
+    return tuple(as_mark(at.get(rank, ())) for rank in range(1, max(ranks) + 1))
