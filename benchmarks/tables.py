@@ -1,0 +1,80 @@
+"""Five million papers in one CSV file, against the time that pyarrow takes to read it."""
+
+import json
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from benchmarks.timing import Line, fastest, memory, ratio, timed
+
+_SEATS, _PAPERS, _RANKS, _BATCH = 100, 50_000, 6, 250
+_SURNAMES = ("Ashby", "Dalton", "Orrin", "Pell", "Quill", "Tolly", "Vance")
+
+
+def _large_table(_: Path) -> Iterator[Line]:
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "papers.csv"
+        made = timed(__name__, "make", path)
+        ours, theirs = fastest((__name__, "count", path), (__name__, "parse", path))
+    right = ours.found["first"] == made.found["first"]
+    yield "Large table: first preferences as written", "same" if right else "different", right
+    yield ratio("Large table: count / pyarrow", ours, theirs, 10)
+    yield memory("Large table", ours, 1200)
+    silence = ours.found["longest_silence"] / ours.seconds
+    yield "Large table: longest with no progress, under 20%", f"{silence:.0%}", silence < 0.2
+
+
+def make(path: Path) -> dict[str, Any]:
+    """Seven candidates a seat, and rankings of every length, in nearly every order."""
+    import numpy as np
+
+    rng, first = np.random.default_rng(1), []
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        stream.write(f"seat,batch,id,{','.join(f'rank {r + 1}' for r in range(_RANKS))}\n")
+        for seat in range(_SEATS):
+            initials = f"{chr(65 + seat // 26)}{chr(65 + seat % 26)}"
+            names = np.array([*(f"{initials} {surname}" for surname in _SURNAMES), ""], object)
+            liking = rng.gumbel(size=(_PAPERS, len(_SURNAMES))) - np.arange(len(_SURNAMES)) / 4
+            order = np.argsort(-liking)[:, :_RANKS]
+            order[np.arange(_RANKS) >= rng.integers(1, _RANKS + 1, (_PAPERS, 1))] = -1
+            first.append(np.bincount(order[:, 0]).tolist())
+            stream.writelines(
+                f"Seat {seat:03},Box {n // _BATCH + 1},{seat * _PAPERS + n + 1},{','.join(row)}\n"
+                for n, row in enumerate(names[order].tolist())
+            )
+    return {"first": first}
+
+
+def count(path: Path) -> dict[str, Any]:
+    """Read the table and count every seat, as `audit count` does."""
+    from audit.election.load import load
+    from audit.election.locate import locate
+
+    told = [time.perf_counter()]
+    election = load(locate(path), lambda *_: told.append(time.perf_counter()))
+    told.append(time.perf_counter())
+    rounds = (seat.count.rounds[0].tallies for seat in election.seats if seat.count)
+    return {
+        "seconds": told[-1] - told[0],
+        "first": [[tallies[c] for c in sorted(tallies)] for tallies in rounds],
+        "longest_silence": max(end - start for start, end in zip(told, told[1:], strict=False)),
+    }
+
+
+def parse(path: Path) -> dict[str, Any]:
+    """Read the table with pyarrow, on every core, and nothing more."""
+    from pyarrow import csv
+
+    start = time.perf_counter()
+    csv.read_csv(path)
+    return {"seconds": time.perf_counter() - start}
+
+
+PARTS = (_large_table,)
+
+if __name__ == "__main__":
+    work = {work.__name__: work for work in (make, count, parse)}[sys.argv[1]]
+    print(json.dumps(work(Path(sys.argv[2]))))
