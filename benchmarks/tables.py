@@ -4,12 +4,14 @@ import json
 import sys
 import time
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from benchmarks.timing import Line, fastest, memory, ratio, timed
 
+_HERE = "benchmarks.tables"
 _SEATS, _PAPERS, _RANKS, _BATCH = 100, 50_000, 6, 250
 _SURNAMES = ("Ashby", "Dalton", "Orrin", "Pell", "Quill", "Tolly", "Vance")
 
@@ -17,8 +19,8 @@ _SURNAMES = ("Ashby", "Dalton", "Orrin", "Pell", "Quill", "Tolly", "Vance")
 def _large_table(_: Path) -> Iterator[Line]:
     with TemporaryDirectory() as folder:
         path = Path(folder) / "papers.csv"
-        made = timed(__name__, "make", path)
-        ours, theirs = fastest((__name__, "count", path), (__name__, "parse", path))
+        made = timed(_HERE, "make", path)
+        ours, theirs = fastest((_HERE, "count", path), (_HERE, "parse", path))
     right = ours.found["first"] == made.found["first"]
     yield "Large table: first preferences as written", "same" if right else "different", right
     yield ratio("Large table: count / pyarrow", ours, theirs, 10)
@@ -60,7 +62,7 @@ def count(path: Path) -> dict[str, Any]:
     return {
         "seconds": told[-1] - told[0],
         "first": [[tallies[c] for c in sorted(tallies)] for tallies in rounds],
-        "longest_silence": max(end - start for start, end in zip(told, told[1:], strict=False)),
+        "longest_silence": max(end - start for start, end in pairwise(told)),
     }
 
 

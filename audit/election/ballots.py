@@ -63,7 +63,7 @@ def _read_ballot_files(
     pool = ThreadPoolExecutor(4)
     try:
         for path, (seats, said) in zip(
-            paths, (pool.map if large else map)(read, paths), strict=True
+            paths, (pool.map if large and len(paths) > 1 else map)(read, paths), strict=True
         ):
             by_file[path] = seats
             notices += said

@@ -241,7 +241,9 @@ def _parse(piece: bytes, separator: str, width: int, as_strings: set[int | None]
         return csv.read_csv(
             pyarrow.BufferReader(piece),
             csv.ReadOptions(column_names=list(types), block_size=limits.MEGABYTE // 2),
-            csv.ParseOptions(separator, newlines_in_values=b'"' in piece, ignore_empty_lines=False),
+            csv.ParseOptions(
+                delimiter=separator, newlines_in_values=b'"' in piece, ignore_empty_lines=False
+            ),
             csv.ConvertOptions(column_types=types, check_utf8=False),
         )
     except (pyarrow.ArrowException, ValueError):
