@@ -29,7 +29,11 @@ def find_coalitions(
     named = []
     for name, members in files.spec.coalitions.items() if parties else ():
         found = set()
+        # A file that is written for any year's data may name parties that did not stand in this.
+        stood = [member for member in members if fold(member) in map(fold, parties)]
         for index, member in enumerate(members):
+            if files.spec.data_from and stood and member not in stood:
+                continue
             with blame(files.document.at("coalitions", name, index)):
                 found.add(find(member, parties, "party"))
         if fold(name) in map(fold, set(parties) - found):

@@ -1,6 +1,7 @@
-"""Read an election: its ballots if they are here, and otherwise its saved margins."""
+"""Read an election: its ballots and tallies if they are here, and otherwise its saved margins."""
 
 from collections import Counter
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -9,17 +10,19 @@ from audit.common.names import fold, join, plural
 from audit.common.work import Progress, quietly
 from audit.election.ballots import read_seats, refuse_twins
 from audit.election.coalitions import find_coalitions, one_spelling_a_party
+from audit.election.formats import read_ballots
 from audit.election.locate import ElectionFiles, locate
-from audit.election.model import Election
+from audit.election.model import Election, Seat
 from audit.election.rules import EFFECTS
 from audit.election.saved import read_saved_margins
+from audit.files.archive import Unpacker
 from audit.files.source import read_source
 
 
 def open_election(path: str | PathLike[str], data: str | PathLike[str] | None = None) -> Election:
-    """Read an election file, a folder or archive of ballot files, or one ballot file.
+    """Read an election file; or a file, folder or archive of ballots or of round tallies.
 
-    `data` is a copy of the ballots, to be used in place of those that the election file names.
+    `data` is a copy of the ballots or tallies, to be used in place of the election file's.
     """
     return load(locate(Path(path), None if data is None else Path(data)))
 
@@ -31,8 +34,8 @@ def load(files: ElectionFiles, progress: Progress = quietly) -> Election:
         seats = read_saved_margins(read_source(saved[0]), bool(spec.manifest))
         refuse_twins((seat.name, str(saved[0])) for seat in seats)
     else:
-        seats, empty = read_seats(files, notices, progress)
-        inputs = [item for item in inputs if item.role != "ballots" or item.path not in empty]
+        seats, unused = _read_seats(files, notices, progress)
+        inputs = [item for item in inputs if item.path not in unused]
     seats = one_spelling_a_party(sorted(seats, key=lambda seat: fold(seat.name)))
     if not seats:
         raise InputError(files.data or files.path, "there are no ballots there. Check the name.")
@@ -55,3 +58,51 @@ def load(files: ElectionFiles, progress: Progress = quietly) -> Election:
     name = spec.name or (seats[0].name if len(seats) == 1 else files.path.resolve().name)
     coalitions = find_coalitions(files, seats, majority)
     return Election(name, tuple(seats), majority, coalitions, files, tuple(inputs), tuple(notices))
+
+
+def _read_seats(
+    files: ElectionFiles, notices: list[str], progress: Progress
+) -> tuple[list[Seat], set[Path]]:
+    """The seats in the ballots and the tallies, and the files that were of no use."""
+    if not files.paths("tallies") and not files.paths("piles"):
+        return read_seats(files, notices, progress)
+    from audit.election.piles import with_piles
+    from audit.election.tallies.papers import with_manifests
+    from audit.election.tallies.seats import read_official, with_tallies
+
+    spec, seats, unused = files.spec, list[Seat](), set[Path]()
+    has_ballots = _holds_ballots(files)
+    if has_ballots and not (spec.tallies or spec.data_from):
+        # Results that were merely left among ballots are no part of the election.
+        cure = "To use it, name it under 'tallies' or 'piles' in an election file."
+        notices += [f"{p} holds no ballots, and was not read. {cure}" for p in sorted(files.found)]
+        unused |= files.found
+        files = replace(files, inputs=[i for i in files.inputs if i.path not in unused])
+    official, empty = read_official(files, notices, progress)
+    refuse_twins((own.name, own.label) for own in official)
+    files.tallied = [own.name for own in official]
+    if has_ballots:
+        seats, passed_over = read_seats(files, notices, progress)
+    else:
+        passed_over = set(files.paths("ballots"))
+        notices += [f"{path} holds no tallies, and was not read." for path in sorted(passed_over)]
+    if official:
+        seats = with_tallies(files, seats, official, notices)
+        refuse_twins((seat.name, str(files.data or files.path)) for seat in seats)
+    seats, spare = with_piles(files, seats, notices, progress) if seats else ([], set())
+    if any(seat.tallies for seat in seats):
+        seats = with_manifests(files, seats, notices)
+    return seats, unused | empty | passed_over | spare
+
+
+def _holds_ballots(files: ElectionFiles) -> bool:
+    """Whether any file that was found beside tallies gives a seat's ballots."""
+    paths = files.paths("ballots")
+    return bool(paths) and (
+        not files.found
+        or any(
+            read_ballots(source, files.spec.format, among_others=True)
+            for path in paths
+            for source in Unpacker().files(read_source(path))
+        )
+    )

@@ -4,7 +4,7 @@ import glob
 import hashlib
 import os
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import platformdirs
@@ -37,7 +37,11 @@ class Input:
 
 @dataclass
 class ElectionFiles:
-    """An election's settings and files. `named` is the files that were asked for singly."""
+    """An election's settings and files. `named` is the files that were asked for singly.
+
+    `found` is the tallies and piles that lay among other files, where ballots were looked for.
+    `tallied` is the seats that have tallies, once those are read: they need have no ballots.
+    """
 
     path: Path
     data: Path | None
@@ -47,6 +51,8 @@ class ElectionFiles:
     inputs: list[Input] = field(default_factory=list)
     named: set[Path] = field(default_factory=set)
     notices: list[str] = field(default_factory=list)
+    found: set[Path] = field(default_factory=set)
+    tallied: list[str] = field(default_factory=list)
 
     def paths(self, role: str) -> list[Path]:
         """The files that play one role."""
@@ -100,31 +106,76 @@ def read_settings(path: Path, data: Path | None = None) -> ElectionFiles:
 
 
 def locate(path: Path, data: Path | None = None) -> ElectionFiles:
-    """Find everything that an election rests on. `data` takes the place of its ballots."""
+    """Find everything that an election rests on.
+
+    `data` takes the place of its ballots and, if it holds tallies, of its tallies.
+    """
     files = read_settings(path, data)
     spec = files.spec
     if spec.candidates:
         _add(files, "candidates", [spec.candidates])
     if spec.manifest:
         _add(files, "manifest", spec.manifest)
+    if spec.piles:
+        _add(files, "piles", spec.piles)
     if data is not None or not files.inputs:
         given = data or files.path
         if not _add_matches(files, "ballots", Path(), str(given)):
             raise InputError(given, "there are no ballot files there. Check the name.")
-    elif not _add_own_ballots(files):
-        if spec.saved_margins:
+        limits.check(path, len(files.inputs), limits.FILES, "files")
+        _tell_roles(files, "ballots")
+        if not files.paths("tallies"):
+            _add_own_tallies(files)
+    else:
+        _add_own_tallies(files)
+        if _add_own_ballots(files):
+            _tell_roles(files, "ballots", files.named)
+        elif spec.saved_margins and not files.paths("tallies"):
             _add(files, "saved_margins", [spec.saved_margins])
-        else:
+        elif not files.paths("tallies"):
+            if spec.data_from:
+                problem = f"its data is not on this computer. {spec.data_from}"
+                raise InputError(files.given_as, problem)
             problem = f"the ballots are not on this computer. {files.how_to_get_ballots}"
             raise InputError(files.document.at("ballots"), problem)
     limits.check(path, len(files.inputs), limits.FILES, "files")
     return files
 
 
+def _add_own_tallies(files: ElectionFiles) -> None:
+    spec, folder = files.spec, files.path.parent
+    if spec.tallies and (not spec.data_from or any(_matches(folder, p) for p in spec.tallies)):
+        _add(files, "tallies", spec.tallies)
+        _tell_roles(files, "tallies", set(files.paths("tallies")) - files.named)
+
+
+def _tell_roles(files: ElectionFiles, role: str, among: set[Path] | None = None) -> None:
+    """Give files of one role, or those of them `among` some, the role that their content shows."""
+    from audit.election.tallies.roles import UNUSED, role_of
+
+    inputs = []
+    for item in files.inputs:
+        asked = item.role == role and (among is None or item.path in among)
+        told = role_of(item.path) if asked else None
+        if told in ("piles", UNUSED) and item.path in files.named:
+            raise InputError(
+                item.path,
+                "this has no ballots and no rounds of a count. Of the AEC's files, give the "
+                "distribution of preferences by division, or a folder that has it.",
+            )
+        if told == UNUSED or (told == "piles" and files.spec.piles):
+            files.notices.append(f"{item.path} is not needed, and was not read.")
+            continue
+        if told and role == "ballots" and item.path not in files.named:
+            files.found.add(item.path)
+        inputs.append(replace(item, role=told or item.role))
+    files.inputs = inputs
+
+
 def _add_own_ballots(files: ElectionFiles) -> bool:
     spec, folder = files.spec, files.path.parent
     if spec.ballots:
-        may_be_absent = spec.download or spec.saved_margins
+        may_be_absent = spec.download or spec.saved_margins or spec.data_from
         if not may_be_absent or any(_matches(folder, pattern) for pattern in spec.ballots):
             _add(files, "ballots", spec.ballots)
             return True
@@ -187,4 +238,4 @@ def is_election_file(path: Path) -> bool:
     if path.suffix.lower() in (".yaml", ".yml"):
         return True
     with path.open("rb") as stream:  # Notepad likes to add .txt
-        return bool(re.search(rb"(?m)^ballots:\s", stream.read(4096)))
+        return bool(re.search(rb"(?m)^(ballots|tallies):\s", stream.read(4096)))

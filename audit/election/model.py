@@ -1,11 +1,12 @@
 """An election once it has been read: its seats, and who could govern."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import StrEnum
 from functools import cached_property
 
 from audit.common.errors import AuditError
-from audit.common.names import find
+from audit.common.names import find, join
 from audit.election.locate import ElectionFiles, Input
 from audit.election.reach import Reach, find_reach
 from audit.election.records import Records
@@ -13,12 +14,21 @@ from audit.election.rules import Rules
 from margins import Contest, Count, Margin
 from margins.contest import Ballots, Candidate, Candidates
 from margins.parliament import Coalition, Route, find_route
+from margins.published import Bounds, Published
 
 # In a larger parliament, the margin for a party with no seat to govern is slow, and of no interest.
 _SEATS_TO_SHOW_EVERY_PARTY = 20
 
 INFORMAL, EXHAUSTED, UNSORTED = -1, -2, -3
 """The holders of piles that are no candidate's."""
+
+
+class Basis(StrEnum):
+    """What a seat's margins are found from."""
+
+    BALLOTS = "ballots"
+    TALLIES = "tallies"
+    SAVED = "saved margins"
 
 
 class AlsoACaution(str):
@@ -40,7 +50,10 @@ class Pile:
 
 @dataclass(frozen=True)
 class Seat:
-    """A seat and its result. One known only from saved margins has no `contest` or `count`.
+    """A seat and its result. Only one with ballots has a `contest` and a `count`.
+
+    Any other has `tallies` or `saved` margins. `differences` are between its ballots and its
+    official tallies, if it has both.
 
     `unrecorded` of its ballots are in the manifest alone, and are taken to be informal, and
     `paperless` of them left no paper. `gaps` tells of positions that have no record, if no
@@ -64,9 +77,23 @@ class Seat:
     gaps: str = ""
     manifest: Mapping[str, int] = field(default_factory=dict)
     piles: tuple[Pile, ...] = ()
+    tallies: Published | None = None
+    differences: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"Seat({self.name!r}, ballots={self.ballots}, winner={self.winner_name!r})"
+
+    @property
+    def basis(self) -> Basis:
+        """What its margins are found from."""
+        if self.contest:
+            return Basis.BALLOTS
+        return Basis.TALLIES if self.tallies else Basis.SAVED
+
+    @property
+    def from_tallies(self) -> bool:
+        """Whether its margins are bounds from tallies, be they found now or saved."""
+        return bool(self.tallies) or any(isinstance(m, Bounds) for m in self.saved.values())
 
     @property
     def papers(self) -> int:
@@ -146,12 +173,26 @@ class Election:
 
     @property
     def has_ballots(self) -> bool:
-        """False if the election was read from saved margins."""
-        return all(seat.contest for seat in self.seats)
+        """Whether every seat has its ballots, as opposed to tallies or saved margins."""
+        return all(seat.basis is Basis.BALLOTS for seat in self.seats)
 
-    def need_ballots(self, purpose: str) -> None:
+    @property
+    def from_saved(self) -> bool:
+        """Whether the election was read from saved margins. If one seat is, all are."""
+        return any(seat.basis is Basis.SAVED for seat in self.seats)
+
+    def need_ballots(self, purpose: str, seats: Sequence[Seat] | None = None) -> None:
+        """Refuse to go on unless these seats have their ballots; by default, all."""
+        self.refuse_saved(purpose)
+        if bare := [s.name for s in (self.seats if seats is None else seats) if s.tallies]:
+            raise AuditError(
+                f"{purpose} needs the ballots, and there are only tallies for "
+                f"{join(bare, most=3)}. {self.files.how_to_get_ballots}"
+            )
+
+    def refuse_saved(self, purpose: str) -> None:
         """Refuse to go on with saved margins alone."""
-        if not self.has_ballots:
+        if self.from_saved:
             raise AuditError(
                 f"{purpose} needs the ballots, and only saved margins are here. "
                 f"{self.files.how_to_get_ballots}"
