@@ -95,7 +95,7 @@ def _build_seats(
     for key, named in (("winners", files.spec.winners), ("tie_breaks", files.spec.tie_breaks)):
         for name in named:
             with blame(files.document.at(key, name)):
-                find(name, names, "seat")
+                find(name, {*names, *files.tallied}, "seat")
     if channels := files.spec.paperless:
         found = [raw.records for raw in raws if raw.records]
         columns = (column for r in found for column in (r.channel, r.place, r.batch))
@@ -156,7 +156,7 @@ def _whole_seats(
     seat_names = by_alias(files.spec.seat_names)
     groups = group_parts([apply_names(raw, names) for raw in raws], seat_names)
     refuse_twins((parts[0].name, parts[0].label) for parts in groups)
-    batches, counties = cover(files.paths("manifest"), groups, seat_names, notices)
+    batches, counties = cover(files.paths("manifest"), groups, seat_names, notices, files.tallied)
     seats = []
     for seat in (join_parts(parts, counties, notices) for parts in groups):
         if seat.records and seat.records.absent is not None and seat.records.absent.all():
@@ -196,7 +196,7 @@ def _nominations(
         return {fold(raws[0].name): table[""]}
     names = {fold(raw.name): raw.name for raw in raws}
     for key, (first, *others) in table.items():
-        if key not in names:
+        if key not in names and key not in map(fold, files.tallied):
             unlisted = [name for other, name in names.items() if other not in table]
             if others or unlisted:
                 problem = f"there are no ballots for the seat '{first.seat}'."

@@ -20,13 +20,15 @@ def cover(
     groups: Sequence[Sequence[RawSeat]],
     aliases: Mapping[str, str],
     notices: list[str],
+    tallied: Sequence[str] = (),
 ) -> tuple[dict[str, list[Batch]], dict[str, str]]:
     """Each seat's batches under its folded name, and the county of each file that has one.
 
-    `groups` are the parts of each seat.
+    `groups` are the parts of each seat. A manifest may also be for a seat that is only `tallied`.
     """
     names = {fold(parts[0].name): parts[0].name for parts in groups}
     files = {fold(parts[0].name): {part.label for part in parts} for parts in groups}
+    others = {fold(name) for name in tallied} - names.keys()
     labels = {label for own in files.values() for label in own}
     by_seat: dict[str, list[Batch]] = {}
     counties: dict[str, str] = {}
@@ -38,6 +40,8 @@ def cover(
         notices += source.notices
         alone = len({county for _, county in own}) == 1
         for (seat, _), batches in own.items():
+            if (seat or seat_in_name(source)) in others:
+                continue
             county, theirs = _county(source if alone else None, batches[0].county, labels)
             counties |= dict.fromkeys(theirs, county)
             if seat and seat not in names:
@@ -70,10 +74,14 @@ def _county(source: Source | None, county: str, labels: set[str]) -> tuple[str, 
     return county, set()
 
 
+def seat_in_name(source: Source) -> str:
+    """The folded name of the seat that a manifest's file may be named for."""
+    return fold(name_from_file(source)).replace("manifest", "").strip(".-")
+
+
 def _seats_of(source: Source, files: Mapping[str, set[str]], theirs: set[str]) -> list[str]:
     """A manifest with no seat column is for the seat or the county in its name, or for all."""
-    stem = fold(name_from_file(source)).replace("manifest", "").strip(".-")
-    if stem in files:
+    if (stem := seat_in_name(source)) in files:
         return [stem]
     found = {key: own for key, own in files.items() if own & theirs} or files
     if len({frozenset(own & theirs or own) for own in found.values()}) == 1:

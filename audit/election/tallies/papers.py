@@ -6,7 +6,7 @@ from dataclasses import replace
 from audit.common.errors import InputError, blame
 from audit.common.names import find, fold, join, plural
 from audit.election.aliases import by_alias
-from audit.election.formats.raw import name_from_file
+from audit.election.coverage import seat_in_name
 from audit.election.locate import ElectionFiles
 from audit.election.manifest import Batch, named_apart, read_manifest
 from audit.election.model import AlsoACaution, Seat
@@ -20,7 +20,7 @@ def with_manifests(files: ElectionFiles, seats: list[Seat], notices: list[str]) 
     aliases = by_alias(files.spec.seat_names)
     by_seat: dict[str, list[Batch]] = {}
     for source in map(read_source, files.paths("manifest")):
-        stem = fold(name_from_file(source)).replace("manifest", "").strip(".-")
+        stem = seat_in_name(source)
         for batch in read_manifest(source):
             key = fold(aliases.get(fold(batch.seat), batch.seat))
             if key and key not in names:
