@@ -1,16 +1,20 @@
 """Check a proof of margins, in whole numbers. docs/proofs.md gives the format and the reasoning.
 
-This file uses the standard library alone and shares no code with the search. Candidates are
-numbered from 0. An *end* is the last candidates of an elimination order, the winner last.
+This file uses the standard library alone and shares no code with the search. By itself it runs as
+`python checker.py proof.json election.json`. Candidates are numbered from 0. An *end* is the last
+candidates of an elimination order, the winner last.
 """
 
+import json
 import re
+import sys
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
-from itertools import accumulate
-from typing import Any
+from itertools import accumulate, pairwise
+from pathlib import Path
+from typing import Any, NamedTuple
 
 End = tuple[int, ...]
 Split = tuple[int, int, int, int]
@@ -21,6 +25,7 @@ MOST_SPLITS = 100
 _NUMBER = "([0-9]{1,18})"
 _SPLIT = re.compile(f"split {_NUMBER} {_NUMBER} {_NUMBER}")
 _TERM = re.compile(rf"{_NUMBER}\*(?:{_NUMBER}<{_NUMBER}|#{_NUMBER})")
+_CHANGE = re.compile(f"{_NUMBER}:([0-9 ]*)>([0-9 ]*)")
 
 
 class ProofError(Exception):
@@ -124,17 +129,15 @@ class Bounds:
                 worth[a][b] -= weight
         scores = self._scores(worth)
         excess = sum(score * number for score, number in scores) - limit
-        # The lowest score of any ranking from each round on. It is exhausted, or stays with
-        # someone until they go out.
-        lowest = [0] * (len(end) + 1)
-        for i in reversed(range(len(end))):
-            for j in range(i, len(end)):
-                stay = sum(worth[a][end[j]] for a in end[i : j + 1])
-                lowest[i] = min(lowest[i], stay + lowest[j + 1])
+        # The lowest score that any ranking has from a round on: if b then holds it, and at all.
+        lowest, onward = 0, dict[int, int]()
+        for a in reversed(end):
+            onward = {b: score + onward.get(b, lowest) for b, score in worth[a].items()}
+            lowest = min(0, *onward.values())
 
         def could_do(changed: int) -> bool:
             """Take out the ballots that score highest, and put in ones that score lowest."""
-            left, to_take = excess + (changed + self.added) * lowest[0], changed + self.removed
+            left, to_take = excess + (changed + self.added) * lowest, changed + self.removed
             for score, number in scores:
                 left -= max(score, 0) * min(number, to_take)
                 to_take -= min(number, to_take)
@@ -212,3 +215,184 @@ def check(
         except ProofError as error:
             raise ProofError(f"step '{name}' fails: {error}") from None
     return int(margin)
+
+
+class Rounds:
+    """The published tallies of a count. `slack` is the votes by which they do not add up."""
+
+    def __init__(self, rounds: Iterable[Any], winner: int, may_exhaust: bool) -> None:
+        self.rounds: list[dict[int, int]] = [dict(tallies) for tallies in rounds]
+        self.winner, self.slack = winner, 0
+        for before, after in pairwise(self.rounds):
+            lost = sum(max(0, before[c] - after[c]) for c in after)
+            surplus = sum(after.values()) + lost - sum(before.values())
+            self.slack += lost + (max(0, surplus) if may_exhaust else abs(surplus))
+
+    def could_win(self, target: int, changed: int) -> bool:
+        """False only if so many changes elect `target` on no ballots that give these rounds."""
+        changed += self.slack
+        left = set(self.rounds[0])  # those who stand when the count first lies within round `now`
+        for now, after in pairwise([*self.rounds, {}]):
+            if target not in after:
+                return self._outlast(now, left, {target}, changed) == {target}
+            start, leaving = left, now.keys() - after
+            for last in leaving:
+                rest = self._outlast(now, start | {last}, {last, target}, changed)
+                if rest & leaving == {last} and self._could_go(now, rest, last, changed):
+                    left = left & (rest - {last})
+            if left & leaving:
+                break
+        return False
+
+    def _outlast(self, now: dict[int, int], start: set[int], kept: set[int], m: int) -> set[int]:
+        """Who still stands when everyone who could go, but for those kept, has gone."""
+        while gone := {c for c in start - kept if self._could_go(now, start, c, m)}:
+            start = start - gone
+        return start
+
+    def _could_go(self, now: dict[int, int], standing: set[int], loser: int, m: int) -> bool:
+        """Whether m changes, and the votes of those not standing, could lift all to the loser."""
+        level, pool = now[loser] - m, sum(n for c, n in now.items() if c not in standing)
+        within = [tallies for tallies in self.rounds if tallies.keys() <= standing]
+        most = [min((t[c] for t in within if c in t), default=level) for c in standing]
+        lifted = sum(max(0, level - now[c]) for c in standing) <= pool + m
+        return lifted and sum(max(0, level - n) for n in most) <= m
+
+    def elected_by(self, out: Counter[End], put: Counter[End], number: int) -> set[int]:
+        """One of these wins if ballots move between candidates' piles in a round, from 1."""
+        require(1 <= number <= len(self.rounds), "it names no published round")
+        now, floor = self.rounds[number - 1], 0
+        require({*out, *put} <= {(c,) for c in now}, "it moves ballots of nobody in that round")
+        for before, after in pairwise(self.rounds[:number]):
+            gone = sum(n for c, n in before.items() if c not in after)
+            floor = max(floor, min(gone, *after.values()) + 2 * self.slack)
+        require(all(now[c] >= n for (c,), n in out.items()), "it takes ballots that are not there")
+        at_risk = {c for (c,), n in out.items() if now[c] - n < floor}  # of going out sooner
+        new = {c: n - out[c,] + put[c,] for c, n in now.items()}
+        half = {c for c, n in new.items() if 2 * (n - self.slack) >= sum(new.values())}
+        if not at_risk and half - {self.winner}:
+            return {min(half - {self.winner})}
+        last = all(new[self.winner] + 2 * self.slack <= new[c] for c in new if c != self.winner)
+        require(last and at_risk <= {self.winner}, "it is not sure to put the winner out")
+        return set(self.rounds[0] if at_risk else now) - {self.winner}
+
+
+def _numbers(text: str) -> End:
+    require(re.fullmatch(r"(?:[0-9]{1,4}\b| )*", text), f"'{text[:40]}' is no list of candidates")
+    return tuple(map(int, text.split()))
+
+
+def _replay(box: BallotBox, out: Counter[End], put: Counter[End], order: End) -> set[int]:
+    """The winner, if the count can follow `order` once ballots are taken out and put in."""
+    require(sorted(order) == sorted(box.everyone), "its order is not of the seat's candidates")
+    require(all(box.cast.get(r, 0) >= n for r, n in out.items()), "it takes ballots never cast")
+    require(all(len(box.everyone & {*r}) == len(r) for r in put), "it has an impossible ranking")
+    taken, given = BallotBox(out, len(order)), BallotBox(put, len(order))
+    for i, loser in enumerate(order):
+        had, lost, gained = (b.tallies(frozenset(order[i:])) for b in (box, taken, given))
+        now = {c: had[c] - lost[c] + gained[c] for c in had}
+        require(now[loser] == min(now.values()), f"candidate {loser} is not last in round {i + 1}")
+    return {order[-1]}
+
+
+class Proved(NamedTuple):
+    """None of `targets` wins by fewer than `lower` changes. One of `elected` wins by `upper`."""
+
+    targets: set[int]
+    lower: int | None
+    upper: int | None = None
+    elected: Collection[int] = ()
+
+
+def check_seat(seat: Any, entry: Any) -> list[Proved]:
+    """What a seat's entry proves: its own claim, and then any others that it `also` makes."""
+    require(list(seat["candidates"]) == entry["candidates"], "the candidates are not the same")
+    require(entry["basis"] in seat, f"it rests on {entry['basis']}, which the election lacks")
+    votes: BallotBox | Rounds
+    if entry["basis"] == "tallies":
+        votes = Rounds(seat["tallies"], seat["order"][-1], seat["may_exhaust"])
+    else:
+        cast: dict[End, int] = defaultdict(int)
+        for ranking, number in seat["ballots"]:
+            cast[tuple(ranking)] += number
+        votes = BallotBox(cast, len(seat["candidates"]))
+        _replay(votes, Counter(), Counter(), tuple(seat["order"]))
+    return [check_claim(votes, seat["order"], claim) for claim in (entry, *entry["also"])]
+
+
+def check_claim(votes: BallotBox | Rounds, order: Sequence[int], claim: Any) -> Proved:
+    """Check a margin from below and, if it has a witness, from above."""
+    targets, margin, witness = set(_numbers(claim["targets"])), claim["margin"], claim["witness"]
+    require(targets <= set(order), "it names a candidate who did not stand")
+    require(type(margin) is int if targets else margin is None, "its margin and targets disagree")
+    if not targets or (order[-1] in targets and margin == 0):
+        return Proved(targets, margin, margin, targets & {order[-1]})
+    if isinstance(votes, BallotBox):
+        check(votes, targets, claim)
+    elif margin > 0:
+        for c in sorted(targets):
+            problem = f"step '{c}' fails: for all that the tallies show, {margin - 1:,} would do"
+            require(c != order[-1] and not votes.could_win(c, margin - 1), problem)
+    if witness is None:
+        return Proved(targets, margin)
+    try:
+        out, put = Counter[End](), Counter[End]()
+        for change in witness["changes"]:
+            if not (match := _CHANGE.fullmatch(change)):
+                raise ProofError(f"'{change[:40]}' is not a change of ballots")
+            out[_numbers(match[2])] += int(match[1])
+            put[_numbers(match[3])] += int(match[1])
+        if isinstance(votes, BallotBox):
+            elected = _replay(votes, out, put, _numbers(witness.get("order", "")))
+        else:
+            elected = votes.elected_by(out, put, witness.get("round", 0))
+        require(elected <= targets, "it could elect someone else")
+    except ProofError as error:
+        raise ProofError(f"the witness fails: {error}") from None
+    return Proved(targets, margin, out.total(), elected)
+
+
+def check_majority(election: Any, entry: Any, proved: Mapping[str, list[Proved]]) -> int | None:
+    """Check a coalition's margin, given what is proved of every seat. Returns an upper bound."""
+    require(len(proved) == len(election["seats"]), "it needs a proof of every seat")
+    seats = [
+        (s, {c for c, party in enumerate(s["parties"]) if party in entry["parties"]})
+        for s in election["seats"]
+    ]
+    spare = sum(seat["order"][-1] in own for seat, own in seats) - election["majority"]
+    change, needed = ("loses", spare + 1) if spare >= 0 else ("gains", -spare)
+    require(entry["change"] == change, f"the question is whether it {change} a majority")
+    lower, upper = [], []
+    for seat, own in seats:
+        targets = set(seat["order"]) - own if change == "loses" else own
+        if targets and seat["order"][-1] not in targets:
+            claims = proved[seat["name"]]
+            lower.append(max((p.lower or 0 for p in claims if p.targets >= targets), default=0))
+            sure = [p.upper or 0 for p in claims if p.elected and targets.issuperset(p.elected)]
+            upper += sorted(sure)[:1]
+    fewest, stated = sum(sorted(lower)[:needed]), entry["margin"]
+    require((stated is None) == (len(lower) < needed), "it mistakes whether that could happen")
+    require((stated or 0) <= fewest, f"its {needed:,} cheapest seats show only {fewest:,}")
+    return sum(sorted(upper)[:needed]) if len(upper) >= needed else None
+
+
+def main(proof_file: str, election_file: str) -> None:
+    """Print what is proved, and stop at the first thing that is not."""
+    proof, election = (json.loads(Path(name).read_bytes()) for name in (proof_file, election_file))
+    seats = {seat["name"]: seat for seat in election["seats"]}
+    proved: dict[str, list[Proved]] = {}
+    for entry in proof["seats"]:
+        print(ascii(entry["name"]), end=": ", flush=True)
+        own = proved.setdefault(entry["name"], check_seat(seats[entry["name"]], entry))[0]
+        print(f"to elect one of {sorted(own.targets)} takes {own.lower} to {own.upper}")
+    for entry in proof["parliament"]:
+        print(ascii(entry["parties"]), end=": ", flush=True)
+        upper = check_majority(election, entry, proved)
+        print(f"it {entry['change']} a majority by {entry['margin']} to {upper}")
+
+
+if __name__ == "__main__":
+    try:
+        main(*sys.argv[1:])
+    except (ProofError, OSError, ValueError, LookupError, TypeError, AttributeError) as fault:
+        sys.exit(f"Not proved: {fault!r}. Usage: python checker.py proof.json election.json")

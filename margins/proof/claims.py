@@ -1,0 +1,72 @@
+"""A seat's margins as the claims of a proof file: each with its steps, and its witness."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
+
+from margins.contest import Candidate, Candidates, Contest
+from margins.cost import Cost
+from margins.proof.checker import ProofError, Rounds, check_claim
+from margins.proof.writer import prove
+from margins.published import Bounds, Published
+from margins.witness import Margin
+
+Claim: TypeAlias = dict[str, Any]
+
+NO_TARGETS: Claim = {"targets": "", "margin": None, "steps": {}, "witness": None}
+
+
+def claims(
+    votes: Contest | Published, margins: Mapping[Candidates, Margin], time_limit: float
+) -> dict[Candidates, Claim]:
+    """A claim for each margin by changed ballots. It states no more than the checker accepts."""
+    if isinstance(votes, Published):
+        return {targets: _from_tallies(votes, targets, m) for targets, m in margins.items()}
+    proofs = prove(votes, {targets: m.lower for targets, m in margins.items()}, Cost(), time_limit)
+    found: dict[Candidates, Claim] = {}
+    for targets, margin in margins.items():
+        witness = margin.witness and {
+            "changes": [_change(c.ballots, c.before, c.after) for c in margin.witness.changes],
+            "order": _numbers(margin.witness.order),
+        }
+        found[targets] = {"targets": _numbers(sorted(targets)), **proofs[targets]}
+        found[targets]["witness"] = witness
+    return found
+
+
+def _from_tallies(published: Published, targets: Candidates, margin: Margin) -> Claim:
+    rounds = Rounds(published.rounds, published.winner, published.may_exhaust)
+
+    def enough(changed: int) -> bool:
+        return any(rounds.could_win(target, changed) for target in targets)
+
+    lower = margin.lower
+    if lower and enough(lower - 1):
+        lower = bisect_left(range(lower), True, key=enough)
+    claim = NO_TARGETS | {"targets": _numbers(sorted(targets)), "margin": lower}
+    if not isinstance(margin, Bounds) or not margin.recipe:
+        return claim
+    moves = [_change(move.ballots, [move.source], [move.to]) for move in margin.recipe.moves]
+    witnessed = claim | {"witness": {"changes": moves, "round": margin.recipe.round + 1}}
+    try:
+        check_claim(rounds, published.order, witnessed | {"margin": 0})
+    except ProofError:
+        return claim
+    return witnessed
+
+
+def _change(
+    ballots: int,
+    before: Iterable[Candidate | None] | None,
+    after: Iterable[Candidate | None] | None,
+) -> str:
+    """A change of ballots as text.
+
+    >>> _change(12, (0, 2), (1,)), _change(3, (), (1,))
+    ('12: 0 2 > 1', '3: > 1')
+    """
+    return " ".join(f"{ballots}: {_numbers(before or ())} > {_numbers(after or ())}".split())
+
+
+def _numbers(candidates: Iterable[Candidate | None]) -> str:
+    return " ".join(map(str, candidates))
