@@ -1,0 +1,106 @@
+"""The report of `audit verify`."""
+
+from audit.common.names import join, plural
+from audit.report import words
+from audit.report.view import Points, Report, Table
+from audit.survey.entries import caution_entries
+from audit.survey.proofs import Verification, VerifiedMajority, VerifiedSeat
+
+_PROBLEMS_TOLD = 10
+_MEANING = (
+    "Every step was checked in whole numbers, with no solver. An exact margin also has ballot "
+    "changes that were checked by counting again.",
+    "The proof is about the records. Whether they match the paper takes an audit.",
+)
+
+
+def verify_report(result: Verification) -> Report:
+    """What a proof shows, or where it fails."""
+    sections: list[Table | Points] = []
+    problems = [f"{seat.name}: {seat.problem}." for seat in result.seats if seat.problem]
+    problems += [
+        f"The margin to {words.route_text(found.route)}: {found.problem}."
+        for found in result.parliament
+        if found.problem
+    ]
+    if problems:
+        verdict = [f"The proof fails. {problems[0]}"]
+        if len(problems) > _PROBLEMS_TOLD:
+            problems[_PROBLEMS_TOLD:] = ["--json lists the rest."]
+        sections += [Points("Also not proved", problems[1:])] * (len(problems) > 1)
+    else:
+        proved = [_seats_clause(result), *map(_majority_clause, result.parliament[:1])]
+        verdict = [f"Proved: {'; and '.join(proved)}."]
+        verdict += [f"Also proved: {_majority_clause(found)}." for found in result.parliament[1:]]
+    if len(result.seats) > 1:
+        sections.append(_table(result))
+    sections += [Points("What this means", _MEANING)] * result.verified
+    document = {
+        "format": "audit-verify/1",
+        "election": result.election.name,
+        "verified": result.verified,
+        "cautions": caution_entries(result.cautions),
+        "seats": [
+            {"name": seat.name, "basis": seat.basis, "elect": seat.elect} | _outcome(seat)
+            for seat in result.seats
+        ],
+        "parliament": [
+            {"coalition": found.route.coalition.name, "change": found.route.change}
+            | {"seats_needed": found.route.needed}
+            | _outcome(found)
+            for found in result.parliament
+        ],
+    }
+    return Report(result.election.name, verdict, sections, document)
+
+
+def _outcome(found: VerifiedSeat | VerifiedMajority) -> dict[str, object]:
+    return {
+        "margin": found.margin,
+        "exact": found.verified and found.margin == found.upper,
+        "upper_bound": found.upper,
+        "verified": found.verified,
+        "problem": found.problem,
+    }
+
+
+def _changes(lower: int, upper: int | None) -> str:
+    number = plural(lower, "changed ballot")
+    if lower == upper:
+        return f"exactly {number}"
+    return f"at least {number}" + (f" (and at most {upper:,})" if upper is not None else "")
+
+
+def _seats_clause(result: Verification) -> str:
+    seats = [seat for seat in result.seats if seat.margin is not None]
+    if not seats:
+        return f"there is nobody to elect in {join([s.name for s in result.seats], most=3)}"
+    if len(seats) == 1:
+        (seat,) = seats
+        whom = join(seat.elect or ["someone else"], "or")
+        return f"it takes {_changes(seat.margin or 0, seat.upper)} to elect {whom} in {seat.name}"
+    every = "all " * (len(seats) == len(result.election.seats))
+    chosen = " to chosen candidates" * any(seat.elect for seat in seats)
+    exact = sum(seat.margin == seat.upper for seat in seats)
+    how = "exactly" if exact == len(seats) else f"{exact:,} exactly and the rest as lower bounds"
+    return f"the margins{chosen} of {every}{len(seats):,} seats, {how if exact else 'as bounds'}"
+
+
+def _majority_clause(found: VerifiedMajority) -> str:
+    change = words.route_text(found.route)
+    if found.margin is None:
+        return f"no change of ballots could {change}"
+    return f"it takes {_changes(found.margin, found.upper)} to {change}"
+
+
+def _table(result: Verification) -> Table:
+    chosen = any(seat.elect is not None for seat in result.seats)
+    rows = []
+    for seat in sorted(result.seats, key=lambda s: (s.verified, s.margin is None, s.margin)):
+        figure = words.bounds(seat.margin, seat.margin if seat.upper is None else seat.upper)
+        how = "exactly" if seat.margin == seat.upper else "as a bound"
+        how = "no margin" if seat.margin is None else how
+        whom = "anyone else" if seat.elect is None else join(seat.elect, "or")
+        rows.append((seat.name, figure, how if seat.verified else "FAILS", *[whom] * chosen))
+    headings = ("Seat", "Margin", "Proved", *["To elect"] * chosen)
+    return Table("Changed ballots, as the proof states them", headings, rows, (1,))

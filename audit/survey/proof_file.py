@@ -1,0 +1,105 @@
+"""The shape of a proof file, and its limits. What it states is for the checker to judge."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field, ValidationError
+
+from audit.common.errors import InputError
+from audit.files import limits
+from audit.files.source import read_source
+from audit.files.write import json_bytes, write_whole
+from margins.proof.checker import MOST_STEPS
+
+FORMAT = "audit-proof/1"
+
+_MOST_MEGABYTES = 32
+_MOST_VALUES = 500_000  # in memory, each is many times its size
+_LIMIT = f"a proof has at most {_MOST_MEGABYTES} MB and {_MOST_VALUES:,} values"
+_CURE = "Write one with `audit margins ELECTION --proof proof.json`, or use the published copy."
+
+_Name = Annotated[str, Field(max_length=1_000)]
+_Text = Annotated[str, Field(max_length=100_000)]
+_Number = Annotated[int, Field(ge=0, le=limits.PAPERS_IN_A_SEAT * limits.FILES)]
+
+
+def _most(length: int) -> Any:
+    return Field(max_length=length, fail_fast=True)
+
+
+class _Stored(BaseModel, frozen=True, strict=True, defer_build=True):
+    pass
+
+
+class _Witness(_Stored, frozen=True):
+    changes: Annotated[list[_Text], _most(MOST_STEPS)]
+    order: _Text = ""
+    round: _Number = 0
+
+
+class _Claim(_Stored, frozen=True):
+    targets: _Text
+    margin: _Number | None
+    steps: Annotated[dict[_Text, _Text], Field(max_length=MOST_STEPS)]
+    witness: _Witness | None
+
+
+class _Seat(_Claim, frozen=True):
+    name: _Name
+    candidates: Annotated[list[_Name], _most(limits.CANDIDATES)]
+    basis: Literal["ballots", "tallies"]
+    also: Annotated[list[_Claim], _most(limits.CANDIDATES)]
+
+
+class _Majority(_Stored, frozen=True):
+    coalition: _Name
+    parties: Annotated[list[_Name], _most(limits.CANDIDATES)]
+    change: Literal["loses", "gains"]
+    margin: _Number | None
+
+
+class _Proof(_Stored, frozen=True):
+    complete: bool
+    seats: Annotated[list[_Seat], _most(limits.FILES), Field(min_length=1)]
+    parliament: Annotated[list[_Majority], _most(limits.CANDIDATES)]
+
+
+def _too_large(text: str) -> bool:
+    return (
+        len(text) > _MOST_MEGABYTES * limits.MEGABYTE or sum(map(text.count, "[{,")) > _MOST_VALUES
+    )
+
+
+def write_proof(path: Path, document: dict[str, Any]) -> None:
+    """Write a proof, unless it could not be read again."""
+    data = json_bytes({"format": FORMAT} | document)
+    if _too_large(data.decode()):
+        cure = "Prove one seat at a time with --seat, or give a lower --time-limit."
+        raise InputError(path, f"it was not written, since {_LIMIT}. {cure}")
+    write_whole(path, data)
+
+
+def read_proof(path: Path) -> dict[str, Any]:
+    """Read a file that `audit margins --proof` wrote, and refuse any other shape or size."""
+    huge = path.is_file() and path.stat().st_size > _MOST_MEGABYTES * limits.MEGABYTE
+    if huge or _too_large(text := read_source(path).text):
+        raise InputError(path, f"this is too large: {_LIMIT}. {_CURE}")
+    try:
+        document: dict[str, Any] = json.loads(text)
+    except (ValueError, RecursionError):
+        document = {}
+    stated = document.get("format") if isinstance(document, dict) else None
+    if not isinstance(stated, str) or not stated.startswith("audit-proof/"):
+        raise InputError(path, f"this is not a whole proof file. {_CURE}")
+    if stated != FORMAT:
+        raise InputError(path, "this version of `audit` does not know its format. Upgrade `audit`.")
+    try:
+        contents = _Proof.model_validate(document)
+    except ValidationError as error:
+        fault = error.errors(include_input=False)[0]
+        place = ".".join(str(part)[:40] for part in fault["loc"])
+        raise InputError(path, f"the proof is damaged ({place}: {fault['msg']}). {_CURE}") from None
+    if len({seat.name for seat in contents.seats}) < len(contents.seats):
+        raise InputError(path, f"the proof is damaged: it lists a seat twice. {_CURE}")
+    return document
