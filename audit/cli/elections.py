@@ -7,6 +7,7 @@ import typer
 
 from audit.cli import options
 from audit.cli.console import check_outputs, emit, notify, read_election, tell, working
+from audit.cli.verify import ProofOption, need_provable, write_proof
 from audit.common.errors import AuditError, InputError
 from audit.election.draft import write_draft
 from audit.election.fetch import fetch as fetch_ballots
@@ -58,6 +59,7 @@ def margins(
     as_json: options.Json = False,
     csv: options.Csv = None,
     html: options.Html = None,
+    proof: ProofOption = None,
 ) -> None:
     """How few ballots would change a seat, or the government?
 
@@ -65,8 +67,10 @@ def margins(
     """
     with working(time_limit, jobs) as work:
         loaded = read_election(election, data, work)
-        check_outputs(loaded.inputs, csv, html)
+        check_outputs(loaded.inputs, csv, html, proof)
+        need_provable(proof, loaded, by)
         survey = seat_margins(loaded, seat=seat, elect=elect or (), by=by, work=work)
+        write_proof(proof, survey, work)
     emit(margins_report(survey), as_json, csv, html, loaded.inputs, loaded.remarks)
 
 
