@@ -9,7 +9,7 @@ from audit.common.errors import InputError, blame
 from audit.common.names import find, fold, join, suggest
 from audit.common.work import Progress
 from audit.election.aliases import apply_names, by_alias, doubt_names
-from audit.election.candidates import Nomination, read_candidates
+from audit.election.candidates import Nomination, box_order, read_candidates
 from audit.election.coverage import cover
 from audit.election.formats import preflib, read_ballots
 from audit.election.formats.raw import RawSeat
@@ -42,7 +42,8 @@ def read_seats(
 def _read_ballot_files(
     files: ElectionFiles, notices: list[str], progress: Progress
 ) -> dict[Path, list[RawSeat]]:
-    settings = Settings(files.spec.columns, by_alias(files.spec.names), progress)
+    ticks = files.spec.rules.ticks != "refuse"
+    settings = Settings(files.spec.columns, by_alias(files.spec.names), progress, ticks)
 
     def read(path: Path) -> tuple[list[RawSeat], list[str]]:
         whole, seats, said = replace(read_source(path), settings=settings), [], []
@@ -139,6 +140,7 @@ def _build_seats(
                 paperless=paperless,
                 gaps=gaps,
                 manifest={batch.name: batch.papers for batch in manifest or ()},
+                boxes=box_order(nominated),
             )
         )
     return seats

@@ -11,6 +11,7 @@ _COLUMNS = {
     "seat": SEAT_HEADINGS,
     "candidate": ("candidatename", "name"),
     "party": ("partyname", "partycode", "affiliation"),
+    "box": (),
 }
 
 
@@ -22,6 +23,7 @@ class Nomination:
     seat: str
     name: str
     party: str | None
+    box: int | None = None
 
 
 def read_candidates(source: Source) -> dict[str, list[Nomination]]:
@@ -29,7 +31,8 @@ def read_candidates(source: Source) -> dict[str, list[Nomination]]:
     seats: dict[str, list[Nomination]] = {}
     for entry in read_table(source, _COLUMNS, ["candidate", "party"]):
         seat = entry.text("seat") if "seat" in entry.cells else ""
-        nomination = Nomination(entry.where, seat, entry.text("candidate"), entry["party"] or None)
+        name, box = entry.text("candidate"), entry.number("box") if entry["box"] else None
+        nomination = Nomination(entry.where, seat, name, entry["party"] or None, box)
         others = seats.setdefault(fold(seat), [])
         if any(fold(other.name) == fold(nomination.name) for other in others):
             raise InputError(entry.where, f"{nomination.name} is listed twice. Remove one row.")
@@ -37,3 +40,18 @@ def read_candidates(source: Source) -> dict[str, list[Nomination]]:
     if not seats:
         raise InputError(source.label, "the table lists no candidates. Add a row for each.")
     return seats
+
+
+def box_order(nominations: list[Nomination]) -> tuple[str, ...]:
+    """One seat's names from the top of the paper to the bottom; nothing if no box is given."""
+    if all(nomination.box is None for nomination in nominations):
+        return ()
+    names: dict[int, str] = {}
+    for own in nominations:
+        if own.box is None or own.box in names or not 1 <= own.box <= len(nominations):
+            held = "no box" if own.box is None else f"box {own.box}"
+            shared = f", as {names[own.box]} has" if own.box in names else ""
+            cure = f"Number the seat's boxes from 1 to {len(nominations)}, from the top."
+            raise InputError(own.where, f"{own.name} has {held}{shared}. {cure}")
+        names[own.box] = own.name
+    return tuple(names[box] for box in sorted(names))

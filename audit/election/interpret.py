@@ -15,6 +15,11 @@ from audit.files import limits
 from margins import Contest
 from margins.contest import Candidate, Ranking
 
+_COLORADO = (
+    "These rules are like Colorado's, but Colorado first erases every mark for an undeclared "
+    "write-in, which can change the winner. For its rules, write 'rules: {preset: colorado}'."
+)
+
 
 @dataclass(frozen=True)
 class Interpreted:
@@ -37,19 +42,27 @@ def interpret_seat(
 
     effects: Counter[str] = Counter()
     rankings: list[Ranking] = raw.marks  # type: ignore[assignment]
-    if len(kept) < len(raw.candidates) or not _all_plain(raw):
-        renumbered = {old: new for new, old in enumerate(kept)}
+    if len(kept) < len(raw.candidates) or rules.short_is_informal or not _all_plain(raw):
+        unmarked = range(len(raw.candidates), len(raw.candidates) + len(names) - len(kept))
+        renumbered = {old: new for new, old in enumerate([*kept, *unmarked])}
+        boxes = [*renumbered, *raw.withdrawn]
         rankings = []
         for marks, count in zip(raw.marks, raw.counts, strict=True):
-            ranking, applied = interpret(marks, rules, write_ins, raw.withdrawn)
+            ranking, applied = interpret(marks, rules, write_ins, raw.withdrawn, boxes)
             rankings.append(tuple(renumbered[c] for c in ranking))
             for effect in applied:
                 effects[effect] += count
+    if (rules.repeats, rules.skipped_ranks, rules.preset) == ("erase", "stop", None) and any(
+        map(is_write_in, raw.candidates)
+    ):
+        notices += [_COLORADO] * (rules.write_ins == "as-declared" and _COLORADO not in notices)
     ballots = dict.fromkeys(sorted(rankings), 0)
     for ranking, count in zip(rankings, raw.counts, strict=True):
         ballots[ranking] += count
     if len(names) != 1 and not any(count for ranking, count in ballots.items() if ranking):
         problem = "every ballot is blank" if sum(raw.counts) else "there are no ballots"
+        if effects["incomplete"]:
+            problem = f"no ballot ranks all {len(names)} candidates, as the rules require"
         raise InputError(raw.label, f"in {raw.name} {problem}, so nobody won. Check the file.")
     records = raw.records
     if records is not None:

@@ -57,7 +57,8 @@ class Seat:
 
     `unrecorded` of its ballots are in the manifest alone, and are taken to be informal, and
     `paperless` of them left no paper. `gaps` tells of positions that have no record, if no
-    manifest says what lies there. `manifest` is the papers in each batch.
+    manifest says what lies there. `manifest` is the papers in each batch, and `boxes` the names on
+    the paper from top to bottom, if that is known.
     """
 
     name: str
@@ -76,6 +77,7 @@ class Seat:
     paperless: int = 0
     gaps: str = ""
     manifest: Mapping[str, int] = field(default_factory=dict)
+    boxes: tuple[str, ...] = field(default=(), kw_only=True)
     piles: tuple[Pile, ...] = ()
     tallies: Published | None = None
     differences: tuple[str, ...] = ()

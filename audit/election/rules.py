@@ -1,9 +1,9 @@
 """The rules that turn the marks on a paper into a ranking."""
 
 import re
-from collections.abc import Container
+from collections.abc import Collection, Container, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from audit.common.names import heading
 from margins.contest import Candidate, Ranking
@@ -17,6 +17,13 @@ SKIPPED: Mark = ()
 OVERVOTE: Mark = (-1, -2)
 """Several candidates at one rank, where the file does not say which."""
 
+TICK, CROSS = -3, -4
+"""What a box may hold in place of a number. After its ranks, a paper's marks may have a tuple of
+`TICK` and the candidates who were ticked, and another for `CROSS`."""
+
+SYMBOLS = dict.fromkeys("/\\v\u2713\u2714\u221a\u2611\u2705", TICK) | {"tick": TICK}
+SYMBOLS |= dict.fromkeys("x\u00d7\u2715\u2716\u2717\u2718\u2612", CROSS) | {"cross": CROSS}
+
 EFFECTS = {
     "overvote": "had several candidates at one rank",
     "skipped_rank": "skipped a rank",
@@ -24,22 +31,61 @@ EFFECTS = {
     "repeat": "repeated a candidate",
     "write_in": "had a write-in passed over",
     "withdrawn": "had a withdrawn candidate passed over",
+    "tick_counted": "had a tick or cross counted as a 1",
+    "tick": "had a tick or cross that did not count",
+    "incomplete": "did not number the boxes as a formal paper must",
 }
 
 _SKIPS_ALLOWED = {"stop": 0, "stop-after-two": 1, "ignore": float("inf")}
+_ENDS_AT_A_FAULT = {"overvotes": "stop", "skipped_ranks": "stop", "repeats": "stop"}
+
+PRESETS = {
+    "nsw": {**_ENDS_AT_A_FAULT, "ticks": "lone"},
+    "federal": {**_ENDS_AT_A_FAULT, "ticks": "ignore", "numbering": "full-unless-two"},
+    "victoria": {**_ENDS_AT_A_FAULT, "ticks": "ignore", "numbering": "full"},
+    "western-australia": {**_ENDS_AT_A_FAULT, "ticks": "ignore"},
+    "colorado": {**_ENDS_AT_A_FAULT, "repeats": "erase", "write_ins": "erase"},
+}
 
 
 @dataclass(frozen=True)
 class Rules:
-    """See 'Ballot rules' in docs/formats.md."""
+    """See docs/rules.md. `preset` only says where the others came from: see `with_preset`."""
 
     overvotes: Literal["stop", "skip"] = "stop"
     skipped_ranks: Literal["stop-after-two", "stop", "ignore"] = "stop-after-two"
     repeats: Literal["ignore", "stop", "erase"] = "ignore"
-    write_ins: Literal["as-declared", "ignore", "candidate"] = "as-declared"
+    write_ins: Literal["as-declared", "ignore", "erase", "candidate"] = "as-declared"
+    ticks: Literal["refuse", "ignore", "lone", "lone-or-informal"] = "refuse"
+    numbering: Literal["optional", "full", "full-unless-two"] = "optional"
+    preset: Literal["nsw", "federal", "victoria", "western-australia", "colorado"] | None = None
 
     def __str__(self) -> str:
-        return ", ".join(f"{rule}: {choice}" for rule, choice in vars(self).items())
+        return ", ".join(f"{rule}: {choice}" for rule, choice in self.stated.items())
+
+    @property
+    def stated(self) -> dict[str, str]:
+        """Each rule's choice, less those that an ordinary ranking never meets."""
+        silent = {"ticks": "refuse", "numbering": "optional", "preset": None}
+        return {k: v for k, v in vars(self).items() if k not in silent or v != silent[k]}
+
+    @property
+    def short_is_informal(self) -> bool:
+        """Whether a formal paper must rank every candidate, or all but one."""
+        return self.numbering != "optional"
+
+
+def with_preset(given: Any) -> Any:
+    """An election file's rules, with its preset's choices for those that it leaves out.
+
+    >>> Rules(**with_preset({"preset": "nsw", "repeats": "ignore"})).skipped_ranks
+    'stop'
+    """
+    if isinstance(given, str):
+        given = {"preset": re.sub(r"[\s_]+", "-", given.lower())}
+    if isinstance(given, dict) and isinstance(given.get("preset"), str):
+        return PRESETS.get(given["preset"], {}) | given
+    return given
 
 
 def is_write_in(name: str) -> bool:
@@ -49,19 +95,95 @@ def is_write_in(name: str) -> bool:
     )
 
 
+def as_mark(group: Iterable[Candidate]) -> Mark:
+    """The mark for all the candidates at one rank."""
+    distinct = tuple(dict.fromkeys(group))
+    return distinct[0] if len(distinct) == 1 else distinct
+
+
+def from_boxes(boxes: Sequence[int]) -> Marks:
+    """The marks of a paper whose box c holds `boxes[c]`: a number, `TICK`, `CROSS`, or 0.
+
+    >>> from_boxes([3, 1, 0, 3, CROSS])
+    (1, (), (0, 3), (-4, 4))
+    """
+    at: dict[int, list[Candidate]] = {}
+    for candidate, held in enumerate(boxes):
+        at.setdefault(held, []).append(candidate)
+    ranks = (as_mark(at.get(rank, ())) for rank in range(1, max(boxes, default=0) + 1))
+    return (*ranks, *((symbol, *at[symbol]) for symbol in (TICK, CROSS) if symbol in at))
+
+
 def interpret(
-    marks: Marks, rules: Rules, write_ins: Container[Candidate], withdrawn: Container[Candidate]
+    marks: Marks,
+    rules: Rules,
+    write_ins: Container[Candidate],
+    withdrawn: Container[Candidate],
+    boxes: Collection[Candidate] = (),
 ) -> tuple[Ranking, set[str]]:
     """The ranking that these marks count as, and which of `EFFECTS` applied.
+
+    `boxes` is everyone on the paper, which only `ticks` and `numbering` need to know.
 
     >>> interpret((0, 0, 1), Rules(), (), ())
     ((0, 1), {'repeat'})
     """
-    ranking: list[Candidate] = []
     effects: set[str] = set()
+    symbols: dict[int, tuple[Candidate, ...]] = {}
+    while marks and isinstance(last := marks[-1], tuple) and last[:1] in ((TICK,), (CROSS,)):
+        symbols[last[0]], marks = last[1:], marks[:-1]
+    if symbols:
+        marks, counted = _with_symbols(marks, symbols, rules, len(boxes))
+        effects.add("tick_counted" if counted else "tick")
+    if rules.short_is_informal and (marks or symbols):
+        stray = bool(symbols) and "tick_counted" not in effects
+        if not (marks := _completed(marks, rules, boxes, stray)):
+            effects.add("incomplete")
+    return _follow(marks, rules, write_ins, withdrawn, effects), effects
+
+
+def _with_symbols(
+    numbers: Marks, symbols: dict[int, tuple[Candidate, ...]], rules: Rules, boxes: int
+) -> tuple[Marks, bool]:
+    """What is left of a paper with ticks or crosses, and whether one of them is its 1."""
+    if rules.ticks in ("refuse", "ignore"):
+        return numbers, False
+    ticks, crosses = symbols.get(TICK, ()), symbols.get(CROSS, ())
+    others_crossed = len(crosses) == boxes - 1
+    if numbers:
+        stands = rules.ticks == "lone" or others_crossed
+        return (numbers if stands else ()), False
+    if len(ticks) + len(crosses) == 1 or (len(ticks) == 1 and others_crossed):
+        return (ticks or crosses), True
+    return (), False
+
+
+def _completed(marks: Marks, rules: Rules, boxes: Collection[Candidate], stray: bool) -> Marks:
+    """A paper that must be numbered in full, with an empty box last; nothing if it is informal."""
+    if rules.numbering == "full-unless-two" and len(boxes) == 2:
+        marks, stray = marks[:1], False
+    while marks and marks[-1] == SKIPPED:
+        marks = marks[:-1]
+    empty = [c for c in boxes if c not in marks]
+    formal = marks and not stray and len(empty) <= 1 and len(marks) + len(empty) == len(boxes)
+    return (*marks, *empty) if formal else ()
+
+
+def _follow(
+    marks: Marks,
+    rules: Rules,
+    write_ins: Container[Candidate],
+    withdrawn: Container[Candidate],
+    effects: set[str],
+) -> Ranking:
+    """Go down the ranks until a rule ends the ranking."""
+    ranking: list[Candidate] = []
     skipped = 0
     for mark in marks:
         group = mark if isinstance(mark, tuple) else (mark,)
+        if rules.write_ins == "erase" and any(c in write_ins for c in group):
+            effects.add("write_in")
+            group = tuple(c for c in group if c not in write_ins)
         if rules.repeats == "erase" and any(c in ranking for c in group):
             effects.add("repeat")
             group = tuple(c for c in group if c not in ranking)
@@ -88,4 +210,4 @@ def interpret(
                 break
         else:
             ranking.append(group[0])
-    return tuple(ranking), effects
+    return tuple(ranking)

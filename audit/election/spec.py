@@ -11,7 +11,7 @@ from audit.common.errors import InputError
 from audit.common.names import fold, heading, join, suggest
 from audit.election.formats import FORMATS
 from audit.election.formats.table_header import ROLES
-from audit.election.rules import Rules
+from audit.election.rules import Rules, with_preset
 from audit.files.numbers import as_whole
 from audit.files.yaml_text import Document
 
@@ -52,7 +52,7 @@ class Spec(BaseModel, frozen=True):
     seat_count: Number | None = None
     majority: Number | None = None
     coalitions: dict[str, Parties] = {}
-    rules: Rules = Rules()
+    rules: Annotated[Rules, BeforeValidator(with_preset)] = Rules()
     winners: dict[str, str] = {}
     tie_breaks: dict[str, Texts] = {}
     download: Download | None = None

@@ -29,12 +29,14 @@ _SAVE_AS_UTF8 = "Save it again as UTF-8 (in a spreadsheet, 'CSV UTF-8')."
 class Settings:
     """What the election file tells a reader of ballots, and whom that reader tells of progress.
 
-    `columns` is the role of each heading, and `names` what each folded name stands for.
+    `columns` is the role of each heading, and `names` what each folded name stands for. `ticks`
+    is whether the rules say what a tick or a cross means.
     """
 
     columns: Mapping[str, str] = field(default_factory=dict)
     names: Mapping[str, str] = field(default_factory=dict)
     progress: Progress = quietly
+    ticks: bool = False
 
 
 @dataclass

@@ -36,7 +36,7 @@ def count_report(election: Election, name: str | None) -> Report:
         "format": "audit-count/1",
         "election": election.name,
         "cautions": caution_entries(on_the_count(election)),
-        "rules": vars(election.rules),
+        "rules": election.rules.stated,
         "seats": [_entry(seat) for seat in seats],
     }
     csv = [

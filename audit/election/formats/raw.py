@@ -1,7 +1,7 @@
 """What every format's reader returns: a seat as its file has it, before any rule is applied."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,7 +9,8 @@ import numpy as np
 from audit.common.errors import InputError
 from audit.common.names import tidy
 from audit.election.records import Labels, Records, first_repeat, indices, positions_within
-from audit.election.rules import Mark, Marks
+from audit.election.rules import Marks
+from audit.election.rules import as_mark as as_mark
 from audit.files import limits
 from audit.files.numbers import whole
 from audit.files.source import Source
@@ -127,12 +128,6 @@ def position(text: str, where: str) -> int:
     if not 1 <= number <= limits.PAPERS_IN_A_SEAT:
         raise InputError(where, f"{number} is not a position in a batch. Number papers from 1.")
     return number
-
-
-def as_mark(group: Iterable[Candidate]) -> Mark:
-    """The mark for all the candidates at one rank."""
-    distinct = tuple(dict.fromkeys(group))
-    return distinct[0] if len(distinct) == 1 else distinct
 
 
 def look_up(ids: dict[str, Candidate], text: str, where: str) -> Candidate:

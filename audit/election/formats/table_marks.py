@@ -15,7 +15,7 @@ from audit.election.formats.table_body import Body
 from audit.election.formats.table_header import Question, split_list
 from audit.election.formats.table_ranks import NO_MARK, in_cell
 from audit.election.records import Indices, indices
-from audit.election.rules import OVERVOTE, SKIPPED, Mark, Marks
+from audit.election.rules import CROSS, OVERVOTE, SKIPPED, SYMBOLS, TICK, Mark, Marks, from_boxes
 from audit.files import limits
 from audit.files.source import Settings
 
@@ -141,6 +141,9 @@ def by_candidate(seat: RawSeat, body: Body, patterns: Patterns, settings: Settin
     """Each cell holds the rank of its column's candidate."""
     blank = [fold(settings.names.get(fold(text), "")) == "blank" for text in patterns.texts]
     ranks = np.where(np.array(blank)[patterns.cells], 0, patterns.ranks())
+    if settings.ticks:
+        symbols = np.array([SYMBOLS.get(fold(text), 0) for text in patterns.texts])[patterns.cells]
+        ranks = np.where(ranks < 0, np.minimum(symbols, ranks), ranks)
     ordered = np.sort(ranks, axis=1)
     tied = ((np.diff(ordered) == 0) & (ordered[:, 1:] > 0)).any(axis=1)
     unusual = tied | ((ranks < 0) | (ranks > len(seat.candidates))).any(axis=1)
@@ -154,14 +157,18 @@ def by_candidate(seat: RawSeat, body: Body, patterns: Patterns, settings: Settin
 
 
 def _boxes(seat: RawSeat, ranks: list[int], texts: list[str], where: str) -> Marks:
-    at: dict[int, list[int]] = {}
     for candidate, rank in enumerate(ranks):
-        if not 0 <= rank <= limits.RANKS:
+        if not 0 <= rank <= limits.RANKS and rank not in (TICK, CROSS):
+            cure = (
+                "To have ticks and crosses read, give an election file the rules of the count, "
+                "as in 'rules: {preset: nsw}'. Otherwise write"
+                if fold(texts[candidate]) in SYMBOLS
+                else "Write"
+            )
             raise InputError(
                 where,
                 f"'{texts[candidate][:40]}' under '{seat.candidates[candidate]}' is not a rank. "
-                f"Write a number from 1 to {limits.RANKS:,} or leave it empty; or, if that column "
+                f"{cure} a number from 1 to {limits.RANKS:,} or leave it empty; or, if that column "
                 "is not a candidate, remove it.",
             )
-        at.setdefault(rank, []).append(candidate)
-    return tuple(as_mark(at.get(rank, ())) for rank in range(1, max(ranks) + 1))
+    return from_boxes(ranks)
