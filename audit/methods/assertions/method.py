@@ -78,7 +78,7 @@ class AssertionMethod(MarginMethod):
             f"{name}: {self._sets[name, targets].why_none}, so it is audited on its margin instead"
             + ("." if margin else ", where only a hand count settles it.")
             for (name, targets), margin in stated_margins(design).items()
-        ]
+        ] + super().notices(design)
 
     def verify(self, design: Design) -> None:
         for claim in design.claims:
@@ -92,4 +92,4 @@ class AssertionMethod(MarginMethod):
                 if margins != [check.test.margin for check in checks]:
                     raise AuditError(f"A test for {name} is not its assertion's.")
                 check_assertions(on_paper(seat), claim.challengers[name], assertions)
-        self._verify_margins(stated_margins(design))
+        self._verify_margins(design)

@@ -308,7 +308,7 @@ def test_a_plan_fixes_its_inputs_and_moves_with_its_folder(audit, monkeypatch):
         (
             "margin",
             lambda p: p["claims"][0]["seats"][0]["tests"][0].update(margin=120),
-            "60 ballots change it",
+            "its proof shows only 60",
         ),
         ("margin", lambda p: p["claims"].pop(), "do not cover its goal"),
         (
