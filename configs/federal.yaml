@@ -18,3 +18,6 @@ sorted_by: last-round
 coalitions:
   Coalition: [LP, NP, LNP, LNQ, CLP]
   Labor: [ALP, CLR]
+
+rules:
+  preset: federal

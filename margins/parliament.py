@@ -1,7 +1,7 @@
 """From seats' margins to the margin of a parliament."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
 from margins.contest import Candidate, Candidates
@@ -38,7 +38,7 @@ class Route:
     change: Literal["loses", "gains"]
     held: int
     needed: int
-    targets: Mapping[str, Candidates]
+    targets: Mapping[str, Candidates] = field(repr=False)
 
     @property
     def possible(self) -> bool:
@@ -48,12 +48,17 @@ class Route:
 
 @dataclass(frozen=True)
 class ParliamentMargin:
-    """Bounds on the ballots that a route takes, and its cheapest seats. None if impossible."""
+    """Bounds on the ballots that a route takes, and its cheapest seats. None if impossible.
+
+    `seats` add up to `lower`, and `upper_seats` to `upper`. `estimate` is a guess from tallies.
+    """
 
     route: Route
     lower: int | None
     upper: int | None
     seats: tuple[str, ...] = ()
+    upper_seats: tuple[str, ...] = ()
+    estimate: int | None = None
 
     @property
     def exact(self) -> bool:
@@ -82,7 +87,8 @@ def parliament_margin(route: Route, margins: Mapping[str, Margin]) -> Parliament
     if not route.possible:
         return ParliamentMargin(route, None, None)
     by_lower = sorted(route.targets, key=lambda s: (margins[s].lower, margins[s].upper, s))
-    by_upper = sorted(by_lower, key=lambda s: margins[s].upper)
-    lower = sum(margins[seat].lower for seat in by_lower[: route.needed])
-    upper = sum(margins[seat].upper for seat in by_upper[: route.needed])
-    return ParliamentMargin(route, lower, upper, tuple(by_lower[: route.needed]))
+    cheapest = tuple(by_lower[: route.needed])
+    surest = tuple(sorted(by_lower, key=lambda s: margins[s].upper)[: route.needed])
+    lower = sum(margins[seat].lower for seat in cheapest)
+    upper = sum(margins[seat].upper for seat in surest)
+    return ParliamentMargin(route, lower, upper, cheapest, surest)

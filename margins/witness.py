@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from margins.contest import Ballots, Candidate, Contest, Order, Ranking
 from margins.cost import Kind
@@ -49,7 +49,7 @@ class Margin:
 
     lower: int
     upper: int
-    witness: Witness | None = None
+    witness: Witness | None = field(default=None, repr=False)
     solves: int = 0
 
     @property
@@ -89,6 +89,22 @@ def replay(contest: Contest, witness: Witness) -> Count:
         f"The ballot changes found for {contest.name} fail their replay, so no margin is given. "
         "This is a fault in the program: please report it with the ballot file."
     )
+
+
+def in_full(contest: Contest, witness: Witness) -> Witness:
+    """The same witness, with every candidate numbered on each new paper. It is replayed.
+
+    A ranking goes on to the new winner, who stands in every round. So a vote that would have
+    been exhausted only adds to the winner's tally, and the count goes as it did.
+    """
+    changes = tuple(
+        change
+        if change.after is None
+        else replace(change, after=tuple(dict.fromkeys((*change.after, *witness.order[::-1]))))
+        for change in witness.changes
+    )
+    replay(contest, formal := Witness(changes, witness.order))
+    return formal
 
 
 def pair_up(removed: Ballots, added: Ballots, changed: int) -> tuple[Change, ...]:

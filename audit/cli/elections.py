@@ -13,6 +13,7 @@ from audit.election.draft import write_draft
 from audit.election.fetch import fetch as fetch_ballots
 from audit.election.incident_table import read_incidents
 from audit.election.locate import Input, read_settings
+from audit.election.model import Election
 from audit.files.numbers import as_whole
 from audit.report.check import check_report
 from audit.report.count import count_report
@@ -24,6 +25,13 @@ from margins.incident import Incident
 from margins.search import DEFAULT_TIME_LIMIT
 
 _MOST_BALLOTS = 10**9
+
+Contenders = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N", min=2, help="From tallies, assume that only the last N candidates could win."
+    ),
+]
 
 
 def count(
@@ -53,6 +61,7 @@ def margins(
     by: Annotated[
         Kind, typer.Option(case_sensitive=False, help="How ballots are altered.")
     ] = Kind.CHANGED,
+    contenders: Contenders = None,
     data: options.Data = None,
     time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
     jobs: options.Jobs = None,
@@ -69,9 +78,17 @@ def margins(
         loaded = read_election(election, data, work)
         check_outputs(loaded.inputs, csv, html, proof)
         need_provable(proof, loaded, by)
-        survey = seat_margins(loaded, seat=seat, elect=elect or (), by=by, work=work)
+        _note_needless(contenders, loaded)
+        survey = seat_margins(
+            loaded, seat=seat, elect=elect or (), by=by, work=work, contenders=contenders
+        )
         write_proof(proof, survey, work)
     emit(margins_report(survey), as_json, csv, html, loaded.inputs, loaded.remarks)
+
+
+def _note_needless(contenders: int | None, election: Election) -> None:
+    if contenders and not all(seat.tallies for seat in election.seats):
+        notify(["--contenders is only for seats that have tallies. It is not applied to the rest."])
 
 
 def _ballots(text: str) -> int:
@@ -103,6 +120,7 @@ def check(
         str | None,
         typer.Option(metavar="NAME", help="A channel or polling place whose papers are in doubt."),
     ] = None,
+    contenders: Contenders = None,
     data: options.Data = None,
     time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
     jobs: options.Jobs = None,
@@ -124,15 +142,18 @@ def check(
         loaded = read_election(election, data, work)
         inputs = [*loaded.inputs, *(Input("incidents", p.name, p) for p in [incidents] if p)]
         check_outputs(inputs, csv, html)
+        _note_needless(contenders, loaded)
         if channel is not None:
             result = check_channel(loaded, channel, seat, work)
         elif incidents:
             notices: list[str] = []
-            result = check_incident(loaded, read_incidents(incidents, loaded, notices), work)
+            located = read_incidents(incidents, loaded, notices)
+            result = check_incident(loaded, located, work, contenders=contenders)
             notify(notices)
         else:
             incident = Incident(changed or 0, missing or 0, ineligible or 0)
-            result = check_incident(loaded, {seat: incident} if seat else incident, work)
+            stated = {seat: incident} if seat else incident
+            result = check_incident(loaded, stated, work, contenders=contenders)
     emit(check_report(result), as_json, csv, html, inputs, loaded.remarks)
 
 

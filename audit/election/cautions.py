@@ -30,7 +30,15 @@ def on_the_count(election: Election, seats: Sequence[Seat] | None = None) -> lis
     seats = election.seats if seats is None else seats
     unrecorded = {s.name: f"{s.unrecorded:,} in {s.name}" for s in seats if s.unrecorded}
     gaps = {s.name: f"{s.gaps} in {s.name}" for s in seats if s.gaps}
+    differing = {s.name: f"{s.name} ({s.differences[0]})" for s in seats if s.differences}
     return [
+        *about(
+            "count-differs",
+            differing,
+            "The ballots do not give the official tallies in {}. The ballots are used here. "
+            "`audit count` lists the differences round by round.",
+            *differing.values(),
+        ),
         *about(
             "saved-margins",
             (seat.name for seat in seats if seat.saved),
@@ -53,6 +61,22 @@ def on_the_count(election: Election, seats: Sequence[Seat] | None = None) -> lis
             *gaps.values(),
         ),
     ]
+
+
+def on_contenders(seats: Iterable[Seat], contenders: int | None) -> list[Caution]:
+    """The caution that goes with an assumption of who could win. Only tallies have need of one."""
+    narrowed = (
+        seat.name
+        for seat in seats
+        if contenders and seat.tallies and len(seat.tallies.last(contenders)) < len(seat.candidates)
+    )
+    return about(
+        "contenders",
+        narrowed,
+        f"This assumes that only the last {contenders} candidates of the official count could win. "
+        "The tallies do not prove that, so a margin may be smaller than is said here. Leave out "
+        "--contenders for proven bounds.",
+    )
 
 
 def on_the_papers(seats: Sequence[Seat]) -> list[Caution]:

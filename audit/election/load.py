@@ -80,6 +80,10 @@ def _read_seats(
         files = replace(files, inputs=[i for i in files.inputs if i.path not in unused])
     official, empty = read_official(files, notices, progress)
     refuse_twins((own.name, own.label) for own in official)
+    if len(official) > 1 and not files.paths("election") and not official[0].published.may_exhaust:
+        notices.append(
+            "Each party stands alone here. For coalitions, use federal.yaml with --data."
+        )
     files.tallied = [own.name for own in official]
     if has_ballots:
         seats, passed_over = read_seats(files, notices, progress)

@@ -5,13 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from audit.common.errors import InputError
-from audit.election.model import Seat
+from audit.election.model import Basis, Seat
 from audit.files.numbers import whole
 from audit.files.source import Source
 from audit.files.table import Entry, read_table
 from margins import Margin
 from margins.contest import Candidates
 from margins.parliament import Coalition
+from margins.published import Bounds
 
 FORMAT = "audit-margins-table/1"
 COLUMNS = (
@@ -21,7 +22,7 @@ COLUMNS = (
 PLAIN_QUESTION = "changed"
 """The only kind of table that can stand in for ballots: changed ballots, to elect anyone else."""
 
-_FACTS = ("unrecorded", "position_gaps", "manifest")
+_FACTS = ("unrecorded", "position_gaps", "manifest", "basis", "differences")
 _SEPARATOR = "|"
 _NO_PARTY = "(none)"
 _COALITION_COLUMN = re.compile(r"(to|from) .* \[(.*)\] margin")
@@ -49,6 +50,8 @@ def fact_columns(seats: Sequence[Seat]) -> dict[str, list[object]]:
         "unrecorded": [seat.unrecorded for seat in seats],
         "position_gaps": [seat.gaps for seat in seats],
         "manifest": [("no", "yes")[seat.has_manifest] * some for seat in seats],
+        "basis": [Basis.TALLIES.value * seat.from_tallies for seat in seats],
+        "differences": [next(iter(seat.differences), "") for seat in seats],
     }
     return {heading: cells for heading, cells in columns.items() if any(cells)}
 
@@ -60,6 +63,7 @@ def read_saved_margins(source: Source, has_manifest: bool) -> list[Seat]:
             _seat(entry),
             unrecorded=entry.number("unrecorded") if entry["unrecorded"] else 0,
             gaps=entry["position_gaps"],
+            differences=tuple(filter(None, [entry["differences"]])),
             has_manifest=entry["manifest"].lower() == "yes" if entry["manifest"] else has_manifest,
         )
         for entry in read_table(source, dict.fromkeys((*COLUMNS, *_FACTS), ()), COLUMNS)
@@ -72,7 +76,8 @@ def _seat(entry: Entry) -> Seat:
         raise InputError(entry.where, f"the format is not {FORMAT}. {cure}, or upgrade `audit`.")
     if entry["question"] != PLAIN_QUESTION:
         problem = f"these margins are for '{entry['question']}'."
-        raise InputError(entry.where, f"{problem} {cure}, with no --by, --elect or --seat.")
+        options = "--by, --elect, --seat or --contenders"
+        raise InputError(entry.where, f"{problem} {cure}, with no {options}.")
     parties = tuple(None if p == _NO_PARTY else p for p in entry.text("parties").split(_SEPARATOR))
     if (entry["party"] or None) not in parties:
         raise InputError(entry.where, f"the winner's party is not among the parties. {cure}.")
@@ -88,13 +93,16 @@ def _seat(entry: Entry) -> Seat:
             bound = title.removesuffix("margin") + "upper_bound"
             targets = own if match[1] == "to" else everyone - own
             saved[targets] = _margin(entry.where, entry.others, title, bound, ballots)
-    last_round = None
+    last_round, tallied = None, entry["basis"].lower() == Basis.TALLIES
     if len(parties) > 1:
         own_margin = _margin(entry.where, entry.cells, "margin", "upper_bound", ballots)
         if any(m.upper < own_margin.lower for t, m in saved.items() if winner not in t):
             raise InputError(entry.where, f"the margins in this row contradict each other. {cure}.")
         saved[everyone - {winner}] = own_margin
-        last_round = entry.number("last_round_margin")
+        if entry["last_round_margin"] or not tallied:  # tallies may stop at a majority
+            last_round = entry.number("last_round_margin")
+    if tallied:
+        saved = {targets: Bounds(m.lower, m.upper) for targets, m in saved.items()}
     names = tuple(entry.text("winner") if c == winner else "" for c in range(len(parties)))
     return Seat(entry.text("seat"), ballots, names, parties, winner, last_round, saved=saved)
 

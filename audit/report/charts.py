@@ -2,22 +2,43 @@
 
 import io
 import math
+import os
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import chdir, contextmanager
+from pathlib import Path
 from typing import Any
 
-import matplotlib
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullLocator
-
 from audit.report.view import Chart, Dot
+
+
+@contextmanager
+def _without_users_settings() -> Iterator[None]:
+    """On import, matplotlib reads the environment and the working folder, and fails on a fault."""
+    own = {name: os.environ.pop(name, None) for name in ("MPLBACKEND", "MATPLOTLIBRC")}
+    os.environ["MATPLOTLIBRC"] = os.devnull
+    try:
+        with chdir(Path(__file__).parent):
+            yield
+    finally:
+        del os.environ["MATPLOTLIBRC"]
+        os.environ.update({name: value for name, value in own.items() if value is not None})
+
+
+with _without_users_settings():
+    import matplotlib
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import FuncFormatter, NullLocator
 
 _ROWS_IN_ONE_PANEL = 30
 _INCHES_A_ROW = {1: 0.145, 2: 0.115}  # so that a hundred seats fit under the verdict on A4
 _MOST_ROWS = 160
 _LONGEST_LABEL = 28
+_LONGEST_LEGEND = 70
+_LEGEND_LINE = 110
+_DEFAULTS: Any = {k: v for k, v in dict.items(matplotlib.rcParamsDefault) if k != "backend"}
 _STYLE: Any = {
     "svg.fonttype": "none",  # text stays text: it can be searched, and is escaped as text
     "text.parse_math": False,
@@ -35,7 +56,7 @@ def svg(chart: Chart) -> str:
     panels = 1 if len(dots) <= _ROWS_IN_ONE_PANEL else 2
     rows = math.ceil(len(dots) / panels)
     with (
-        matplotlib.rc_context(_STYLE | {"svg.hashsalt": chart.title}),
+        matplotlib.rc_context(_DEFAULTS | _STYLE | {"svg.hashsalt": chart.title}),
         warnings.catch_warnings(action="ignore"),  # of glyphs that the browser, not we, must find
     ):
         figure = Figure(figsize=(7.2, 0.9 + _INCHES_A_ROW[panels] * rows), layout="constrained")
@@ -45,7 +66,11 @@ def svg(chart: Chart) -> str:
             _draw(panel, chart, dots[number * rows : (number + 1) * rows], rows)
         _scale(axes[0], chart)
         legend = {n: h for a in axes for h, n in zip(*a.get_legend_handles_labels(), strict=True)}
-        figure.legend(legend.values(), legend, loc="outside upper center", ncols=3, frameon=False)
+        names = [_label(name, _LONGEST_LEGEND) for name in legend]
+        abreast = 3 if sum(sorted(map(len, names))[-3:]) < _LEGEND_LINE else 2
+        figure.legend(
+            legend.values(), names, loc="outside upper center", ncols=abreast, frameon=False
+        )
         stream = io.StringIO()
         figure.savefig(
             stream, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
@@ -56,11 +81,22 @@ def svg(chart: Chart) -> str:
     return re.sub(r'<g id="[^"]*"', "<g", markup)
 
 
+def _label(text: str, longest: int) -> str:
+    return "".join(filter(str.isprintable, text[:longest])) + "…" * (len(text) > longest)
+
+
 def _draw(panel: Axes, chart: Chart, dots: Sequence[Dot], rows: int) -> None:
     placed = list(enumerate(dots))
     for row, dot in placed:
         if dot.other is not None:
             panel.plot([dot.value, dot.other], [row, row], color="#555555", linewidth=0.8)
+    if ranges := [(row, dot.value, dot.upper) for row, dot in placed if dot.upper is not None]:
+        bars = zip(*ranges, strict=True)
+        panel.hlines(*bars, color="#9dbbdb", linewidth=3.5, zorder=2.5, label="Up to upper bound")
+    if guesses := [(dot.estimate, row) for row, dot in placed if dot.estimate is not None]:
+        x, y = zip(*guesses, strict=True)
+        label = "Estimate (not proven)"
+        panel.scatter(x, y, 12, "black", marker="x", linewidths=0.7, zorder=4, label=label)
     series = (
         (
             chart.other_name,
@@ -90,10 +126,7 @@ def _draw(panel: Axes, chart: Chart, dots: Sequence[Dot], rows: int) -> None:
             )
     if chart.limit is not None:
         panel.axvline(chart.limit, color="black", linestyle="--", linewidth=0.9, label="Risk limit")
-    labels = [
-        d.label if len(d.label) <= _LONGEST_LABEL else d.label[:_LONGEST_LABEL] + "…" for d in dots
-    ]
-    panel.set_yticks(range(len(dots)), ["".join(filter(str.isprintable, text)) for text in labels])
+    panel.set_yticks(range(len(dots)), [_label(dot.label, _LONGEST_LABEL) for dot in dots])
     panel.set_ylim(rows - 0.4, -0.6)
     panel.grid(color="#e4e4e4", linewidth=0.5)
     panel.tick_params(axis="y", length=0, pad=6)
@@ -105,7 +138,9 @@ def _draw(panel: Axes, chart: Chart, dots: Sequence[Dot], rows: int) -> None:
 
 
 def _scale(panel: Axes, chart: Chart) -> None:
-    values = [v for d in chart.dots for v in (d.value, d.other, chart.limit) if v is not None]
+    values = [
+        v for d in chart.dots for v in (d.value, d.other, d.upper, chart.limit) if v is not None
+    ]
     positive = [value for value in values if value > 0] or [1]
     low = 10.0 ** math.floor(math.log10(min(positive)))
     high = max(1.3 * max(positive), 10 * low)

@@ -30,6 +30,7 @@ def check_report(report: IncidentReport) -> Report:
     on_government, on_seats = _government(report), _seats(report, seats)
     verdict = on_seats + on_government if len(seats) == 1 else on_government + on_seats
     verdict[0] = verdict[0].replace("It", _subject(report), 1)
+    verdict[0] = words.assuming(report.cautions, report.contenders) + verdict[0]
     if report.unlabelled:
         verdict.append(
             f"That includes {plural(report.unlabelled, 'paper')} whose records do not say whether "
@@ -38,13 +39,14 @@ def check_report(report: IncidentReport) -> Report:
     if any(finding.could_change for finding in findings):
         verdict.append(_NOT_AN_ACCUSATION)
     if any(finding.could_change is None for finding in findings):
-        verdict.append(_why_open(election))
+        verdict.append(_why_open(election, report.contenders))
     sections: list[Table | Points] = [_table(report, seats), *_witnesses(report, seats)]
     sections.append(Points("What this assumes", _ASSUMPTIONS))
     entries = [_seat_entry(report, name, finding) for name, finding in report.seats.items()]
     document = document_head("check", election, report.cautions) | {
         "incident": report.total and vars(report.total),
         "channel": report.channel,
+        "contenders": report.contenders,
         "unlabelled": report.unlabelled,
         "papers": report.total.size if report.total else _located_size(report),
         "seats": entries,
@@ -65,6 +67,8 @@ def check_report(report: IncidentReport) -> Report:
         "exact",
     )
     csv = columns(entries, seat="name", **{field: field for field in fields})
+    if words.assuming(report.cautions, report.contenders):
+        csv = [[*csv[0], "contenders"], *([*row, report.contenders] for row in csv[1:])]
     return Report(election.name, verdict, sections, document, csv, [_chart(seats)])
 
 
@@ -129,10 +133,14 @@ def _seats(report: IncidentReport, seats: list[tuple[str, Finding]]) -> list[str
     return sentences or ["It could not have changed any seat."]
 
 
-def _why_open(election: Election) -> str:
+def _why_open(election: Election, contenders: int | None) -> str:
     if election.has_ballots:
         return "The time limit left something open. Run it again with a larger --time-limit."
-    return "What the saved margins leave open can be settled with the ballots."
+    if election.from_saved:
+        return "What the saved margins leave open can be settled with the ballots."
+    return "What is open turns on preferences that the tallies do not show." + (
+        "" if contenders else " --contenders 3 assumes that only the last three could win."
+    )
 
 
 def _short_text(finding: Finding) -> str:
@@ -161,21 +169,26 @@ def _witnesses(report: IncidentReport, seats: list[tuple[str, Finding]]) -> list
     def told(finding: Finding) -> list[str]:
         return [
             f"{name}: {' '.join(words.witness_sentences(report.election.seat(name), witness))}"
-            for name, witness in finding.witnesses.items()
+            for name, witness in finding.ways.items()
         ]
 
-    checked = "(checked by counting again)"
     sections = [
-        Points(f"One way to {words.route_text(route)} {checked}", told(finding))
-        for route, finding in report.parliament
-        if finding.witnesses
+        Points(
+            f"One way to {words.route_text(route)} {words.how_checked(f.ways.values())}", told(f)
+        )
+        for route, f in report.parliament
+        if f.ways
     ][:1]
-    shown = [finding for _, finding in seats if finding.witnesses]
-    shown.sort(key=lambda f: sum(c.ballots for w in f.witnesses.values() for c in w.changes))
+    shown = sorted((finding for _, finding in seats if finding.ways), key=_ballots_altered)
+    checked = words.how_checked(way for finding in shown for way in finding.ways.values())
     points = [point for finding in shown[:_SEATS_TOLD_IN_FULL] for point in told(finding)]
     if len(shown) > _SEATS_TOLD_IN_FULL:
         points.append("--seat or --json gives a way for each of the others.")
     return sections + [Points(f"One way to change a seat {checked}", points)] * bool(points)
+
+
+def _ballots_altered(finding: Finding) -> int:
+    return sum(way.size(kind) for way in finding.ways.values() for kind in Kind)
 
 
 def _chart(seats: list[tuple[str, Finding]]) -> Chart:
@@ -186,6 +199,7 @@ def _chart(seats: list[tuple[str, Finding]]) -> Chart:
             f"{f.short_by:,}" if f.short_by else _VERDICT[f.could_change],
             None,
             not f.short_by,
+            None if f.short_by == f.short_by_at_most else f.short_by_at_most,
         )
         for name, f in seats
         if f.short_by is not None
@@ -204,7 +218,7 @@ def _entry(finding: Finding) -> dict[str, Any]:
 
 
 def _witness_entries(election: Election, finding: Finding) -> dict[str, Any]:
-    return {s: witness_entry(election.seat(s), w) for s, w in finding.witnesses.items()}
+    return {s: witness_entry(election.seat(s), w) for s, w in finding.ways.items()}
 
 
 def _seat_entry(report: IncidentReport, name: str, finding: Finding) -> dict[str, Any]:

@@ -26,13 +26,18 @@ class Points:
 
 @dataclass(frozen=True)
 class Dot:
-    """One row of a chart: a value, perhaps a second to set beside it, and whether it is marked."""
+    """One row of a chart: a value, perhaps a second to set beside it, and whether it is marked.
+
+    A value that is a lower bound has an `upper` one, and may have an `estimate` between them.
+    """
 
     label: str
     value: float
     text: str
     other: float | None = None
     marked: bool = False
+    upper: float | None = None
+    estimate: float | None = None
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,17 @@
 """Numbers, seats and witnesses as they are put into sentences and JSON."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, Context, Decimal
 
 from audit.common.names import join, plural
+from audit.election.cautions import Caution
 from audit.election.model import Election, Seat
 from audit.report.view import Chart, Dot
+from audit.survey.margins import estimate_of
 from margins import Kind, Margin, Witness
 from margins.contest import Ranking
 from margins.parliament import ParliamentMargin, Route
+from margins.published import Recipe
 
 ALTERED = {Kind.CHANGED: "changing", Kind.ADDED: "adding", Kind.REMOVED: "removing"}
 _RANKINGS_TOLD = 3
@@ -52,6 +55,24 @@ def ballots_text(lower: int, upper: int | None, noun: str = "ballot") -> str:
     return f"at least {plural(lower, noun)} (a proven bound; {upper:,} would do)"
 
 
+def range_text(lower: int, upper: int, estimate: int | None) -> str:
+    """Bounds from tallies for a sentence.
+
+    >>> range_text(19, 19, 19), range_text(21, 531, 531)
+    ('exactly 19', 'between 21 and 531, probably 531 (an estimate)')
+    """
+    if lower == upper:
+        return f"exactly {lower:,}"
+    guess = "" if estimate is None else f", probably {estimate:,} (an estimate)"
+    return f"between {lower:,} and {upper:,}{guess}"
+
+
+def assuming(cautions: Iterable[Caution], contenders: int | None) -> str:
+    """What goes before a verdict that rests on an assumption of who could win."""
+    rests = any(caution.kind == "contenders" for caution in cautions)
+    return f"Assume that only the last {contenders} candidates could win a seat. " * rests
+
+
 def winner_text(seat: Seat) -> str:
     """The winner for a table. Where candidates have only numbers, the party says more."""
     if seat.party and seat.winner_name.isdecimal():
@@ -83,14 +104,46 @@ def parliament_sentence(found: ParliamentMargin, by: Kind) -> str:
         if route.change == "loses":
             return f"{route.coalition.name} cannot lose its majority: too few seats were contested."
         return f"{route.coalition.name} stands in too few seats to win a majority."
+    if found.upper and found.estimate is not None:
+        return (
+            f"{ALTERED[by].capitalize()} ballots in {plural(route.needed, 'seat')} would "
+            f"{route_text(route)}. It takes {range_text(found.lower, found.upper, found.estimate)}."
+        )
     how = f"{ALTERED[by].capitalize()} {ballots_text(found.lower, found.upper)}"
     if found.upper == 0:
         how = "Breaking ties the other way"
     return f"{how} in {plural(route.needed, 'seat')} would {route_text(route)}."
 
 
-def witness_sentences(seat: Seat, witness: Witness) -> list[str]:
+def how_checked(ways: Iterable[Witness | Recipe]) -> str:
+    """Why these changes are known to work, for a heading."""
+    if any(isinstance(way, Recipe) for way in ways):
+        return "(it works on any ballots with these tallies)"
+    return "(checked by counting again)"
+
+
+def _recipe_sentences(seat: Seat, recipe: Recipe) -> list[str]:
+    steps, when = [], f"in round {recipe.round + 1}"
+    for move in recipe.moves:
+        ballots = plural(move.ballots, "ballot")
+        source, to = (None if c is None else seat.label(c) for c in (move.source, move.to))
+        if source and to:
+            steps.append(f"Change {ballots} that {source} holds {when} to go to {to} instead.")
+        else:
+            steps.append(f"{'Add' if to else 'Remove'} {ballots} with {to or source} first.")
+    if recipe.round and recipe.size(Kind.CHANGED):
+        steps.append("Take those that were transferred last, and keep their earlier preferences.")
+    if recipe.winner is None:
+        end = f"{seat.label(seat.winner)} goes out {when}, if not before"
+    else:
+        end = f"{seat.label(recipe.winner)} has at least half of the votes {when}, and wins"
+    return [*steps, f"Then {end}, with any tie going that way."]
+
+
+def witness_sentences(seat: Seat, witness: Witness | Recipe) -> list[str]:
     """A witness in words: what to change, and how the count then goes."""
+    if isinstance(witness, Recipe):
+        return _recipe_sentences(seat, witness)
 
     def marked(ranking: Ranking) -> str:
         names = (seat.label(c).removeprefix("candidate ") for c in ranking)
@@ -123,25 +176,36 @@ def witness_sentences(seat: Seat, witness: Witness) -> list[str]:
 
 
 def margin_chart(
-    seats: Sequence[tuple[Seat, Margin | None]], deciding: Sequence[str], by: Kind = Kind.CHANGED
+    seats: Sequence[tuple[Seat, Margin | None]],
+    deciding: Sequence[str],
+    by: Kind = Kind.CHANGED,
+    purpose: str = "",
 ) -> Chart:
-    """Seats by margin, against their last-round margins."""
+    """Seats by margin, against their last-round margins.
+
+    `purpose` ends 'Margin ...' if these are not margins of victory, as in 'to elect Labor'.
+    """
+    plain = by is Kind.CHANGED and not purpose
     dots = [
         Dot(
             seat.name,
             margin.lower,
-            f"{margin.lower:,}" + "+" * (not margin.exact),
+            margin_text(margin),
             seat.last_round_margin if by is Kind.CHANGED else None,
             seat.name in deciding,
+            None if margin.exact else margin.upper,
+            None if margin.exact else estimate_of(margin),
         )
         for seat, margin in seats
         if margin
     ]
-    return Chart(
-        "Seats by margin",
-        f"Ballots {by}",
-        sorted(dots, key=lambda dot: dot.value),
-        "True margin",
-        "True margin of a seat that decides the majority",
-        "Last-round margin",
+    name = " ".join(
+        filter(None, ("Margin", f"in {by} ballots" * (by is not Kind.CHANGED), purpose))
     )
+    marked = "In a seat that decides the majority"
+    if any(dot.upper is not None for dot in dots):
+        name += ": lower bound"
+    elif plain:
+        name, marked = "True margin", "True margin of a seat that decides the majority"
+    dots.sort(key=lambda dot: dot.upper or dot.value)
+    return Chart("Seats by margin", f"Ballots {by}", dots, name, marked, "Last-round margin")

@@ -7,6 +7,7 @@ from audit.election.cautions import Caution
 from audit.election.model import Election, Seat
 from margins import Witness
 from margins.parliament import ParliamentMargin
+from margins.published import Recipe
 
 
 def parliament_entry(found: ParliamentMargin) -> dict[str, Any]:
@@ -39,7 +40,7 @@ def document_head(command: str, election: Election, cautions: Sequence[Caution])
     return {
         "format": f"audit-{command}/1",
         "election": election.name,
-        "margins_recomputed": election.has_ballots,
+        "margins_recomputed": not election.from_saved,
         "warning": next((c.message for c in cautions if c.kind == "saved-margins"), None),
         "cautions": caution_entries(cautions),
     }
@@ -55,10 +56,24 @@ def names_of(seat: Seat, candidates: Sequence[int] | None) -> list[str] | None:
     return None if candidates is None else [seat.candidates[c] for c in candidates]
 
 
-def witness_entry(seat: Seat, witness: Witness | None) -> dict[str, Any] | None:
-    """A witness, for JSON."""
+def witness_entry(seat: Seat, witness: Witness | Recipe | None) -> dict[str, Any] | None:
+    """A witness, for JSON. One from tallies moves ballots between the piles of one round."""
     if witness is None:
         return None
+    if isinstance(witness, Recipe):
+
+        def pile(holder: int | None) -> list[str] | None:
+            return None if holder is None else [seat.candidates[holder]]
+
+        return {
+            "changes": [
+                {"ballots": move.ballots, "from": pile(move.source), "to": pile(move.to)}
+                for move in witness.moves
+            ],
+            "round": witness.round + 1,
+            "order": None,
+            "winner": None if witness.winner is None else seat.candidates[witness.winner],
+        }
     return {
         "changes": [
             {"ballots": c.ballots, "from": names_of(seat, c.before), "to": names_of(seat, c.after)}

@@ -1,17 +1,27 @@
 """Whether a known incident could have changed a seat, or the government."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from audit.common.work import Work
-from audit.election.cautions import Caution, on_the_count
+from audit.election.cautions import Caution, on_contenders, on_the_count
 from audit.election.channels import find_channel
 from audit.election.model import Election, Seat
-from audit.survey.margins import Answers, answer, on_route, questions_for
+from audit.survey.margins import (
+    Answers,
+    answer,
+    compute,
+    on_formal_papers,
+    on_route,
+    questions_for,
+    way_of,
+)
 from margins import Kind, Margin, Witness
 from margins.contest import Candidates
-from margins.incident import Incident, channel_shortfalls, incident_shortfalls, shortfall
+from margins.incident import Incident, channel_shortfalls, shortfall
 from margins.parliament import Route, parliament_margin
+from margins.published import Recipe, from_count, share_between
+from margins.witness import in_full
 
 
 @dataclass(frozen=True)
@@ -19,14 +29,21 @@ class Finding:
     """The incident falls from `short_by` to `short_by_at_most` ballots of one `kind` short.
 
     If it could have made the change, `seats` says where, and `witnesses` says how wherever there
-    were ballots to replay. `short_by` is None if no number of ballots would be enough.
+    were ballots to replay, and `recipes` wherever there were only tallies. `short_by` is None if
+    no number of ballots would be enough.
     """
 
     kind: Kind
     short_by: int | None
     short_by_at_most: int | None
     seats: tuple[str, ...]
-    witnesses: Mapping[str, Witness]
+    witnesses: Mapping[str, Witness] = field(repr=False)
+    recipes: Mapping[str, Recipe] = field(default_factory=dict, repr=False)
+
+    @property
+    def ways(self) -> dict[str, Witness | Recipe]:
+        """How each seat could have been changed."""
+        return {**self.witnesses, **self.recipes}
 
     @property
     def could_change(self) -> bool | None:
@@ -52,21 +69,36 @@ class IncidentReport:
     total: Incident | None = None
     channel: str | None = None
     unlabelled: int = 0
+    contenders: int | None = None
+
+    def __repr__(self) -> str:
+        could = [name for name, finding in self.seats.items() if finding.could_change]
+        routes = {route.coalition.name: finding.could_change for route, finding in self.parliament}
+        return f"IncidentReport({self.election.name!r}, could_change={could}, parliament={routes})"
 
     @property
     def cautions(self) -> list[Caution]:
         """What this answer must not be quoted without."""
-        return on_the_count(self.election)
+        return on_contenders(self.election.seats, self.contenders) + on_the_count(self.election)
 
 
 def check_incident(
-    election: Election, incident: Incident | Mapping[str, Incident], work: Work | None = None
+    election: Election,
+    incident: Incident | Mapping[str, Incident],
+    work: Work | None = None,
+    *,
+    contenders: int | None = None,
 ) -> IncidentReport:
-    """Check a total that may lie anywhere, or else incidents that each lie in a named seat."""
+    """Check a total that may lie anywhere, or else incidents that each lie in a named seat.
+
+    `contenders` assumes that, in a seat with only tallies, only so many of the last could win.
+    """
     if isinstance(incident, Incident):
-        return _check_total(election, incident, work or Work())
-    located = {election.seat(name).name: own for name, own in incident.items()}
-    return _check_located(election, located, work or Work())
+        report = _check_total(election, incident, work or Work(), contenders)
+    else:
+        located = {election.seat(name).name: own for name, own in incident.items()}
+        report = _check_located(election, located, work or Work(), contenders)
+    return replace(report, contenders=contenders)
 
 
 def check_channel(
@@ -81,7 +113,8 @@ def check_channel(
         name: (election.seat(name).contest, own, found.ballots.get(name, {}))
         for name, own in questions_for(seats, routes).items()
     }
-    answers = (work or Work()).for_each_seat("Checking seats", channel_shortfalls, tasks)
+    shortfalls = (work or Work()).for_each_seat("Checking seats", channel_shortfalls, tasks)
+    answers = on_formal_papers(election, shortfalls)
     return IncidentReport(
         election,
         {s.name: _of_seat(s, answers, Kind.CHANGED) for s in seats},
@@ -93,13 +126,15 @@ def check_channel(
 
 
 def _check_located(
-    election: Election, located: Mapping[str, Incident], work: Work
+    election: Election, located: Mapping[str, Incident], work: Work, contenders: int | None
 ) -> IncidentReport:
     seats = [seat for seat in election.seats if seat.name in located]
     routes = election.routes()
     # A seat's shortfall is in its incident's own kind of ballot. To be added up they need one kind.
-    own = _shortfalls(election, located, questions_for(seats, []), work, own_kind=True)
-    shared = _shortfalls(election, located, questions_for([], routes), work, own_kind=False)
+    own = _shortfalls(election, located, questions_for(seats, []), work, contenders, own_kind=True)
+    shared = _shortfalls(
+        election, located, questions_for([], routes), work, contenders, own_kind=False
+    )
     return IncidentReport(
         election,
         {s.name: _of_seat(s, own, _kind(election, located[s.name])) for s in seats},
@@ -108,18 +143,21 @@ def _check_located(
     )
 
 
-def _check_total(election: Election, incident: Incident, work: Work) -> IncidentReport:
+def _check_total(
+    election: Election, incident: Incident, work: Work, contenders: int | None
+) -> IncidentReport:
     routes, kind = election.routes(), _kind(election, incident)
     everywhere = dict.fromkeys((seat.name for seat in election.seats), incident)
-    if not election.has_ballots:
-        answers = _shortfalls(election, everywhere, questions_for(election.seats, []), work, True)
+    if election.from_saved:
+        questions = questions_for(election.seats, [])
+        answers = _shortfalls(election, everywhere, questions, work, None, own_kind=True)
         findings = [_total_from_saved(election, route, incident, work) for route in routes]
     elif incident.mixed:
         questions = questions_for(election.seats, [r for r in routes if r.needed == 1])
-        answers = _shortfalls(election, everywhere, questions, work, own_kind=True)
-        findings = [_shared(election, route, incident, answers, work) for route in routes]
+        answers = _shortfalls(election, everywhere, questions, work, contenders, own_kind=True)
+        findings = [_shared(election, r, incident, answers, work, contenders) for r in routes]
     else:
-        margins = answer(election, questions_for(election.seats, routes), kind, work)
+        margins = answer(election, questions_for(election.seats, routes), kind, work, contenders)
         answers = {
             seat: {targets: shortfall(margin, incident.size) for targets, margin in own.items()}
             for seat, own in margins.items()
@@ -130,7 +168,7 @@ def _check_total(election: Election, incident: Incident, work: Work) -> Incident
 
 
 def _kind(election: Election, incident: Incident) -> Kind:
-    return incident.cost.by if election.has_ballots else Kind.CHANGED
+    return Kind.CHANGED if election.from_saved else incident.cost.by
 
 
 def _shortfalls(
@@ -138,33 +176,30 @@ def _shortfalls(
     located: Mapping[str, Incident],
     questions: dict[str, list[Candidates]],
     work: Work,
+    contenders: int | None,
     own_kind: bool,
 ) -> Answers:
     seats = {seat.name: seat for seat in election.seats}
     incidents = {name: located.get(name, Incident()) for name in questions}
-    if not election.has_ballots:
+    if election.from_saved:
         saved = answer(election, questions, Kind.CHANGED, work)
         return {
             name: {t: _from_saved(seats[name], t, saved[name][t], incidents[name]) for t in own}
             for name, own in questions.items()
         }
-    tasks = {
-        name: (
-            seats[name].contest,
-            questions[name],
-            i,
-            i.cost if own_kind else i.in_changed_ballots,
-        )
-        for name, i in incidents.items()
+    costs = {name: i.cost if own_kind else i.in_changed_ballots for name, i in incidents.items()}
+    return {
+        name: {t: shortfall(m, incidents[name].amount(costs[name].by)) for t, m in own.items()}
+        for name, own in compute(election, questions, costs, work, contenders).items()
     }
-    return work.for_each_seat("Checking seats", incident_shortfalls, tasks)
 
 
 def _from_saved(seat: Seat, targets: Candidates, margin: Margin, incident: Incident) -> Margin:
     """What a saved margin proves about an incident. docs/methods.md gives the reasons."""
     lower = seat.saved[seat.challengers].lower if incident.missing else margin.lower
     upper = margin.upper - min(incident.missing, incident.ineligible)
-    if targets == seat.challengers and seat.last_round_margin is not None:
+    # A table does not say by how much its tallies failed to add up.
+    if targets == seat.challengers and seat.last_round_margin is not None and not seat.from_tallies:
         upper = min(upper, seat.last_round_margin - (incident.missing + incident.ineligible) // 2)
     return Margin(max(0, lower - incident.size), max(0, upper - incident.changed))
 
@@ -184,10 +219,17 @@ def _total_from_saved(election: Election, route: Route, incident: Incident, work
 
 
 def _shared(
-    election: Election, route: Route, incident: Incident, answers: Answers, work: Work
+    election: Election,
+    route: Route,
+    incident: Incident,
+    answers: Answers,
+    work: Work,
+    contenders: int | None,
 ) -> Finding:
     if route.needed == 1 or not route.possible:
         return _of_route(route, answers, Kind.CHANGED)
+    if any(election.seat(name).tallies for name in route.targets):
+        return _shared_by_tallies(election, route, incident, contenders)
     from margins.incident.shared import share_incident  # Pyomo is slow to import
 
     work.progress(f"Sharing the incident between seats ({route.coalition.name})", 0, 1)
@@ -199,16 +241,41 @@ def _shared(
     found = share_incident(seats, route.needed, incident, work.time_limit)
     at_most = max(0, found.upper - incident.changed)
     witnesses = found.witnesses if at_most == 0 else {}
+    if election.rules.short_is_informal:
+        contests = {contest.name: contest for contest, _ in seats}
+        witnesses = {name: in_full(contests[name], own) for name, own in witnesses.items()}
     lower = max(0, found.lower - incident.changed)
     return Finding(Kind.CHANGED, lower, at_most, tuple(witnesses), witnesses)
+
+
+def _shared_by_tallies(
+    election: Election, route: Route, incident: Incident, contenders: int | None
+) -> Finding:
+    """A seat with ballots takes part by the tallies that they give."""
+    seats, assumed = {}, {}
+    for name, targets in route.targets.items():
+        seat = election.seat(name)
+        published = from_count(seat.count) if seat.count else seat.tallies
+        assert published is not None
+        seats[name] = published, targets
+        allowed = published.last(contenders) if contenders and seat.tallies else targets
+        if targets & allowed:
+            assumed[name] = published, targets & allowed
+    cost = incident.in_changed_ballots
+    lower, upper, recipes = share_between(seats, route.needed, cost)
+    if assumed != seats:
+        enough = len(assumed) >= route.needed
+        lower = min(upper, share_between(assumed, route.needed, cost)[0]) if enough else upper
+    lower, upper = max(0, lower - incident.changed), max(0, upper - incident.changed)
+    recipes = {} if upper else recipes
+    return Finding(Kind.CHANGED, lower, upper, tuple(recipes), {}, recipes)
 
 
 def _of_seat(seat: Seat, answers: Answers, kind: Kind) -> Finding:
     if not seat.challengers:
         return Finding(kind, None, None, (), {})
     short = answers[seat.name][seat.challengers]
-    witnesses = {seat.name: short.witness} if short.witness else {}
-    return Finding(kind, short.lower, short.upper, (seat.name,) * (short.upper == 0), witnesses)
+    return _finding(kind, short.lower, short.upper, {seat.name: short})
 
 
 def _of_route(route: Route, answers: Answers, kind: Kind, allowed: int = 0) -> Finding:
@@ -218,7 +285,13 @@ def _of_route(route: Route, answers: Answers, kind: Kind, allowed: int = 0) -> F
     if total.lower is None or total.upper is None:
         return Finding(kind, None, None, (), {})
     cheapest = sorted(margins, key=lambda seat: margins[seat].upper)[: route.needed]
-    seats = tuple(cheapest) if total.upper <= allowed else ()
-    witnesses = {seat: witness for seat in seats if (witness := margins[seat].witness)}
     lower, upper = max(0, total.lower - allowed), max(0, total.upper - allowed)
-    return Finding(kind, lower, upper, seats, witnesses)
+    return _finding(kind, lower, upper, {seat: margins[seat] for seat in cheapest})
+
+
+def _finding(kind: Kind, lower: int, upper: int, margins: Mapping[str, Margin]) -> Finding:
+    """A shortfall; and, if there is none, the changes behind these seats' margins."""
+    ways = {} if upper else {seat: way_of(margin) for seat, margin in margins.items()}
+    witnesses = {seat: way for seat, way in ways.items() if isinstance(way, Witness)}
+    recipes = {seat: way for seat, way in ways.items() if isinstance(way, Recipe)}
+    return Finding(kind, lower, upper, tuple(ways), witnesses, recipes)

@@ -1,19 +1,21 @@
 """The margins of a whole election: each seat's, and each coalition's."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from audit.common.errors import AuditError
 from audit.common.names import fold, suggest
 from audit.common.work import Work
-from audit.election.cautions import Caution, on_the_count
+from audit.election.cautions import Caution, on_contenders, on_the_count
 from audit.election.model import Election, Seat
-from margins import Kind, Margin
+from margins import Kind, Margin, Witness
 from margins.contest import Candidates
 from margins.cost import Cost
 from margins.parliament import Coalition, ParliamentMargin, Route, parliament_margin
+from margins.published import Bounds, Recipe, find_bounds, with_estimates
 from margins.search import find_margins
+from margins.witness import in_full
 
 Questions: TypeAlias = dict[str, list[Candidates]]
 """For each seat, the sets of candidates whose election is asked about."""
@@ -39,12 +41,20 @@ class Survey:
     elect: tuple[str, ...]
     seats: tuple[SeatMargin, ...]
     parliament: tuple[ParliamentMargin, ...]
-    answers: Answers = field(repr=False)
+    answers: Answers
+    contenders: int | None = None
+
+    def __repr__(self) -> str:
+        routes = {
+            found.route.coalition.name: (found.lower, found.upper) for found in self.parliament
+        }
+        return f"Survey({self.election.name!r}, seats={len(self.seats)}, parliament={routes})"
 
     @property
     def cautions(self) -> list[Caution]:
         """What this answer must not be quoted without."""
-        return on_the_count(self.election)
+        seats = (found.seat for found in self.seats)
+        return on_contenders(seats, self.contenders) + on_the_count(self.election)
 
 
 def questions_for(seats: Iterable[Seat], routes: Iterable[Route]) -> Questions:
@@ -56,12 +66,16 @@ def questions_for(seats: Iterable[Seat], routes: Iterable[Route]) -> Questions:
     return questions
 
 
-def answer(election: Election, questions: Questions, by: Kind, work: Work) -> Answers:
-    """Compute margins from the ballots or, if they are absent, look them up in the saved table."""
+def answer(
+    election: Election, questions: Questions, by: Kind, work: Work, contenders: int | None = None
+) -> Answers:
+    """Margins from each seat's ballots, bounds from its tallies, or else its saved margins.
+
+    No answer has an estimate.
+    """
     seats = {seat.name: seat for seat in election.seats}
-    if election.has_ballots:
-        tasks = {name: (seats[name].contest, own, Cost(by)) for name, own in questions.items()}
-        return work.for_each_seat("Computing margins", find_margins, tasks)
+    if not election.from_saved:
+        return compute(election, questions, dict.fromkeys(questions, Cost(by)), work, contenders)
     if by is not Kind.CHANGED:
         election.need_ballots(f"A margin by {by} ballots")
     answers = {
@@ -72,6 +86,54 @@ def answer(election: Election, questions: Questions, by: Kind, work: Work) -> An
         if not answers[name].keys() >= set(own):
             election.need_ballots(f"This margin, which was not saved for {name},")
     return answers
+
+
+def compute(
+    election: Election,
+    questions: Questions,
+    costs: Mapping[str, Cost],
+    work: Work,
+    contenders: int | None = None,
+) -> Answers:
+    """Answer each seat's questions by its own cost. Ballots need no assumption of `contenders`."""
+    if contenders is not None and contenders < 2:
+        raise AuditError("There must be at least 2 contenders: the winner and a challenger.")
+    seats = [election.seat(name) for name in questions]
+    tasks = {s.name: (s.contest, questions[s.name], costs[s.name]) for s in seats if s.contest}
+    found = work.for_each_seat("Computing margins", find_margins, tasks)
+    answers = dict(on_formal_papers(election, found))
+    for seat in seats:
+        if seat.tallies:
+            work.progress("Bounding margins", len(answers), len(seats))
+            own = questions[seat.name]
+            answers[seat.name] = find_bounds(seat.tallies, own, costs[seat.name], contenders)
+    return answers
+
+
+def on_formal_papers(election: Election, answers: Answers) -> Answers:
+    """The same margins, with witnesses whose new papers are formal under the election's rules."""
+    if not election.rules.short_is_informal:
+        return answers
+
+    def formal(seat: Seat, margin: Margin) -> Margin:
+        if seat.contest is None or margin.witness is None:
+            return margin
+        return replace(margin, witness=in_full(seat.contest, margin.witness))
+
+    return {
+        name: {targets: formal(election.seat(name), margin) for targets, margin in own.items()}
+        for name, own in answers.items()
+    }
+
+
+def estimate_of(margin: Margin | None) -> int | None:
+    """The guess that goes with bounds from tallies, if one was made."""
+    return margin.estimate if isinstance(margin, Bounds) else None
+
+
+def way_of(margin: Margin | None) -> Witness | Recipe | None:
+    """The change that achieves a margin's upper bound, if it is known."""
+    return margin.recipe if isinstance(margin, Bounds) else margin.witness if margin else None
 
 
 def on_route(route: Route, answers: Answers) -> dict[str, Margin]:
@@ -86,10 +148,12 @@ def seat_margins(
     elect: Sequence[str] = (),
     by: Kind | str = Kind.CHANGED,
     work: Work | None = None,
+    contenders: int | None = None,
 ) -> Survey:
     """Every seat's margin and every coalition's, or just one seat's.
 
     `elect` names parties, coalitions or candidates. A seat that one of them holds has margin 0.
+    `contenders` assumes that, in a seat with only tallies, only so many of the last could win.
     """
     seats = [election.seat(seat)] if seat else election.seats
     routes = [] if seat else election.routes()
@@ -99,18 +163,29 @@ def seat_margins(
         whole_parties = len(seats) > 1 and not people
         routes = [election.route(coalition)] if whole_parties else []
         targets = {s.name: _members(s, coalition, people) for s in seats}
-    questions = questions_for([], routes)
+    questions, by, work = questions_for([], routes), Kind(by), work or Work()
     for name, own in targets.items():
         questions[name] = [own] * bool(own) + questions.get(name, [])
-    answers = answer(election, questions, Kind(by), work or Work())
-    return Survey(
-        election,
-        Kind(by),
-        tuple(elect),
-        tuple(SeatMargin(s, targets[s.name], answers[s.name].get(targets[s.name])) for s in seats),
-        tuple(parliament_margin(route, on_route(route, answers)) for route in routes),
-        answers,
-    )
+    answers = dict(answer(election, questions, by, work, contenders))
+    tasks = {s.name: (s.tallies, answers[s.name], Cost(by), contenders) for s in seats if s.tallies}
+    if tasks:
+        answers |= work.for_each_seat("Estimating margins", with_estimates, tasks)
+    margins = []
+    for s in seats:
+        margin = answers[s.name].get(targets[s.name])
+        if contenders and s.tallies and targets[s.name].isdisjoint(s.tallies.last(contenders)):
+            margin = None
+        margins.append(SeatMargin(s, targets[s.name], margin))
+    parliament = tuple(_of_route(route, on_route(route, answers)) for route in routes)
+    return Survey(election, by, tuple(elect), tuple(margins), parliament, answers, contenders)
+
+
+def _of_route(route: Route, margins: Mapping[str, Margin]) -> ParliamentMargin:
+    found, guesses = parliament_margin(route, margins), list(map(estimate_of, margins.values()))
+    if all(guess is None for guess in guesses):
+        return found
+    likely = [m.upper if g is None else g for m, g in zip(margins.values(), guesses, strict=True)]
+    return replace(found, estimate=sum(sorted(likely)[: route.needed]))
 
 
 def _members(seat: Seat, coalition: Coalition, people: set[str]) -> Candidates:

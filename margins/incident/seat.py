@@ -58,7 +58,7 @@ class Incident:
 def shortfall(margin: Margin, allowed: int) -> Margin:
     """How many more ballots than `allowed` a change takes. The witness stays if none more."""
     lower, upper = max(0, margin.lower - allowed), max(0, margin.upper - allowed)
-    return Margin(lower, upper, None if upper else margin.witness, margin.solves)
+    return replace(margin, lower=lower, upper=upper, witness=None if upper else margin.witness)
 
 
 def incident_shortfalls(
