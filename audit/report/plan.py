@@ -42,7 +42,10 @@ def plan_report(plan: Plan, shown_seat: str | None = None) -> Report:
     fields = ("ballots", "winner", "party", "last_round_margin", "margin", "exact", "sample")
     csv = columns(document["seats"], seat="name", **{f: f for f in (*fields, "full_count")})
     deciding = closest[0].seats if closest else ()
-    charts = [words.margin_chart([(s.seat, s.margin) for s in seats], deciding), _chart(seats)]
+    purpose = ["to a winner who would affect the majority"] * (plan.goal is Goal.MAJORITY)
+    purpose += ["after votes in doubt"] * any(plan.steps.exposure.of(s.seat).size for s in seats)
+    plotted = [(s.seat, s.margin) for s in seats]
+    charts = [words.margin_chart(plotted, deciding, purpose=", ".join(purpose)), _chart(seats)]
     if exposed := [
         s.seat.name for s in seats if s.margin and s.seat.unrecorded >= s.margin.lower > 0
     ]:
