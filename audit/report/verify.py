@@ -7,11 +7,12 @@ from audit.survey.entries import caution_entries
 from audit.survey.proofs import Verification, VerifiedMajority, VerifiedSeat
 
 _PROBLEMS_TOLD = 10
-_MEANING = (
-    "Every step was checked in whole numbers, with no solver. An exact margin also has ballot "
-    "changes that were checked by counting again.",
-    "The proof is about the records. Whether they match the paper takes an audit.",
-)
+_CHECKED = "Every step was checked in whole numbers, with no solver."
+_BY_BASIS = {
+    "ballots": "An exact margin from ballots also has changes that were checked by counting again.",
+    "tallies": "A bound from tallies holds for every set of ballots that gives those tallies.",
+}
+_LIMIT = "The proof is about the count as recorded. Whether it matches the paper takes an audit."
 
 
 def verify_report(result: Verification) -> Report:
@@ -23,6 +24,9 @@ def verify_report(result: Verification) -> Report:
         for found in result.parliament
         if found.problem
     ]
+    assuming = any(caution.kind == "contenders" for caution in result.cautions) * (
+        f", assuming that only the last {result.contenders} candidates of a count could win"
+    )
     if problems:
         verdict = [f"The proof fails. {problems[0]}"]
         if len(problems) > _PROBLEMS_TOLD:
@@ -30,15 +34,18 @@ def verify_report(result: Verification) -> Report:
         sections += [Points("Also not proved", problems[1:])] * (len(problems) > 1)
     else:
         proved = [_seats_clause(result), *map(_majority_clause, result.parliament[:1])]
-        verdict = [f"Proved: {'; and '.join(proved)}."]
-        verdict += [f"Also proved: {_majority_clause(found)}." for found in result.parliament[1:]]
+        verdict = [f"Proved{assuming}: {'; and '.join(proved)}."]
+        also = "Also proved" + ", on that assumption" * bool(assuming)
+        verdict += [f"{also}: {_majority_clause(found)}." for found in result.parliament[1:]]
     if len(result.seats) > 1:
         sections.append(_table(result))
-    sections += [Points("What this means", _MEANING)] * result.verified
+    bases = [text for basis, text in _BY_BASIS.items() if basis in {s.basis for s in result.seats}]
+    sections += [Points("What this means", [_CHECKED, *bases, _LIMIT])] * result.verified
     document = {
         "format": "audit-verify/1",
         "election": result.election.name,
         "verified": result.verified,
+        "contenders": result.contenders,
         "cautions": caution_entries(result.cautions),
         "seats": [
             {"name": seat.name, "basis": seat.basis, "elect": seat.elect} | _outcome(seat)
@@ -98,7 +105,8 @@ def _table(result: Verification) -> Table:
     rows = []
     for seat in sorted(result.seats, key=lambda s: (s.verified, s.margin is None, s.margin)):
         figure = words.bounds(seat.margin, seat.margin if seat.upper is None else seat.upper)
-        how = "exactly" if seat.margin == seat.upper else "as a bound"
+        how = "at least" if seat.upper is None else "as bounds"
+        how = "exactly" if seat.margin == seat.upper else how
         how = "no margin" if seat.margin is None else how
         whom = "anyone else" if seat.elect is None else join(seat.elect, "or")
         rows.append((seat.name, figure, how if seat.verified else "FAILS", *[whom] * chosen))

@@ -61,6 +61,7 @@ class _Majority(_Stored, frozen=True):
 
 class _Proof(_Stored, frozen=True):
     complete: bool
+    contenders: Annotated[int, Field(ge=2)] | None
     seats: Annotated[list[_Seat], _most(limits.FILES), Field(min_length=1)]
     parliament: Annotated[list[_Majority], _most(limits.CANDIDATES)]
 
@@ -90,6 +91,9 @@ def read_proof(path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError):
         document = {}
     stated = document.get("format") if isinstance(document, dict) else None
+    if isinstance(stated, str) and stated.startswith("audit-plan/"):
+        problem = "this is a plan, whose proofs `audit sample` and `audit measure` check."
+        raise InputError(path, f"{problem} For `audit verify`, give a proof. {_CURE}")
     if not isinstance(stated, str) or not stated.startswith("audit-proof/"):
         raise InputError(path, f"this is not a whole proof file. {_CURE}")
     if stated != FORMAT:

@@ -9,7 +9,7 @@ from typing import Any
 from audit.common.errors import AuditError
 from audit.common.names import fold
 from audit.common.work import Work
-from audit.election.cautions import Caution, about, on_the_count
+from audit.election.cautions import Caution, about, on_contenders, on_the_count
 from audit.election.model import Election, Seat
 from audit.survey.margins import Survey
 from audit.survey.proof_file import read_proof, write_proof
@@ -56,11 +56,15 @@ class VerifiedMajority:
 
 @dataclass(frozen=True)
 class Verification:
-    """The answer to `audit verify`. `notices` tell where a new proof falls short of the search."""
+    """The answer to `audit verify`. `notices` tell where a new proof falls short of the search.
+
+    With `contenders`, the proof assumes that only so many could win a seat known by its tallies.
+    """
 
     election: Election
     seats: tuple[VerifiedSeat, ...]
     parliament: tuple[VerifiedMajority, ...]
+    contenders: int | None = None
     notices: tuple[str, ...] = ()
 
     @property
@@ -72,8 +76,10 @@ class Verification:
     def cautions(self) -> list[Caution]:
         """What this answer must not be quoted without."""
         listed = {seat.name for seat in self.seats}
+        seats = [seat for seat in self.election.seats if seat.name in listed]
         return [
-            *on_the_count(self.election, [s for s in self.election.seats if s.name in listed]),
+            *on_contenders(seats, self.contenders),
+            *on_the_count(self.election, seats),
             *about(
                 "partial-proof",
                 (seat.name for seat in self.election.seats if seat.name not in listed),
@@ -88,32 +94,26 @@ class Verification:
         ]
 
 
-def need_provable(election: Election, by: Kind, contenders: int | None = None) -> None:
+def need_provable(election: Election, by: Kind) -> None:
     """Refuse a question whose answer no proof could cover."""
     if by is not Kind.CHANGED:
         raise AuditError(f"A proof covers changed ballots, and not {by} ones. Leave out --by.")
-    if contenders is not None:
-        problem = "--contenders assumes that some candidates cannot win, and that is no proof."
-        raise AuditError(f"{problem} Leave out --contenders or --proof.")
-    if not all(_votes(seat) for seat in election.seats):
-        election.need_ballots("A proof")
-
-
-def _votes(seat: Seat) -> Any:
-    return seat.contest
+    election.refuse_saved("A proof")
 
 
 def save_proof(survey: Survey, path: str | PathLike[str], work: Work | None = None) -> Verification:
     """Write a proof of these margins. The answer is what `verify_proof` will say of it."""
     election, work = survey.election, work or Work()
     need_provable(election, survey.by)
-    tasks = {name: (_votes(election.seat(name)), own) for name, own in survey.answers.items()}
+    asked = [found.seat for found in survey.seats]
+    contenders = survey.contenders if on_contenders(asked, survey.contenders) else None
+    tasks = {s.name: (s.contest or s.tallies, survey.answers[s.name], contenders) for s in asked}
     made = work.for_each_seat("Proving margins", claims, tasks)
     seats = [
         {
             "name": found.seat.name,
             "candidates": list(found.seat.candidates),
-            "basis": "ballots" if found.seat.contest else "tallies",
+            "basis": found.seat.basis.value,
             **made[found.seat.name].get(found.targets, NO_TARGETS),
             "also": [c for targets, c in made[found.seat.name].items() if targets != found.targets],
         }
@@ -135,7 +135,12 @@ def save_proof(survey: Survey, path: str | PathLike[str], work: Work | None = No
             }
         )
     complete = not survey.elect and len(seats) == len(election.seats)
-    document = {"complete": complete, "seats": seats, "parliament": parliament}
+    document = {
+        "complete": complete,
+        "contenders": contenders,
+        "seats": seats,
+        "parliament": parliament,
+    }
     result = _verify(document, election, work)
     if not result.verified:
         problem = "The proof fails its own check, so it is not written."
@@ -168,14 +173,14 @@ def verify_document(
 def _verify(document: Mapping[str, Any], election: Election, work: Work) -> Verification:
     facts = {seat.name: _facts(seat) for seat in election.seats}
     proved: dict[str, list[checker.Proved]] = {}
-    seats = []
+    seats, contenders = [], document["contenders"]
     for done, entry in enumerate(document["seats"]):
         work.progress("Verifying", done, len(document["seats"]))
         name = entry["name"]
         found = VerifiedSeat(name, entry["margin"], entry["basis"])
         try:
             checker.require(name in facts, "the election has no such seat")
-            own, seat = checker.check_seat(facts[name], entry), election.seat(name)
+            own, seat = checker.check_seat(facts[name], entry, contenders), election.seat(name)
             if own[0].targets != seat.challengers:
                 checker.require(not document["complete"], "its targets are not all the challengers")
                 elect = tuple(seat.candidates[c] for c in sorted(own[0].targets))
@@ -190,7 +195,7 @@ def _verify(document: Mapping[str, Any], election: Election, work: Work) -> Veri
         seats += [VerifiedSeat(n, None, None, problem="the proof leaves it out") for n in missing]
     whole = {"majority": election.majority, "seats": list(facts.values())}
     parliament = (_majority(election, whole, entry, proved) for entry in document["parliament"])
-    return Verification(election, tuple(seats), tuple(parliament))
+    return Verification(election, tuple(seats), tuple(parliament), contenders)
 
 
 def _facts(seat: Seat) -> dict[str, Any]:
@@ -201,7 +206,10 @@ def _facts(seat: Seat) -> dict[str, Any]:
         "parties": seat.parties,
     }
     if seat.contest and seat.count:
-        facts |= {"ballots": seat.contest.ballots.items(), "order": seat.count.order}
+        facts |= {"ballots": seat.contest.ballots, "order": seat.count.order}
+    elif published := seat.tallies:
+        facts |= {"tallies": published.rounds, "order": published.order}
+        facts["may_exhaust"] = published.may_exhaust
     return facts
 
 
@@ -218,7 +226,7 @@ def _majority(
     coalition = named[0] if named else Coalition("+".join(sorted(parties & stood)), parties)
     found = VerifiedMajority(election.route(coalition), entry["margin"])
     try:
-        same = (named or parties) and parties == coalition.parties and parties <= stood
+        same = parties == coalition.parties and (named or (parties and parties <= stood))
         checker.require(same, "its parties are not the election's")
         return replace(found, upper=checker.check_majority(facts, entry, proved))
     except checker.ProofError as error:

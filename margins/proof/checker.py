@@ -1,19 +1,17 @@
 """Check a proof of margins, in whole numbers. docs/proofs.md gives the format and the reasoning.
 
-This file uses the standard library alone and shares no code with the search. By itself it runs as
-`python checker.py proof.json election.json`. Candidates are numbered from 0. An *end* is the last
-candidates of an elimination order, the winner last.
+This file uses the standard library alone and shares no code with the search, so a copy of it works
+by itself. Candidates are numbered from 0. An *end* is the last candidates of an elimination order,
+the winner last. Start from `check_seat` and `check_majority`, at the foot.
 """
 
-import json
 import re
-import sys
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import lru_cache
 from itertools import accumulate, pairwise
-from pathlib import Path
 from typing import Any, NamedTuple
 
 End = tuple[int, ...]
@@ -36,6 +34,14 @@ def require(holds: object, otherwise: str) -> None:
     """Go on only if this holds."""
     if not holds:
         raise ProofError(otherwise)
+
+
+@contextmanager
+def _within(part: str) -> Iterator[None]:
+    try:
+        yield
+    except ProofError as error:
+        raise ProofError(f"{part} fails: {error}") from None
 
 
 class BallotBox:
@@ -195,7 +201,7 @@ def check(
         if (fewest := bounds.by_gap(end)) >= margin:
             continue
         step = steps.get(name := step_name(end, splits), "")
-        try:
+        with _within(f"step '{name}'"):
             require(isinstance(step, str), "it is not text")
             if step == "each":
                 require(len(end) < len(ballots.everyone) and not splits, "nobody is left to add")
@@ -212,17 +218,20 @@ def check(
                 require(step.startswith("weigh "), "it is not 'each', 'split' or 'weigh'")
                 fewest = bounds.by_weights(end, splits, step.split(" ")[1:])
                 require(fewest >= margin, f"its weights show only {fewest:,}, not {margin:,}")
-        except ProofError as error:
-            raise ProofError(f"step '{name}' fails: {error}") from None
     return int(margin)
 
 
 class Rounds:
-    """The published tallies of a count. `slack` is the votes by which they do not add up."""
+    """The published tallies of a count. `slack` is the votes by which they do not add up.
 
-    def __init__(self, rounds: Iterable[Any], winner: int, may_exhaust: bool) -> None:
+    With `contenders`, it is assumed that only so many of the last candidates could win.
+    """
+
+    def __init__(self, rounds: Any, winner: int, may_exhaust: bool, contenders: int | None) -> None:
         self.rounds: list[dict[int, int]] = [dict(tallies) for tallies in rounds]
         self.winner, self.slack = winner, 0
+        enough = [tallies for tallies in self.rounds if contenders and len(tallies) >= contenders]
+        self.contenders = set(enough[-1] if enough else self.rounds[0])
         for before, after in pairwise(self.rounds):
             lost = sum(max(0, before[c] - after[c]) for c in after)
             surplus = sum(after.values()) + lost - sum(before.values())
@@ -230,6 +239,8 @@ class Rounds:
 
     def could_win(self, target: int, changed: int) -> bool:
         """False only if so many changes elect `target` on no ballots that give these rounds."""
+        if target == self.winner or target not in self.contenders:
+            return target == self.winner
         changed += self.slack
         left = set(self.rounds[0])  # those who stand when the count first lies within round `now`
         for now, after in pairwise([*self.rounds, {}]):
@@ -304,27 +315,30 @@ class Proved(NamedTuple):
     elected: Collection[int] = ()
 
 
-def check_seat(seat: Any, entry: Any) -> list[Proved]:
+def check_seat(seat: Any, entry: Any, contenders: int | None = None) -> list[Proved]:
     """What a seat's entry proves: its own claim, and then any others that it `also` makes."""
     require(list(seat["candidates"]) == entry["candidates"], "the candidates are not the same")
-    require(entry["basis"] in seat, f"it rests on {entry['basis']}, which the election lacks")
+    basis = "ballots" if "ballots" in seat else "tallies"
+    require(entry["basis"] == basis, f"the election has {basis} here, and the proof is not of them")
     votes: BallotBox | Rounds
-    if entry["basis"] == "tallies":
-        votes = Rounds(seat["tallies"], seat["order"][-1], seat["may_exhaust"])
+    if basis == "tallies":
+        votes = Rounds(seat["tallies"], seat["order"][-1], seat["may_exhaust"], contenders)
     else:
-        cast: dict[End, int] = defaultdict(int)
-        for ranking, number in seat["ballots"]:
-            cast[tuple(ranking)] += number
-        votes = BallotBox(cast, len(seat["candidates"]))
+        votes = BallotBox(seat["ballots"], len(seat["candidates"]))
         _replay(votes, Counter(), Counter(), tuple(seat["order"]))
-    return [check_claim(votes, seat["order"], claim) for claim in (entry, *entry["also"])]
+    proved = [check_claim(votes, seat["order"], entry)]
+    for claim in entry["also"]:
+        with _within(f"its margin to '{claim['targets'][:40]}'"):
+            proved.append(check_claim(votes, seat["order"], claim))
+    return proved
 
 
 def check_claim(votes: BallotBox | Rounds, order: Sequence[int], claim: Any) -> Proved:
     """Check a margin from below and, if it has a witness, from above."""
     targets, margin, witness = set(_numbers(claim["targets"])), claim["margin"], claim["witness"]
     require(targets <= set(order), "it names a candidate who did not stand")
-    require(type(margin) is int if targets else margin is None, "its margin and targets disagree")
+    whole = type(margin) is int and margin >= 0
+    require(whole if targets else margin is None, "its margin does not go with its targets")
     if not targets or (order[-1] in targets and margin == 0):
         return Proved(targets, margin, margin, targets & {order[-1]})
     if isinstance(votes, BallotBox):
@@ -332,10 +346,10 @@ def check_claim(votes: BallotBox | Rounds, order: Sequence[int], claim: Any) -> 
     elif margin > 0:
         for c in sorted(targets):
             problem = f"step '{c}' fails: for all that the tallies show, {margin - 1:,} would do"
-            require(c != order[-1] and not votes.could_win(c, margin - 1), problem)
+            require(not votes.could_win(c, margin - 1), problem)
     if witness is None:
         return Proved(targets, margin)
-    try:
+    with _within("the witness"):
         out, put = Counter[End](), Counter[End]()
         for change in witness["changes"]:
             if not (match := _CHANGE.fullmatch(change)):
@@ -347,14 +361,13 @@ def check_claim(votes: BallotBox | Rounds, order: Sequence[int], claim: Any) -> 
         else:
             elected = votes.elected_by(out, put, witness.get("round", 0))
         require(elected <= targets, "it could elect someone else")
-    except ProofError as error:
-        raise ProofError(f"the witness fails: {error}") from None
+        require(out.total() >= margin, "it changes fewer ballots than the margin")
     return Proved(targets, margin, out.total(), elected)
 
 
 def check_majority(election: Any, entry: Any, proved: Mapping[str, list[Proved]]) -> int | None:
     """Check a coalition's margin, given what is proved of every seat. Returns an upper bound."""
-    require(len(proved) == len(election["seats"]), "it needs a proof of every seat")
+    require(all(s["name"] in proved for s in election["seats"]), "it needs every seat proved")
     seats = [
         (s, {c for c, party in enumerate(s["parties"]) if party in entry["parties"]})
         for s in election["seats"]
@@ -372,27 +385,7 @@ def check_majority(election: Any, entry: Any, proved: Mapping[str, list[Proved]]
             upper += sorted(sure)[:1]
     fewest, stated = sum(sorted(lower)[:needed]), entry["margin"]
     require((stated is None) == (len(lower) < needed), "it mistakes whether that could happen")
-    require((stated or 0) <= fewest, f"its {needed:,} cheapest seats show only {fewest:,}")
-    return sum(sorted(upper)[:needed]) if len(upper) >= needed else None
-
-
-def main(proof_file: str, election_file: str) -> None:
-    """Print what is proved, and stop at the first thing that is not."""
-    proof, election = (json.loads(Path(name).read_bytes()) for name in (proof_file, election_file))
-    seats = {seat["name"]: seat for seat in election["seats"]}
-    proved: dict[str, list[Proved]] = {}
-    for entry in proof["seats"]:
-        print(ascii(entry["name"]), end=": ", flush=True)
-        own = proved.setdefault(entry["name"], check_seat(seats[entry["name"]], entry))[0]
-        print(f"to elect one of {sorted(own.targets)} takes {own.lower} to {own.upper}")
-    for entry in proof["parliament"]:
-        print(ascii(entry["parties"]), end=": ", flush=True)
-        upper = check_majority(election, entry, proved)
-        print(f"it {entry['change']} a majority by {entry['margin']} to {upper}")
-
-
-if __name__ == "__main__":
-    try:
-        main(*sys.argv[1:])
-    except (ProofError, OSError, ValueError, LookupError, TypeError, AttributeError) as fault:
-        sys.exit(f"Not proved: {fault!r}. Usage: python checker.py proof.json election.json")
+    require(0 <= (stated or 0) <= fewest, f"its {needed:,} cheapest seats show only {fewest:,}")
+    most = sum(sorted(upper)[:needed]) if len(upper) >= needed else None
+    require(most is None or stated <= most, "its witnesses change fewer ballots than that")
+    return most

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
-from margins.contest import Candidate, Candidates, Contest
+from margins.contest import Candidate, Candidates, Contest, Order
 from margins.cost import Cost
 from margins.proof.checker import ProofError, Rounds, check_claim
 from margins.proof.writer import prove
@@ -17,11 +17,15 @@ NO_TARGETS: Claim = {"targets": "", "margin": None, "steps": {}, "witness": None
 
 
 def claims(
-    votes: Contest | Published, margins: Mapping[Candidates, Margin], time_limit: float
+    votes: Contest | Published,
+    margins: Mapping[Candidates, Margin],
+    contenders: int | None,
+    time_limit: float,
 ) -> dict[Candidates, Claim]:
     """A claim for each margin by changed ballots. It states no more than the checker accepts."""
     if isinstance(votes, Published):
-        return {targets: _from_tallies(votes, targets, m) for targets, m in margins.items()}
+        rounds = Rounds(votes.rounds, votes.winner, votes.may_exhaust, contenders)
+        return {t: _from_tallies(rounds, votes.order, t, m) for t, m in margins.items()}
     proofs = prove(votes, {targets: m.lower for targets, m in margins.items()}, Cost(), time_limit)
     found: dict[Candidates, Claim] = {}
     for targets, margin in margins.items():
@@ -34,9 +38,7 @@ def claims(
     return found
 
 
-def _from_tallies(published: Published, targets: Candidates, margin: Margin) -> Claim:
-    rounds = Rounds(published.rounds, published.winner, published.may_exhaust)
-
+def _from_tallies(rounds: Rounds, order: Order, targets: Candidates, margin: Margin) -> Claim:
     def enough(changed: int) -> bool:
         return any(rounds.could_win(target, changed) for target in targets)
 
@@ -49,7 +51,7 @@ def _from_tallies(published: Published, targets: Candidates, margin: Margin) -> 
     moves = [_change(move.ballots, [move.source], [move.to]) for move in margin.recipe.moves]
     witnessed = claim | {"witness": {"changes": moves, "round": margin.recipe.round + 1}}
     try:
-        check_claim(rounds, published.order, witnessed | {"margin": 0})
+        check_claim(rounds, order, witnessed | {"margin": 0})
     except ProofError:
         return claim
     return witnessed
