@@ -38,7 +38,7 @@ def verify_report(result: Verification) -> Report:
         also = "Also proved" + ", on that assumption" * bool(assuming)
         verdict += [f"{also}: {_majority_clause(found)}." for found in result.parliament[1:]]
     if len(result.seats) > 1:
-        sections.append(_table(result))
+        sections.append(_table(result, result.verified and bool(assuming)))
     bases = [text for basis, text in _BY_BASIS.items() if basis in {s.basis for s in result.seats}]
     sections += [Points("What this means", [_CHECKED, *bases, _LIMIT])] * result.verified
     document = {
@@ -100,7 +100,7 @@ def _majority_clause(found: VerifiedMajority) -> str:
     return f"it takes {_changes(found.margin, found.upper)} to {change}"
 
 
-def _table(result: Verification) -> Table:
+def _table(result: Verification, assumed: bool) -> Table:
     chosen = any(seat.elect is not None for seat in result.seats)
     rows = []
     for seat in sorted(result.seats, key=lambda s: (s.verified, s.margin is None, s.margin)):
@@ -111,4 +111,5 @@ def _table(result: Verification) -> Table:
         whom = "anyone else" if seat.elect is None else join(seat.elect, "or")
         rows.append((seat.name, figure, how if seat.verified else "FAILS", *[whom] * chosen))
     headings = ("Seat", "Margin", "Proved", *["To elect"] * chosen)
-    return Table("Changed ballots, as the proof states them", headings, rows, (1,))
+    title = "Changed ballots, " + ("on that assumption" if assumed else "as the proof states them")
+    return Table(title, headings, rows, (1,))
