@@ -9,6 +9,10 @@ from audit.common.errors import AuditError
 
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad]")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_PARTY = re.compile(
+    r"(?i)\b(party|labou?r|liberals?|greens|nationals?|democrat(s|ic)?|republicans?|conservatives?"
+    r"|independent)\b|^green$"
+)
 _PLAIN_PUNCTUATION = str.maketrans("\u2018\u2019\u201c\u201d\u2010\u2013\u2014", "''\"\"---", "_ ")
 
 
@@ -42,6 +46,11 @@ def heading(cell: str) -> str:
     'numberofballots'
     """
     return "".join(filter(str.isalnum, cell.casefold()))
+
+
+def is_party(name: str) -> bool:
+    """Whether a name sounds like a party's, and not a person's."""
+    return bool(_PARTY.search(name))
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

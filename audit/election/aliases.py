@@ -8,17 +8,25 @@ from typing import Any
 from audit.common.errors import InputError
 from audit.common.names import fold, join
 from audit.election.formats.raw import RawSeat, as_mark
-from audit.election.rules import OVERVOTE, SKIPPED, Mark, Marks, is_write_in
+from audit.election.rules import OVERVOTE, SKIPPED, SYMBOLS, Mark, Marks, is_write_in
 
 _WORDS = {"overvote": OVERVOTE, "blank": SKIPPED}
-_NUMBER = re.compile(r"-?[\d.,]+|\(merged cell\)")
-_CODE = re.compile(r"(.*?\S)\s*(?:[(\[]#?\s*\d+[)\]]|#\s*\d+|\s(?:-\s*)?\d{3,})")
-_PARTY = re.compile(r"(.*?\S)\s*[(\[][A-Z]{1,5}\d*[)\]]|(?:DEM|REP|GRN|LIB|IND|NON) (.*)")
-_JOINERS = [re.compile(j, re.I) for j in (r"[/\\;+&=\n]| and | or ", r"[/\\;+&=\n,]| and | - ")]
+_NUMBER = re.compile(r"-?\d[\d.,/:T-]*|\(merged cell\)")
+_CODES = (
+    re.compile(r"(.*?\S)\s*(?:[(\[]#?\s*\d+[)\]]|[#:]\s*\d+|[\s_](?:-\s*)?\d{3,})"),
+    re.compile(r"(?:[(\[]\d+[)\]]|\d+ ?[-.:)]|\d{3,}) ?(\D+)"),
+)
+_TAGS = (
+    re.compile(r"(.*?\S)\s*(?:[(\[][^()]+[)\]]| - .+)"),
+    re.compile(r"(?:DEM|REP|GRN|LIB|IND|NON) (.*)"),
+)
+_JOINERS = [re.compile(j, re.I) for j in (r"[/\\;+&=]| and | or ", r"[/\\;+&=,]| and | - ")]
+_IN_WORDS = re.compile(r"(?i) and | or | & ")
 _DOUBTFUL = re.compile(
-    r"(?i)ov|uv|over|under|(over|under)[ -]?vot(e|es|ed)\b.*|skip|none|nil|empty|void|invalid"
-    r"|spoil(t|ed)|exhausted|unranked|unmarked|not ranked|no (vote|choice|preference|selection)"
-    r"|\(?blanks?\)?|true|false|[-*?._\u2013\u2014]+|.*\bredacted\b.*|.*\w ?> ?\w.*"
+    r"(?i)\W*(ov|uv|over|under|(over|under)[ _-]?vot(e|es|ed)\b.*|skip|none|nil|empty|exhausted"
+    r"|(void|invalid|spoilt|spoiled|rejected|informal|blanks?)( (ballot|paper|vote))?|unranked"
+    r"|unmarked|not ranked|no (vote|choice|preference|selection|ranking|mark)|true|false)\W*"
+    r"|[-*?._\u2013\u2014]+|.*\bredacted\b.*|.*\w ?> ?\w.*|.*;.*;"
     r"|\d+(st|nd|rd|th)( (choice|preference))?|(rank|choice|preference) ?#?\d+"
 )
 
@@ -40,36 +48,67 @@ def doubt_names(seat: RawSeat, vouched: Collection[str], notices: list[str]) -> 
         return seat
     known = {fold(name): name for name in seat.candidates}
     meanings: dict[str, tuple[str, ...]] = {}
-    coded: dict[str, str] = {}
-    people = [name for name in seat.candidates if not is_write_in(name)]
-    numbers = set(filter(_NUMBER.fullmatch, people))
+    odd = _odd_ones([name for name in seat.candidates if not is_write_in(name)])
+    alike: dict[str, str] = {}
     for candidate, name in enumerate(seat.candidates):
         if fold(name) in vouched or is_write_in(name):
             continue
         where = seat.mentions.get(candidate, seat.label)
         cure = f"Under 'names' in an election file, list '{name}' beside"
-        if _DOUBTFUL.fullmatch(name) or (name in numbers and 2 * len(numbers) <= len(people)):
+        if _DOUBTFUL.fullmatch(name) or name in odd:
             problem = f"'{name}' does not look like a candidate."
             raise InputError(where, f"{problem} {cure} 'overvote', 'blank' or a candidate's name.")
-        code, party = _CODE.fullmatch(name), _PARTY.fullmatch(name)
-        bare = code[1] if code else (party[1] or party[2]) if party else ""
-        if bare and (fold(bare) in known or fold(bare) in vouched):
-            other = coded.setdefault(fold(bare), name)
-            if other != name or not code or _beside(seat, name, known.get(fold(bare), "")):
-                problem = f"'{name}' and '{bare if other == name else other}' may be one person."
-                raise InputError(
-                    where, f"{problem} {cure} the other, or list both in a candidates table."
-                )
+        coded, tagged = _bare(name, _CODES), _bare(name, _TAGS)
+        bare = next((n for n in (coded, tagged) if fold(n) in known or fold(n) in vouched), "")
+        several = _several(name, known, vouched)
+        sure = bool(several) and all(fold(n) in known or fold(n) in vouched for n in several)
+        other = ""
+        if bare and not sure:
+            other = alike.setdefault(fold(bare), name)
+            if other == name and (bare != coded or _beside(seat, name, known.get(fold(bare), ""))):
+                other = bare
+        elif " " in coded and re.search(r"[(\[]\d{3,}[)\]]", name):
+            other = alike.setdefault(fold(coded), name)
+        elif name.count(",") == 1:
+            other = known.get(fold("".join(reversed(name.split(",")))), "") * (not sure)
+        if other not in ("", name):
+            problem = f"'{name}' and '{other}' may be one person."
+            raise InputError(
+                where, f"{problem} {cure} the other, or list both in a candidates table."
+            )
+        if bare and not sure:
             meanings[name] = (known.get(fold(bare), bare),)
             notices.append(f"In {seat.name}, '{name}' and '{bare}' are counted as one candidate.")
-        elif several := _several(name, known, vouched):
-            if not all(fold(part) in known or fold(part) in vouched for part in several):
+        elif several:
+            if not sure or (_IN_WORDS.search(name) and not all(" " in n for n in several)):
                 problem = f"'{name}' may be several candidates at one rank."
                 raise InputError(where, f"{problem} {cure} 'overvote' or a candidate's name.")
             meanings[name] = tuple(known.get(fold(part), part) for part in several)
             notices.append(f"In {seat.name}, '{name}' is read as an overvote for {join(several)}.")
     seat = _renamed(seat, meanings)
-    return doubt_names(seat, vouched, notices) if meanings else seat
+    if meanings:
+        return doubt_names(seat, vouched, notices)
+    joined = [name for name in seat.candidates if "/" in name and fold(name) not in vouched]
+    if joined and 2 * len(joined) < len(seat.candidates):
+        notices.append(
+            f"In {seat.name}, '{joined[0]}' is counted as one candidate. If it is several, list it "
+            "beside 'overvote' under 'names' in an election file."
+        )
+    return seat
+
+
+def _odd_ones(names: list[str]) -> set[str]:
+    """Numbers or dates among names, and a lone X among names in full."""
+    numbers = set(filter(_NUMBER.fullmatch, names))
+    short = [name for name in names if len(name) == 1]
+    ticks = {name for name in short if fold(name) in SYMBOLS and len(short) == 1 < len(names) - 1}
+    return ticks | (numbers if 2 * len(numbers) <= len(names) else set())
+
+
+def _bare(name: str, patterns: Sequence[re.Pattern[str]]) -> str:
+    """A name without the code or the tag that it carries; empty if it has none."""
+    bare = next((m[1] for pattern in patterns if (m := pattern.fullmatch(name[:200]))), "")
+    return "" if is_write_in(bare) else bare
 
 
 def _beside(seat: RawSeat, name: str, other: str) -> bool:
@@ -86,12 +125,18 @@ def _several(name: str, known: Collection[str], vouched: Collection[str]) -> lis
     def is_known(part: str) -> bool:
         return fold(part) in known or fold(part) in vouched
 
-    splits = [[part.strip() for part in j.split(name) if part.strip()] for j in _JOINERS]
+    name = re.sub(r"^[\[{(](.*)[\]})]$", r"\1", name)
+    splits = [[p for part in j.split(name) if (p := part.strip(" '\""))] for j in _JOINERS]
     for gap in re.finditer(r",? +|,", name[:200]):
         halves = [name[: gap.start()], name[gap.end() :]]
         splits += [halves] * (" " in halves[0] and " " in halves[1])
-    whole = next((parts for parts in splits if len(parts) > 1 and all(map(is_known, parts))), [])
-    return whole or (splits[0] if len(splits[0]) > 1 and any(map(is_known, splits[0])) else [])
+    if whole := [parts for parts in splits if len(parts) > 1 and all(map(is_known, parts))]:
+        return whole[0]
+    # 'Fish and Chips' may stand beside 'Fish', and 'Lee, Ann' beside 'Lee'.
+    for parts, plain in ((splits[0], not _IN_WORDS.search(name)), (splits[1], False)):
+        if len(parts) > 1 and any(map(is_known, parts)) and (plain or all(" " in p for p in parts)):
+            return parts
+    return []
 
 
 def _renamed(seat: RawSeat, meanings: Mapping[str, tuple[str, ...] | Mark]) -> RawSeat:

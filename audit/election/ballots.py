@@ -152,7 +152,8 @@ def _whole_seats(
     """Each seat under its own names and in one piece, and its batches under its folded name."""
     names = by_alias(files.spec.names)
     met = {fold(name) for raw in raws for name in raw.candidates} if names else set()
-    others = [other for listed in files.spec.names.values() for other in listed]
+    listed = files.spec.names.items()
+    others = [other for name, own in listed if fold(name) != "blank" for other in own]
     if unmet := [f"'{other}'" for other in others if fold(other) not in met]:
         notices.append(f"{files.document.at('names')}: no ballot names {join(unmet, 'or', 8)}.")
     seat_names = by_alias(files.spec.seat_names)

@@ -3,7 +3,7 @@
 import re
 
 from audit.common.errors import InputError
-from audit.common.names import tidy
+from audit.common.names import is_party, tidy
 from audit.election.formats.raw import (
     RawSeat,
     as_mark,
@@ -80,13 +80,23 @@ def _entries(source: Source, lines: list[str], size: int) -> list[list[str]]:
         texts = (quoted or [line]) if line[0] in '"\u201c' else [line.rstrip(",;")]
         entries.append([tidy(text.replace('""', '"')) for text in texts])
     flat = [[text] for entry in entries for text in entry]
-    if len(lines) == size and len(flat) == size + 1 and len(entries[-1]) == 1:
-        source.notices.append(
-            f"{source.label}: '{flat[-1][0]}' is read as the title, and the rest as candidates. If "
-            "one of them is a party, add a title."
-        )
+    if len(lines) < size:
         return flat
-    return flat if len(lines) < size else entries
+    if len(entries[-1]) == 1 and len(entries[0]) == 2 * size > 2 and len(entries) == 2:
+        return [entries[0][i : i + 2] for i in range(0, 2 * size, 2)] + entries[1:]
+    seconds = [entry[1] for entry in entries if len(entry) > 1]
+    if len(seconds) == 1 and len(flat) > len(lines) and not is_party(seconds[0]):
+        if len(flat) == size + 1 and len(entries[-1]) == 1:
+            source.notices.append(
+                f"{source.label}: '{flat[-1][0]}' is read as the title, and the rest as "
+                "candidates. If one of them is a party, add a title."
+            )
+            return flat
+        source.notices.append(
+            f"{source.label}: '{seconds[0]}' is read as a party. If it is a candidate or the "
+            "title, give it a line of its own."
+        )
+    return entries
 
 
 def _with_parties(

@@ -18,12 +18,14 @@ from audit.election.formats.raw import (
     check_total,
     name_from_file,
     position,
-    refuse_multi_winner,
     within,
 )
 from audit.election.formats.table_body import Body, read_body
-from audit.election.formats.table_header import Header, Question
+from audit.election.formats.table_fit import check_columns
+from audit.election.formats.table_header import Header
 from audit.election.formats.table_marks import Patterns, by_candidate, by_rank
+from audit.election.formats.table_questions import Question
+from audit.election.formats.table_ranks import is_worded
 from audit.election.records import Labels, Records, indices, positions_within
 from audit.files import limits
 from audit.files.grid import Grid
@@ -47,8 +49,8 @@ def read(source: Source, grid: Grid) -> list[RawSeat]:
     header = replace(header, questions=[_without_words(body, header, q) for q in header.questions])
     _tell_of_the_rest(source, body, header)
     seats = []
-    for question in _single_winner(source, grid, header):
-        table_doubts.check_columns(body, header, question, source.notices)
+    for question in table_doubts.single_winner(grid, header, source.notices):
+        check_columns(source, body, header, question)
         seats += _seats(source, body, header, question)
     if total := body.total:
         if len(header.questions) == 1 and (
@@ -69,7 +71,7 @@ def _without_words(body: Body, header: Header, question: Question) -> Question:
     kept = {
         column: name
         for column, name in zip(question.columns, question.candidates, strict=True)
-        if column in header.stated or not table_header.is_worded(body.columns[column].names)
+        if column in header.stated or not is_worded(body.columns[column].names)
     }
     return replace(question, columns=list(kept), candidates=list(kept.values()))
 
@@ -82,6 +84,13 @@ def _tell_of_the_rest(source: Source, body: Body, header: Header) -> None:
         if column not in used and (header.row.get(column) or len(own.names) > 1)
     ]:
         source.notices.append(f"{label}: columns not used: {join(unused, most=6)}.")
+    if lists := [f"'{q.title}'" for q in header.questions if q.kind == "list"]:
+        source.notices.append(f"{label}: the lists under {join(lists)} are read as rankings.")
+    met = {
+        fold(name) for c, cell in enumerate(header.row.cells) for name in (cell, f"column {c + 1}")
+    }
+    if unmet := [f"'{title}'" for title in body.grid.roles if fold(title) not in met]:
+        source.notices.append(f"{label} has no column {join(unmet, 'or')}, which 'columns' names.")
     rows = body.numbers
     if len(rows) and not header.places and (blank := rows[-1] - rows[0] + 1 - len(rows)):
         source.notices.append(
@@ -97,16 +106,6 @@ def _tell_of_the_rest(source: Source, body: Body, header: Header) -> None:
             )
 
 
-def _single_winner(source: Source, grid: Grid, header: Header) -> list[Question]:
-    single = [question for question in header.questions if table_doubts.vacancies(question) < 2]
-    if not single:
-        winners = table_doubts.vacancies(header.questions[0])
-        raise refuse_multi_winner(grid.at(header.row), winners)
-    if others := [question.title for question in header.questions if question not in single]:
-        source.notices.append(f"{grid.label}: not read, as they elect several: {join(others)}.")
-    return single
-
-
 def _seats(source: Source, body: Body, header: Header, question: Question) -> list[RawSeat]:
     """The seats that one question's columns hold."""
     contest = ""
@@ -119,13 +118,18 @@ def _seats(source: Source, body: Body, header: Header, question: Question) -> li
         seat.tab = "" if contest else body.grid.tab
         # An export in parts has the contest's name only in its headings.
         seat.title = question.title if contest or "castvoterecord" in header.headings else ""
-        if question.kind != "candidate" and not source.settings.names:
-            table_doubts.check_numbers(seat, source.notices, body.grid.label)
+        if question.kind != "candidate" and not any(
+            fold(n) in source.settings.names for n in seat.candidates
+        ):
+            table_doubts.check_numbers(seat, header, body.grid.label, source.notices)
         return [seat]
     named = body.columns[column]
     if not named.codes.all():
-        cure = f"Fill it in on every row. {table_doubts.settle(header, column, 'place')[:-1]}"
-        raise InputError(body.first(column, 0), f"the seat is empty. {cure} if it is no seat.")
+        if column not in header.stated and table_doubts.is_fairvote(header):
+            return _seats(source, body, _without_seat(header), question)
+        cure = header.settle(column, table_doubts.lesser_role(header))
+        problem = f"the seat is empty. Fill it in on every row. {cure[:-1]} if it is no seat."
+        raise InputError(body.first(column, 0), problem)
     merged = Labels(indices(range(len(named.names))), named.names).merged()
     codes = merged.codes.astype(named.codes.dtype)[named.codes]
     groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
@@ -135,10 +139,19 @@ def _seats(source: Source, body: Body, header: Header, question: Question) -> li
         seats.append(_seat(source, body, header, question, name, rows))
         source.settings.progress(f"Reading {source.name} (seats)", len(seats), len(groups) - 1)
     if table_doubts.is_one_contest(seats, header, body.grid.label, source.notices):
-        role = "county" if {"batch", "place"} & header.places.keys() else "place"
-        places = {role: column} | {r: c for r, c in header.places.items() if r != "seat"}
-        return _seats(source, body, replace(header, places=places), question)
+        return _seats(source, body, _without_seat(header), question)
     return seats
+
+
+def _without_seat(header: Header) -> Header:
+    """The same header, if its seat column only says where each voter lives."""
+    places = dict(header.places)
+    column = places.pop("seat")
+    places.setdefault(table_doubts.lesser_role(header), column)
+    for later, word in enumerate(header.headings):
+        if word == "contest" and later != column and later not in header.stated:
+            places["seat"] = later
+    return replace(header, places=places)
 
 
 def _seat(
@@ -159,11 +172,14 @@ def _seat(
         by_candidate(seat, body, patterns, source.settings)
     else:
         patterns = Patterns.of(body, question.columns, rows)
-        by_rank(seat, body, patterns, question, source.notices)
+        by_rank(seat, body, patterns, question, source)
     ranking = patterns.of_row
     if len(header.questions) > 1 and (empty := patterns.cells.sum(axis=1)[ranking] == 0).any():
         ranking = indices(np.where(empty, -1, ranking))
-        source.notices.append(f"{name} is not on {plural(empty.sum(), 'card')} of {source.label}.")
+        source.notices.append(
+            f"{name} is not on {plural(empty.sum(), 'card')} of {source.label}, whose cells for it "
+            "are empty. If a voter left it blank, write 'blank' there."
+        )
         _forget(seat, ranking, int(patterns.of_row[empty.argmax()]))
     return attach_records(seat, _records(body, header, rows, ranking), lambda i: body.at(rows[i]))
 

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audit.common.errors import InputError
-from audit.election.formats.table_header import Header, first_rows, is_worded
-from audit.election.formats.table_ranks import in_cell
+from audit.election.formats.table_header import Header, first_rows
+from audit.election.formats.table_ranks import in_cell, is_worded
 from audit.election.records import Labels, indices
 from audit.files import limits
 from audit.files.grid import Grid, LargeRows, Row, TextReader, clean
@@ -154,7 +154,7 @@ class _Builder:
         """A cell's text, unless its row needs a closer look."""
         cell = clean(raw)
         odd = "\n" in raw or "\r" in raw or raw.startswith(' "') or len(raw) > 100_000
-        return None if odd or _is_note(cell, alone=True) or is_total([cell]) else cell
+        return None if odd or _is_note(cell, alone=False) or is_total([cell]) else cell
 
     def add_quickly(self, piece: bytes, reader: TextReader) -> bool:
         """Add a piece of a large file, unless there is anything unusual in it."""
@@ -162,7 +162,12 @@ class _Builder:
         from pyarrow import compute
 
         width = len(self.names)
-        table = _parse(piece, reader.separator, width, {self.id_column, *self.varied})
+        as_strings = {self.id_column, *self.varied}
+        table = _parse(piece, reader.separator, width, as_strings)
+        if table is None:
+            table = _parse(
+                _padded(piece, reader.separator, width), reader.separator, width, as_strings
+            )
         if table is None:
             return False
         filled, codes, ids = np.zeros(len(table), bool), {}, None
@@ -193,6 +198,10 @@ class _Builder:
             if not _are_plain(ids):
                 return False
             self.ids.append(ids)
+        if 0 in codes and any(_is_note(name, alone=True) for name in self.names[0]):
+            others = sum((own > 0 for column, own in codes.items() if column), np.zeros(len(table)))
+            if ids is None and (filled & (others == 0)).any():
+                return False
         for column, own in codes.items():
             self.codes[column].append(own[filled])
         self.numbers.append(indices(np.flatnonzero(filled) + reader.rows + 1))
@@ -225,6 +234,18 @@ def _are_plain(ids: Any) -> bool:
         return True
     plain, total = (compute.match_substring_regex(ids, p) for p in (_PLAIN_ID, _TOTAL_ID))
     return bool(compute.all(compute.and_not(plain, total)).as_py())
+
+
+def _padded(piece: bytes, separator: str, width: int) -> bytes:
+    """The same lines with the empty cells that were left off their ends."""
+    data = np.frombuffer(piece.replace(b"\r\n", b"\n").removesuffix(b"\n") + b"\n", np.uint8)
+    outside = ~np.logical_xor.accumulate(data == ord('"')) if b'"' in piece else True
+    ends = np.flatnonzero((data == ord("\n")) & outside)
+    marks = np.flatnonzero((data == ord(separator)) & outside)
+    missing = np.maximum(width - 1 - np.diff(np.searchsorted(marks, ends), prepend=0), 0)
+    if missing.sum() > 10 * len(piece) or not separator.isascii():
+        return piece
+    return np.insert(data, np.repeat(ends, missing), ord(separator)).tobytes()
 
 
 def _parse(piece: bytes, separator: str, width: int, as_strings: set[int | None]) -> Any:

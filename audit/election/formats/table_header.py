@@ -3,12 +3,29 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass
 
 from audit.common.errors import InputError
-from audit.common.names import fold, heading
-from audit.election.formats.table_ranks import NO_MARK, Heading, in_cell, in_heading, in_words
+from audit.common.names import fold, heading, join
+from audit.election.formats.table_questions import (
+    BRACKETED,
+    Question,
+    is_form,
+    is_numbered,
+    of_a_form,
+    of_candidates,
+    of_ranks,
+    split_list,
+)
+from audit.election.formats.table_ranks import (
+    Heading,
+    in_cell,
+    in_heading,
+    in_words,
+    is_worded,
+    several_in_cell,
+)
+from audit.election.rules import SYMBOLS
 from audit.files import limits, table
 from audit.files.grid import Grid, LargeRows, Row
 from audit.files.numbers import as_whole
@@ -28,7 +45,10 @@ COLUMNS = {
     "channel": ("votingchannel", "votetype", "countinggroup", "votingmethod", "method"),
     "place": table.PLACE_HEADINGS,
     "count": ("ballots", "papers", "votes", "weight", "numberofballots", "frequency", "total", "n"),
-    "vacancies": ("numseats", "numberofseats", "seats", "numwinners", "numberofwinners", "winners"),
+    "vacancies": (
+        *("numseats", "numberofseats", "nseats", "seats", "numwinners", "numberofwinners"),
+        *("winners", "numberofpositions", "votefor", "toelect", "numbertoelect", "magnitude"),
+    ),
 }
 ROLES = (*COLUMNS, "candidate", "ranking", "ignore")
 """What the election file may say that a column is, besides 'rank 1', 'rank 2'..."""
@@ -39,23 +59,6 @@ _NEVER_A_CANDIDATE = re.compile(
     r"|(tray|container|sheet|card|precinct|sequence)(id|no|number)?|email(address)?|username"
     r"|(start|completion|lastmodified)?time(stamp)?|totalpoints"
 )
-_OF_A_FORM = {"timestamp", "starttime", "completiontime"}
-_MARK = re.compile(r"[xX/\u2713\u2714]|[-+]?\d*[.,]?\d+([eE][-+]?\d+)?")  # a bad rank, not a word
-_BRACKETED = re.compile(r"(.*?)\s*\[(.+)\]")
-
-
-@dataclass(frozen=True)
-class Question:
-    """The columns of one contest: one for each rank in order, or each candidate, or a whole list.
-
-    `title` is the contest's name as the headings have it, and `short` the first part of that.
-    """
-
-    kind: Literal["rank", "candidate", "list"]
-    columns: list[int]
-    title: str = ""
-    short: str = ""
-    candidates: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -82,6 +85,11 @@ class Header:
         """A column as the election file would name it."""
         return self.row.get(column) or f"column {column + 1}"
 
+    def settle(self, column: int, *roles: str) -> str:
+        """The sentence that says how to settle a doubt about a column."""
+        choices = join([f"'{self.name(column)}: {role}'" for role in roles], "or")
+        return f"Under 'columns' in an election file, write {choices}."
+
 
 def first_rows(grid: Grid) -> Sequence[Row]:
     """All the rows, or enough of a large file to tell its layout by."""
@@ -99,7 +107,11 @@ def find(grid: Grid) -> Header | None:
             return _header(grid, index, ranks)
     # Otherwise the header is the widest row of words above the first row of ranks.
     start = next((i for i, row in enumerate(top) if i and _holds_ranks(row, top[:i])), len(top))
-    return _header(grid, max(range(start), key=lambda i: sum(map(bool, top[i].cells))), {})
+    index = max(range(start), key=lambda i: sum(map(bool, top[i].cells)))
+    header = _header(grid, index, {})
+    if not header and index and len(top[0].cells) > 1 and not is_worded(top[index].cells):
+        return _header(grid, 0, {})  # the papers are wider, as the last column has no heading
+    return header
 
 
 def _stated(grid: Grid, row: Row) -> dict[int, str]:
@@ -113,26 +125,29 @@ def _ranks(grid: Grid, row: Row) -> dict[int, Heading]:
     stated = _stated(grid, row)
     given = {c: h for c, role in stated.items() if (h := in_heading(role))}
     # In 'Give your 1st choice a 1 [Ada]', the words outside the brackets are the question's.
-    stems = Counter(m[1] for cell in row.cells if (m := _BRACKETED.fullmatch(cell)))
+    stems = Counter(m[1] for cell in row.cells if (m := BRACKETED.fullmatch(cell)))
     free = {
         column: cell
         for column, cell in enumerate(row.cells)
         if column not in stated
-        and not ((m := _BRACKETED.fullmatch(cell)) and stems[m[1]] > 1 and not in_heading(m[2]))
+        and not ((m := BRACKETED.fullmatch(cell)) and stems[m[1]] > 1 and not in_heading(m[2]))
     }
     usual, other = (
         given | {c: h for c, cell in free.items() if (h := in_heading(cell, otherwise))}
         for otherwise in (False, True)
     )
-    return usual if _by_rank(usual) or not _by_rank(other) else other
+    return usual if of_ranks(usual) or not of_ranks(other) else other
 
 
 def _is_paper(top: Sequence[Row], index: int, ranks: Collection[int]) -> bool:
     """Whether a row's '1st choice' and '2nd choice' are one voter's answers."""
-    below = [cell for row in top[index + 1 :] for column in ranks if (cell := row.get(column))]
-    if below:
-        return 2 * sum(in_words(cell) is not None for cell in below) > len(below)
-    return any(len(row.cells) >= len(top[index].cells) > 1 for row in top[:index])
+    if not any(len(row.cells) >= len(top[index].cells) > 1 for row in top[:index]):
+        return False
+    own = {top[index].cells[column] for column in ranks}
+    below = [row.get(c) for row in top[index + 1 :] for c in ranks if in_cell(row.get(c)) != 0]
+    worded = sum(bool(in_words(cell) or several_in_cell(cell)) for cell in below)
+    alike = not own.isdisjoint(below) or any(map(is_form, top[:index]))
+    return not below or (alike and 2 * worded > len(below))
 
 
 def _holds_ranks(row: Row, above: Sequence[Row]) -> bool:
@@ -140,27 +155,11 @@ def _holds_ranks(row: Row, above: Sequence[Row]) -> bool:
     return widest >= len(row.cells) and any(in_cell(cell) == 1 for cell in row.cells)
 
 
-def _by_rank(ranks: dict[int, Heading]) -> list[Question]:
-    """The contests in these columns; none if the ranks of any do not run 1, 2, 3..."""
-    groups: dict[str, list[int]] = {}
-    several = len({h.rank for h in ranks.values()}) < len(ranks)
-    for column in sorted(ranks, key=lambda column: ranks[column].rank):
-        _, before, after = ranks[column]
-        groups.setdefault(fold(before + after) * several, []).append(column)
-    questions = []
-    for key, columns in groups.items():
-        if [ranks[c].rank for c in columns] != [*range(1, len(columns) + 1)] or (
-            several and not key
-        ):
-            return []
-        _, before, after = ranks[columns[0]]
-        questions.append(Question("rank", columns, f"{before} {after}".strip(), before or after))
-    return questions
-
-
 def _header(grid: Grid, index: int, ranks: dict[int, Heading]) -> Header | None:
     row, below = grid.rows[index], first_rows(grid)[index + 1 :]
-    stated, questions = _stated(grid, row), _by_rank(ranks)
+    if is_form(row):  # 'Put your 1st choice at the top' heads whole rankings
+        ranks = {c: h for c, h in ranks.items() if not any(r.get(c)[-1:] == ";" for r in below)}
+    stated, questions = _stated(grid, row), of_ranks(ranks)
     if ranks and not questions:
         raise InputError(
             grid.at(row),
@@ -171,9 +170,11 @@ def _header(grid: Grid, index: int, ranks: dict[int, Heading]) -> Header | None:
         limits.check(grid.at(row), len(question.columns), limits.RANKS, "ranks")
     free = ["" if c in stated else cell for c, cell in enumerate(row.cells)]
     places = match_columns(Row(row.number, free), COLUMNS)
-    places |= {role: column for column, role in stated.items() if role in COLUMNS}
-    if "numcands" in map(heading, free) and "seat" not in (*map(heading, free), *stated.values()):
-        places.pop("seat", None)  # FairVote's files have one contest, and say where voters live
+    for column, role in stated.items():
+        if role in COLUMNS and stated.get(places.get(role, -1)) == role:
+            problem = f"'columns' gives two of these columns the role '{role}'. Keep one."
+            raise InputError(grid.at(row), problem)
+        places |= {role: column} if role in COLUMNS else {}
     cells = {
         column: {other.get(column) for other in below} - {"", "-", title}
         for column, title in enumerate(row.cells)
@@ -188,9 +189,16 @@ def _header(grid: Grid, index: int, ranks: dict[int, Heading]) -> Header | None:
         for column, own in cells.items()
         if column in stated or (column not in places.values() and _may_be_votes(row.cells[column]))
     }
-    questions += _answers(row, rest, stated, beside_ranks=bool(ranks))
+    questions += of_a_form(row, rest, stated, beside_ranks=bool(ranks))
     header = Header(index, row, places, questions, stated)
-    return header if questions else _plain(grid, header, rest, len(cells) - len(places))
+    if questions or _plain(grid, header, rest, len(cells) - len(places)):
+        return header
+    for column, own in cells.items() if row.cells[1:] and is_worded(row.cells) else ():
+        lists = sum(len(split_list(c)) > 1 and (">" in c or is_form(row)) for c in own)
+        if column not in stated and own and 2 * lists >= len(own) and lists:
+            problem = f"the column '{header.name(column)}' may hold whole rankings."
+            raise InputError(grid.at(row), f"{problem} {header.settle(column, 'ranking')}")
+    return None
 
 
 def _may_be_votes(title: str) -> bool:
@@ -198,62 +206,26 @@ def _may_be_votes(title: str) -> bool:
     return bool(title) and word not in _KNOWN and not _NEVER_A_CANDIDATE.fullmatch(word)
 
 
-def _answers(
-    row: Row, rest: dict[int, set[str]], stated: dict[int, str], beside_ranks: bool
-) -> list[Question]:
-    """The questions of an online form: a list in one cell, or a grid with a row a candidate."""
-    is_form = bool(_OF_A_FORM & set(map(heading, row.cells)))
-    questions, worded = [], []
-    grids: dict[str, dict[int, str]] = {}
-    for column, cells in rest.items():
-        title, marked = row.cells[column], {cell for cell in cells if fold(cell) not in NO_MARK}
-        lists = {frozenset(split_list(cell)) for cell in marked}
-        # Forms puts every option in each ranking. Answers that differ are boxes ticked.
-        ranked = len(lists) == 1 if is_form else heading(title) in ("ranking", "preferences")
-        if stated.get(column) == "ranking" or (ranked and any(len(own) > 1 for own in lists)):
-            questions.append(Question("list", [column], title, title))
-        elif match := _BRACKETED.fullmatch(title):
-            grids.setdefault(match[1], {})[column] = match[2]
-        elif marked and all(map(in_words, marked)):
-            worded.append(column)
-    for stem, own in grids.items():
-        if len(own) > 1 and any(1 in map(in_cell, rest[column]) for column in own):
-            questions.append(Question("candidate", list(own), stem, stem, list(own.values())))
-    if len(worded) > 1 and is_form and (questions or beside_ranks):
-        questions.append(Question("candidate", worded, candidates=[row.cells[c] for c in worded]))
-    return questions
-
-
-def split_list(cell: str) -> list[str]:
-    """The ranks of a whole ranking, written 'A;B;C;' or 'A > B > C'."""
-    return [name.strip() for name in cell.rstrip("; ").split(";" if ";" in cell else ">")]
-
-
-def is_worded(cells: Collection[str]) -> bool:
-    """Whether a column's distinct cells are words, and so are not a candidate's ranks."""
-    filled = [cell for cell in cells if cell not in ("", "-")]
-    ranked = any(as_whole(cell) is not None or in_words(cell) for cell in filled)
-    return bool(filled) and not ranked and not all(map(_MARK.fullmatch, filled))
-
-
-def _plain(grid: Grid, header: Header, rest: dict[int, set[str]], others: int) -> Header | None:
-    """A column for each candidate; or for each rank, headed by its bare number."""
-    row, below = header.row, bool(first_rows(grid)[header.index + 1 :])
+def _plain(grid: Grid, header: Header, rest: dict[int, set[str]], others: int) -> bool:
+    """Add the columns of candidates to a header, or those of ranks headed by a bare number."""
+    row, below = header.row, first_rows(grid)[header.index + 1 :]
     worded = [c for c, cells in rest.items() if c not in header.stated and is_worded(cells)]
     marks = [column for column in rest if column not in worded]
-    titles = [row.cells[column] for column in marks]
-    if worded and [row.cells[c] for c in worded] == [str(n + 1) for n in range(len(worded))]:
+    if is_numbered([row.cells[column] for column in worded]):
         header.questions.append(Question("rank", worded))
-        return header
-    has_first = any(
-        in_cell(cell) == 1 or (cell in "xX/\u2713\u2714" and len(cell) == 1 and len(marks) > 1)
+        return True
+    if grid.tab and any(heading(row.cells[column]).startswith("candidate") for column in worded):
+        return False  # a tab of results
+    if not marks or (len(marks) < 2 and (others > 1 or not below)):
+        return False
+    if any(as_whole(row.cells[column]) is not None for column in marks) and not header.places:
+        return False  # a row of numbers is a paper, and the header is missing
+    if below and not any(
+        in_cell(cell) == 1 or (fold(cell) in SYMBOLS and len(marks) > 1)
         for other in grid.rows
         if other.number > row.number
         for cell in map(other.get, marks)
-    )
-    if not marks or (below and not has_first) or (len(marks) < 2 and (others > 1 or not below)):
-        return None
-    if any(as_whole(title) is not None for title in titles) and not header.places:
-        return None  # a row of numbers is a paper, and the header is missing
-    header.questions.append(Question("candidate", marks, candidates=titles))
-    return header
+    ):
+        return False
+    header.questions.extend(of_candidates(row, marks, below))
+    return True

@@ -1,7 +1,7 @@
 """From the cells of a table to a seat's candidates and marks. Like rows are read only once."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -9,15 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audit.common.errors import InputError
-from audit.common.names import fold, join
+from audit.common.names import fold, heading, join
 from audit.election.formats.raw import RawSeat, as_mark
 from audit.election.formats.table_body import Body
-from audit.election.formats.table_header import Question, split_list
-from audit.election.formats.table_ranks import NO_MARK, in_cell
+from audit.election.formats.table_questions import Question, split_list
+from audit.election.formats.table_ranks import NO_MARK, in_cell, several_in_cell
 from audit.election.records import Indices, indices
 from audit.election.rules import CROSS, OVERVOTE, SKIPPED, SYMBOLS, TICK, Mark, Marks, from_boxes
 from audit.files import limits
-from audit.files.source import Settings
+from audit.files.source import Settings, Source
 
 
 @dataclass(frozen=True)
@@ -56,14 +56,15 @@ class Patterns:
         renumbered = indices(np.argsort(order))[of_row]
         return cls(cells, list(texts), rows[first[order]], uses[order], renumbered)
 
-    def ranks(self, unknown: int = -1) -> NDArray[Any]:
-        """Each cell as a rank, or 0 for no mark."""
-        ranks = (unknown if (rank := in_cell(text)) is None else rank for text in self.texts)
-        return np.asarray(np.array(list(ranks), np.int64)[self.cells])
+    def ranks(self, settings: Settings) -> NDArray[Any]:
+        """Each cell as a rank, 0 for no mark, or -1."""
+        blank = (fold(settings.names.get(fold(text), "")) == "blank" for text in self.texts)
+        ranks = (0 if none else in_cell(text) for text, none in zip(self.texts, blank, strict=True))
+        return np.asarray(np.array([-1 if r is None else r for r in ranks], np.int64)[self.cells])
 
 
 def by_rank(
-    seat: RawSeat, body: Body, patterns: Patterns, question: Question, notices: list[str]
+    seat: RawSeat, body: Body, patterns: Patterns, question: Question, source: Source
 ) -> None:
     """Each cell names whoever has that rank. Names are sorted, so row order changes nothing."""
     cells, texts = patterns.cells, patterns.texts
@@ -73,43 +74,65 @@ def by_rank(
     uses = np.bincount(flat, np.repeat(patterns.uses, width), len(texts))
     first = np.full(len(texts), len(flat))
     np.minimum.at(first, flat, np.arange(len(flat)))
-    single = {fold(text) for text in texts}
-    # A name may be wrapped in its cell. Lines that are candidates' names are an overvote.
-    lines = [body.grid.broken.get(text, []) for text in texts]
+
+    def place(text: int) -> str:
+        return body.at(patterns.first[first[text] // width])
+
+    texts = _unwrapped(texts, body.grid.broken, place, source)
     named = list(map(_names, texts))
-    for text, own in enumerate(lines):
-        if _are_names(own, single):
-            named[text], where = (
-                _names("|".join(own)),
-                body.at(patterns.first[first[text] // width]),
-            )
-            notices.append(f"{where}: a cell's lines are read as an overvote for {join(own)}.")
     spellings: dict[str, tuple[str, str]] = {}
     for text in np.lexsort((first, -uses)).tolist():  # so that a name is spelt as it most often is
         for name in named[text]:
             if fold(name) not in spellings:
-                spellings[fold(name)] = name, body.at(patterns.first[first[text] // width])
+                spellings[fold(name)] = name, place(text)
                 limits.check(body.grid.label, len(spellings), limits.CANDIDATES, "candidates")
     candidate = {key: number for number, key in enumerate(sorted(spellings))}
     seat.candidates = [spellings[key][0] for key in candidate]
     seat.mentions = {number: spellings[key][1] for key, number in candidate.items()}
     marks = [
-        OVERVOTE if fold(text) == "overvote" else as_mark(candidate[fold(name)] for name in names)
+        OVERVOTE
+        if any(map(_is_overvote, text.split("|")))
+        else as_mark(candidate[fold(name)] for name in names)
         for text, names in zip(texts, named, strict=True)
     ]
     seat.marks = _tuples(cells, marks)
 
 
-def _are_names(lines: list[str], known: set[str]) -> bool:
-    return any(fold(line) in known for line in lines) or (
-        len(lines) > 1 and all(" " in line and line[-1] not in ",)" for line in lines)
-    )
+def _unwrapped(
+    texts: list[str], broken: Mapping[str, list[str]], place: Callable[[int], str], source: Source
+) -> list[str]:
+    """A name may be wrapped in its cell. Lines that are candidates' names are an overvote."""
+    known, read = set(map(fold, texts)), list(texts)
+    wrapped = [i for i, text in enumerate(texts) if text in broken]
+    for i in wrapped:
+        lines = broken[texts[i]]
+        if fold(texts[i]) in source.settings.names or any(line[0] in "([" for line in lines):
+            continue
+        if any(fold(line) in known for line in lines):
+            read[i] = "|".join(lines)
+            said = f"a cell's lines are read as an overvote for {join(lines)}."
+            source.notices.append(f"{place(i)}: {said}")
+        elif 2 * len(wrapped) < len(texts) and all(" " in n and n[-1] != "," for n in lines):
+            raise InputError(
+                place(i),
+                f"the lines of '{texts[i]}' may be several candidates at one rank. Under 'names' "
+                "in an election file, list it beside 'overvote' or a candidate's name.",
+            )
+    return read
+
+
+def _is_overvote(name: str) -> bool:
+    return heading(name) in ("overvote", "overvotes", "overvoted")
 
 
 def _names(cell: str) -> list[str]:
     names = (name.strip() for name in cell.split("|"))
     numbered = (re.sub(r"^(\d+)[.,]0+$", r"\1", name) for name in names)
-    return [name for name in numbered if fold(name) not in NO_MARK and fold(name) != "overvote"]
+    return [name for name in numbered if not (_is_blank(name) or _is_overvote(name))]
+
+
+def _is_blank(name: str) -> bool:
+    return fold(name) in NO_MARK or heading(name) in ("undervote", "undervoted", "blank", "skipped")
 
 
 def _spread(patterns: Patterns, label: str) -> tuple[NDArray[Any], list[str]]:
@@ -139,8 +162,7 @@ def _tuples(cells: NDArray[Any], marks: Sequence[Mark]) -> list[Marks]:
 
 def by_candidate(seat: RawSeat, body: Body, patterns: Patterns, settings: Settings) -> None:
     """Each cell holds the rank of its column's candidate."""
-    blank = [fold(settings.names.get(fold(text), "")) == "blank" for text in patterns.texts]
-    ranks = np.where(np.array(blank)[patterns.cells], 0, patterns.ranks())
+    ranks = patterns.ranks(settings)
     if settings.ticks:
         symbols = np.array([SYMBOLS.get(fold(text), 0) for text in patterns.texts])[patterns.cells]
         ranks = np.where(ranks < 0, np.minimum(symbols, ranks), ranks)
@@ -157,6 +179,8 @@ def by_candidate(seat: RawSeat, body: Body, patterns: Patterns, settings: Settin
 
 
 def _boxes(seat: RawSeat, ranks: list[int], texts: list[str], where: str) -> Marks:
+    several = [several_in_cell(t) if r == -1 else [] for t, r in zip(texts, ranks, strict=True)]
+    ranks = [max(own, default=rank) for own, rank in zip(several, ranks, strict=True)]
     for candidate, rank in enumerate(ranks):
         if not 0 <= rank <= limits.RANKS and rank not in (TICK, CROSS):
             cure = (
@@ -171,4 +195,9 @@ def _boxes(seat: RawSeat, ranks: list[int], texts: list[str], where: str) -> Mar
                 f"{cure} a number from 1 to {limits.RANKS:,} or leave it empty; or, if that column "
                 "is not a candidate, remove it.",
             )
-    return from_boxes(ranks)
+    marks = list(from_boxes(ranks))
+    for candidate, own in enumerate(several):
+        for rank in own:
+            there = marks[rank - 1]
+            marks[rank - 1] = as_mark((*((there,) if isinstance(there, int) else there), candidate))
+    return tuple(marks)
