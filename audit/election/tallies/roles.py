@@ -5,6 +5,7 @@ import zipfile
 from pathlib import Path
 
 from audit.common.errors import InputError
+from audit.election.formats import table
 from audit.election.tallies import aec, aec_piles, holds_tallies, rctab
 from audit.files.archive import DAMAGED, Unpacker
 from audit.files.grid import Grid, read_grids
@@ -68,7 +69,8 @@ def _role(source: Source) -> str | None:
     grids = [Grid(grid.label, grid.rows[:60]) for grid in read_grids(source)]
     roles = [_role_of_table(grid) for grid in grids]
     # A workbook of ballots may have a tab of results.
-    if any(role is None and len(g.rows) == 60 for role, g in zip(roles, grids, strict=True)):
+    others = [grid for role, grid in zip(roles, grids, strict=True) if role is None]
+    if any(roles) and any(len(grid.rows) == 60 or table.recognises(grid) for grid in others):
         return None
     return next((role for role in ("tallies", "piles", UNUSED) if role in roles), None)
 
