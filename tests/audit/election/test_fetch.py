@@ -1,5 +1,6 @@
 """`audit fetch`, against a server on loopback."""
 
+import gzip
 import hashlib
 import socket
 import threading
@@ -11,14 +12,18 @@ import pytest
 from tests.support import write
 
 BALLOTS = b"A,B\nX,Y\n-+-+-\n(A) : 30\n(B) : 10\n"
+ZIPPED = gzip.compress(BALLOTS, mtime=0)
 
 
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.send_response(404 if "absent" in self.path else 200)
-        self.send_header("Content-Length", str(len(BALLOTS)))
+        body = ZIPPED if "encoded" in self.path else BALLOTS
+        if body is ZIPPED:
+            self.send_header("Content-Encoding", "gzip")
+        self.send_header("Content-Length", str(len(body)))
         self.end_headers()
-        self.wfile.write(BALLOTS[:9] if "cut" in self.path else BALLOTS)
+        self.wfile.write(body[:9] if "cut" in self.path else body)
 
     def log_message(self, *_):
         pass
@@ -58,6 +63,8 @@ def test_fetched_ballots_are_used_without_the_network(audit, election, monkeypat
     ("path", "content", "message"),
     [
         ("North.txt", b"other", "line 3: the file at"),
+        ("encoded/North.txt", b"other", "does not have this SHA-256"),
+        ("encoded/cut/North.txt.gz", ZIPPED, "nothing was kept"),
         ("cut/North.txt", BALLOTS, "nothing was kept"),
         ("absent/North.txt", BALLOTS, "nothing was kept"),
     ],
@@ -65,3 +72,13 @@ def test_fetched_ballots_are_used_without_the_network(audit, election, monkeypat
 def test_a_bad_download_leaves_nothing(audit, election, path, content, message):
     assert message in audit.error("fetch", election(path, content))
     assert cached() == []
+
+
+@pytest.mark.parametrize(("name", "content"), [("N.txt.gz", ZIPPED), ("N.txt", BALLOTS)])
+def test_the_hash_tells_a_zipped_file_from_one_zipped_for_the_journey(
+    audit, election, name, content
+):
+    path = election(f"encoded/{name}", content)
+    audit.text("fetch", path)
+    assert cached()[0].read_bytes() == content
+    assert audit.seat("count", path)["winner"] == "A"
