@@ -180,6 +180,7 @@ def _align(
         position = indices(place - starts[batch] + 1)
     absent = np.zeros(len(batch), bool) if records.absent is None else records.absent
     held, slot = np.pad(sizes, (0, len(names) - len(sizes))), position
+    exact = np.zeros(len(held), bool)
     if absent.any() and batches[0].seat:
         # A seat's own manifest may count just the cards that carry it, wherever they lie.
         carried = ~absent & records.on_paper
@@ -190,7 +191,7 @@ def _align(
     has_paper = (slot <= held[batch]) & records.on_paper
     row_of_paper = np.full(len(batch_of_paper), -1)
     row_of_paper[starts[batch[has_paper]] + slot[has_paper] - 1] = np.flatnonzero(has_paper)
-    rest = ~has_paper & ~absent
+    rest, whole = ~has_paper & ~absent, (has_paper & absent).any() and not exact.any()
     rows = np.concatenate([row_of_paper, np.flatnonzero(rest)])
     paperless = ~np.append(records.on_paper, True)[rows]
     places = np.concatenate([positions_within(batch_of_paper), position[rest]])
@@ -205,6 +206,7 @@ def _align(
         lost=(np.arange(len(rows)) >= len(batch_of_paper)) & ~paperless,
         paperless=None if records.paperless is None else paperless,
         absent=np.append(absent, False)[rows],
+        lacking="" if not absent.any() else "informal" if whole else "not found",
     )
 
 

@@ -81,7 +81,9 @@ class Records:
     says nothing of where a paper lies, even by that order, has not `located` them.
 
     Until a seat is built, `absent` marks the cards that hold a place in a batch and do not carry
-    the contest. They are in no count, and their `ranking` means nothing.
+    the contest. They are in no count, and their `ranking` means nothing. `lacking` is what
+    to write for a drawn card that lacks the contest. That is 'informal' only if all such cards are
+    in the draw, for otherwise it may have taken the place of a paper that no draw reaches.
     """
 
     ranking: Indices
@@ -96,6 +98,7 @@ class Records:
     numbered: bool = False
     located: bool = True
     absent: NDArray[np.bool_] | None = None
+    lacking: str = ""
 
     def take(self, rows: NDArray[Any]) -> Self:
         """Just these rows."""
@@ -109,7 +112,7 @@ class Records:
         """The cards that carry the contest."""
         if self.absent is None:
             return self
-        return replace(self.take(np.flatnonzero(~self.absent)), absent=None)
+        return replace(self.take(np.flatnonzero(~self.absent)), absent=None, lacking="not found")
 
     @property
     def on_paper(self) -> NDArray[np.bool_]:

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from audit.common.names import join
 from audit.election.cautions import Caution, about
 from audit.election.model import Election, Seat
 from audit.methods.base import AuditMethod, Draw, Scenario
@@ -121,10 +122,20 @@ class RecordMethod(AuditMethod):
         if self.sheet_columns:
             return [
                 how for way, how in _HOW_TO_FETCH.items() if any(d.find_by == way for d in draws)
-            ]
+            ] + self._cards_that_lack(draws)
         return [
             "Find all the papers of a batch in one way, by id or else by position, and never some "
             "by each. If that way leads to no paper, it is 'not found'."
+        ]
+
+    def _cards_that_lack(self, draws: Sequence[Draw]) -> list[str]:
+        seats: dict[str, list[str]] = {}
+        for name in dict.fromkeys(draw.seat for draw in draws):
+            if (records := self.election.seat(name).records) and records.lacking:
+                seats.setdefault(records.lacking, []).append(name)
+        return [
+            f"In {join(names)}, a card that lacks the contest is '{reading}'."
+            for reading, names in seats.items()
         ]
 
     def start(self, design: Design) -> RunningAudit:
