@@ -122,7 +122,7 @@ def locate(path: Path, data: Path | None = None) -> ElectionFiles:
         given = data or files.path
         if not _add_matches(files, "ballots", Path(), str(given)):
             raise InputError(given, "there are no ballot files there. Check the name.")
-        limits.check(path, len(files.inputs), limits.FILES, "files")
+        limits.check(path, len(files.inputs), limits.FILES, "files outside a zip")
         _tell_roles(files, "ballots")
         if not files.paths("tallies"):
             _add_own_tallies(files)
@@ -138,7 +138,7 @@ def locate(path: Path, data: Path | None = None) -> ElectionFiles:
                 raise InputError(files.given_as, problem)
             problem = f"the ballots are not on this computer. {files.how_to_get_ballots}"
             raise InputError(files.document.at("ballots"), problem)
-    limits.check(path, len(files.inputs), limits.FILES, "files")
+    limits.check(path, len(files.inputs), limits.FILES, "files outside a zip")
     return files
 
 

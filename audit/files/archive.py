@@ -91,7 +91,7 @@ class Unpacker:
         self._files += 1
         limits.check(source.label, size, limits.FILE_BYTES, "bytes in one file when unpacked")
         limits.check(source.label, self._bytes, limits.UNPACKED_BYTES, "bytes when unpacked")
-        limits.check(source.label, self._files, limits.FILES, "files")
+        limits.check(source.label, self._files, limits.FILES_IN_AN_ARCHIVE, "files")
 
 
 def _member(archive: Source, name: str, data: bytes) -> Source:

@@ -62,11 +62,21 @@ def json_items(source: Source, path: str) -> Iterator[Any]:
 
     data = as_utf8(source)
     limits.check(source.label, _json_depth(data), DEPTH, "levels of nesting")
+    stream = io.BytesIO(data)
     try:
-        yield from ijson.items(io.BytesIO(data), path, use_float=True)
+        for number, item in enumerate(ijson.items(stream, path, use_float=True)):
+            if not number % 1000:
+                _tell(source, stream.tell(), len(data))
+            yield item
     except (ijson.JSONError, ValueError) as error:
         said = error.args[0].decode(errors="replace") if _is_bytes(error) else str(error)
         raise _damaged(source, "JSON", said.partition("\n")[0].rstrip(".")) from None
+
+
+def _tell(source: Source, done: int, total: int) -> None:
+    if total > limits.MEGABYTE:
+        megabytes = (-(-size // limits.MEGABYTE) for size in (done, total))
+        source.settings.progress(f"Reading {source.name} (MB)", *megabytes)
 
 
 def _is_bytes(error: Exception) -> bool:
@@ -101,6 +111,7 @@ def xml_items(source: Source) -> Iterator[tuple[str, Any]]:
         for start in range(0, len(data), _CHUNK):
             parser.feed(data[start : start + _CHUNK])
             yield from builder.take()
+            _tell(source, start, len(data))
         parser.close()
     except DefusedXmlException:
         problem = "the XML declares entities, which are never expanded. Get a fresh export."
