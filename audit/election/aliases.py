@@ -44,7 +44,7 @@ def apply_names(seat: RawSeat, aliases: Mapping[str, str]) -> RawSeat:
 
 def doubt_names(seat: RawSeat, vouched: Collection[str], notices: list[str]) -> RawSeat:
     """Check names that were only met on papers. The folded names in `vouched` are people."""
-    if seat.declared:
+    if seat.declared or seat.nominated:
         return seat
     known = {fold(name): name for name in seat.candidates}
     meanings: dict[str, tuple[str, ...]] = {}

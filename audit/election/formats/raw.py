@@ -43,6 +43,7 @@ class RawSeat:
     listed: bool = False
     tab: str = ""
     made_from: tuple[str, ...] = ()
+    nominated: bool = False  # a voting system lists the names, with its lines for write-ins
 
     def __post_init__(self) -> None:
         limits.check(self.label, len(self.candidates), limits.CANDIDATES, "candidates")
