@@ -47,6 +47,8 @@ def cover(
             if seat and seat not in names:
                 with blame(batches[0].where):
                     find(batches[0].seat, names.values(), "seat")
+            if not seat and (stem := _stem(source)) in names:
+                seat, batches = stem, [replace(batch, seat=names[stem]) for batch in batches]
             for key in [seat] if seat else _seats_of(source, files, theirs):
                 by_seat.setdefault(key, []).extend(replace(b, county=county) for b in batches)
     return by_seat, counties
@@ -79,10 +81,12 @@ def seat_in_name(source: Source) -> str:
     return fold(name_from_file(source)).replace("manifest", "").strip(".-")
 
 
+def _stem(source: Source) -> str:
+    return fold(name_from_file(source)).replace("manifest", "").strip(".-")
+
+
 def _seats_of(source: Source, files: Mapping[str, set[str]], theirs: set[str]) -> list[str]:
-    """A manifest with no seat column is for the seat or the county in its name, or for all."""
-    if (stem := seat_in_name(source)) in files:
-        return [stem]
+    """A manifest that names no seat is for the county in its name, or for all."""
     found = {key: own for key, own in files.items() if own & theirs} or files
     if len({frozenset(own & theirs or own) for own in found.values()}) == 1:
         return list(found)

@@ -153,6 +153,7 @@ def _pool(parts: list[RawSeat]) -> tuple[RawSeat, list[list[Marks]]]:
         marks.append([_trimmed(translate(own, new)) for own in part.marks])
         seat.marks += marks[-1]
         seat.counts += part.counts
+    seat.nominated = all(p.nominated and len(p.candidates) == len(places) for p in parts)
     return replace(seat, parties=list(parties.values())), marks
 
 

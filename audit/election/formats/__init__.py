@@ -32,7 +32,8 @@ _TEXT_FORMATS = {
 _GRID_FORMATS = {"nswec": nswec, "dominion": dominion, "table": table}
 FORMATS = (*_TEXT_FORMATS, *_GRID_FORMATS, *vendors.FORMATS)
 
-_DOCUMENTS = re.compile(r"(?i)^(readme|licen[cs]e)\b|\.(md|pdf|html?|docx?|ya?ml|png|jpe?g|py)$")
+_DOCUMENTS = re.compile(r"(?i)^(readme|licen[cs]e)\b|\.(md|pdf|html?|docx?|ya?ml|py|sha\d*)$")
+_PICTURES = (".png", ".jpg", ".jpeg", ".tif", ".tiff")
 # The headings of the other tables that are apt to lie among ballot files.
 _OTHER_TABLES = (
     {"draw", "observed"},
@@ -53,6 +54,10 @@ def read_ballots(source: Source, format: str | None, among_others: bool) -> list
     A file that was not named by itself (`among_others`) may plainly be something else, such as
     a README. It then gives no seats, and a notice.
     """
+    if among_others and source.name.lower().endswith(_PICTURES):
+        # An export may have a picture of every write-in, so they share one notice.
+        source.notices[:] = ["The pictures among the ballot files were not read."]
+        return []
     if among_others and _is_document(source):
         return _passed_over(source)
     if format in (None, "nswec") and (seats := nswec.read_quickly(source)):

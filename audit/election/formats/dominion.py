@@ -50,7 +50,7 @@ def read(source: Source, grid: Grid) -> list[RawSeat]:
         for boxes in split_contests([_box(grid, choices, column) for column in own], rows):
             key = f"{title} {boxes[0].column}"
             contests.append(Boxes(key, boxes))
-            races[key] = contests[-1].race(match[1], grid.at(choices))
+            races[key] = contests[-1].race(match[1], grid.at(choices), source.notices)
     places = match_columns(grid.rows[index], _COLUMNS)
     cards = [_card(grid.at(row), row, places, contests) for row in rows if contests]
     return seats(grid.label, races, cards, source.notices, grid.at(titles))

@@ -44,6 +44,8 @@ _JSON_KEYS = {
     b'"cvrFileSources"': Other("an RCTab configuration", "Give the files that it names.", False),
     b'"tallyResults"': Other("RCTab's report of results", _RECORDS, False),
     b'"ElectionResults.ElectionReport"': _XML_ROOTS["ElectionReport"],
+    b'"solution"': Other("raire-rs's list of assertions", "Give the file that it read.", False),
+    b'"format": "audit-': Other("a plan or a result", "Give its election file.", False),
     b'"btl"': Other("a ConcreteSTV file", "Export it as BLT or PrefLib."),
     b'"phantom"': Other("SHANGRLA's list of cast vote records", "Give the export that it is from."),
 }
@@ -57,10 +59,14 @@ def identify(source: Source) -> Other | None:
             return _XML_ROOTS[root]
         deque(xml_items(source), 0)  # a damaged record is an error, wherever it lies
         return _unknown(source, f"XML of an unknown kind (<{root[:40]}>)", "NIST's and Hart's")
-    if not is_json(source):
-        return next((o for start, o in _STARTS.items() if re.match(start, opening(source))), None)
+    # A part of an export that has lost its first bytes must not be passed over as a note.
+    name, start = source.name.lower(), opening(source)
+    if name.endswith(".xml") and b"</" in start:
+        deque(xml_items(source), 0)
+    if not (is_json(source) or (name.endswith(".json") and b'":' in start)):
+        return next((o for sign, o in _STARTS.items() if re.match(sign, start)), None)
     data = as_utf8(source)
-    if b'"num_candidates"' in data or (b'"votes"' in data and b'"prefs"' in data):
+    if start[:1] == b"{" and (b'"num_candidates"' in data or b'"prefs"' in data):
         return None  # raire-rs
     if known := next((other for key, other in _JSON_KEYS.items() if key in data), None):
         return known

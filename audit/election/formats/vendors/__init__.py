@@ -3,6 +3,7 @@
 import re
 from importlib import import_module
 
+from audit.common.errors import InputError
 from audit.common.names import heading
 from audit.election.formats.raw import RawSeat
 from audit.files.grid import Grid
@@ -18,10 +19,10 @@ _JSON_KEYS = {
 }
 # Each is matched against a row's headings, as `names.heading` gives them, between spaces.
 _HEADINGS = {
-    "clear-ballot": r" choice\d+\w*(?:votefor|numberofwinners)",
-    "nsw-mayoral": r" vcballotpaperid ",
+    "clear-ballot": r" choice\d+\w*(?:votefor|numberofwinners)| boxposition .*choice\d\d+[a-z]",
+    "nsw-mayoral": r" vcballotpaperid |^(?=.* preference(?:number|mark) ).* candidatename ",
     "rctab": r"^(?=.* contestid )(?=.* rank1 ).* (?:cvrprovider|rctabcvrid|precinctportion) ",
-    "ess": r"^ +(?:castvoterecord .*(?:choice|rank)|candidacyid defaultballotname )",
+    "ess": r"^(?=.* castvoterecord ).*(?:choice|rank)|^(?=.* candidacyid ).* defaultballotname ",
 }
 FORMATS = tuple(dict.fromkeys((*_JSON_KEYS, *_XML_ROOTS.values(), *_HEADINGS)))
 
@@ -31,7 +32,10 @@ def read_file(source: Source, format: str | None) -> list[RawSeat]:
     name = _XML_ROOTS.get(xml_root(source))
     if is_json(source) and b'"num_candidates"' not in (data := as_utf8(source)):
         name = next((name for name, keys in _JSON_KEYS.items() if re.search(keys, data)), None)
-    return _read(name, source) if name and format in (None, name) else []
+    if name and format not in (None, name):
+        problem = f"its format is '{name}', not '{format}'. Correct 'format', or leave it out."
+        raise InputError(source.label, problem)
+    return _read(name, source) if name else []
 
 
 def read_grid(source: Source, grid: Grid, format: str | None) -> list[RawSeat]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from audit.common.errors import InputError
-from audit.common.names import fold
+from audit.common.names import fold, join
 from audit.election.formats.vendors.cards import Race, Vote, vote
 from audit.election.rules import is_write_in
 from audit.files.grid import Row
@@ -27,7 +27,7 @@ class Boxes:
         self._columns = [box.column for box in boxes]
         self._known: dict[tuple[str, ...], Vote] = {}
 
-    def race(self, name: str, where: str) -> Race:
+    def race(self, name: str, where: str, notices: list[str]) -> Race:
         """The contest, with its candidates in the order of their columns."""
         race, seen = Race(name, where=where), set()
         for box in self._boxes:
@@ -36,6 +36,13 @@ class Boxes:
                 raise InputError(where, f"{problem} If they are two people, rename one.")
             seen.add((fold(box.name), box.rank))
             race.candidates.setdefault(fold(box.name), box.name)
+        ranks = range(1, max(box.rank for box in self._boxes) + 1)
+        people = [person for person in race.candidates.values() if not is_write_in(person)]
+        if lost := [f"{p} at rank {r}" for r in ranks for p in people if (fold(p), r) not in seen]:
+            notices.append(
+                f"{where}: {name} has no column for {join(lost, 'or', 3)}. If one was deleted, "
+                "its votes are lost: get a fresh export."
+            )
         return race
 
     def votes(self, row: Row, where: str) -> list[Vote]:

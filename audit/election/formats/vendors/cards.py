@@ -38,13 +38,17 @@ class Card:
 
 @dataclass
 class Race:
-    """A contest as an export describes it, with each candidate's name under their id."""
+    """A contest as an export describes it, with each candidate's name under their id.
+
+    It is `nominated` unless its names are only those that were met on the cards.
+    """
 
     name: str
     candidates: dict[str, str] = field(default_factory=dict)
     ranked: bool = True
     winners: int = 1
     where: str = ""
+    nominated: bool = True
 
 
 @lru_cache(2**16)
@@ -83,7 +87,13 @@ def seats(
                 votes[key][number] = choices
     names = _names(label, {key: races[key].name for key in votes}, notices)
     deck = _Deck(label, cards)
-    return [_seat(deck, replace(races[key], name=names[key]), votes[key], notices) for key in votes]
+    if lacking := [
+        f"{names[key]} is not on {plural(len(cards) - len(own), 'card')}"
+        for key, own in votes.items()
+        if 0 < len(own) < len(cards)
+    ]:
+        notices.append(f"{label}: {join(lacking, most=4)}.")
+    return [_seat(deck, replace(races[key], name=names[key]), votes[key]) for key in votes]
 
 
 def _single(where: str, races: dict[str, Race]) -> list[str]:
@@ -141,7 +151,7 @@ class _Deck:
         return indices(listed), cast(Records, attach(RawSeat("", self.label, []), papers).records)
 
 
-def _seat(deck: _Deck, race: Race, votes: dict[int, Choices], notices: list[str]) -> RawSeat:
+def _seat(deck: _Deck, race: Race, votes: dict[int, Choices]) -> RawSeat:
     overvotes = {key for key, name in race.candidates.items() if fold(name) == "overvote"}
     keys = [key for key in race.candidates if key not in overvotes]
     numbers = {key: number for number, key in enumerate(keys)} | dict.fromkeys(overvotes, -1)
@@ -150,6 +160,7 @@ def _seat(deck: _Deck, race: Race, votes: dict[int, Choices], notices: list[str]
     kind = RawSeat if voted or len(people) == 1 else Unvoted
     seat = kind(race.name, deck.label, [race.candidates[key] for key in keys], declared=False)
     seat.mentions = dict.fromkeys(range(len(keys)), race.where or deck.label)
+    seat.nominated = race.nominated
     if len(people) == 1 and not votes:
         return attach(seat, [])  # uncontested, so it was left off the paper
     known: dict[Choices, int] = {}
@@ -163,8 +174,6 @@ def _seat(deck: _Deck, race: Race, votes: dict[int, Choices], notices: list[str]
     rows, records = deck.records(votes.keys())
     absent = ranking[rows] < 0
     seat.records = replace(records, ranking=ranking[rows], absent=absent if absent.any() else None)
-    if votes and (others := len(deck.cards) - len(votes)):
-        notices.append(f"{race.name} is not on {plural(others, 'card')} of {deck.label}.")
     return seat
 
 

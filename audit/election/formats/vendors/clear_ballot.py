@@ -44,10 +44,11 @@ def read(source: Source, grid: Grid, index: int) -> list[RawSeat]:
             races[key] = Race(name, {}, ranked, winners)
             if ranked and winners == 1:
                 contests.append(Boxes(key, boxes))
-                races[key] = contests[-1].race(name, grid.at(header))
+                races[key] = contests[-1].race(name, grid.at(header), source.notices)
     cards = []
     for row in rows:
-        where, cell = grid.at(row), {name: row.get(places.get(name)) for name in _COLUMNS}
+        where = grid.at(row)
+        cell = {name: row.get(places.get(name)).removesuffix(".0") for name in _COLUMNS}
         if "RowNumber" in places and as_whole(cell["RowNumber"]) is None:
             problem = f"'{cell['RowNumber'][:40]}' is not a RowNumber."
             raise InputError(where, f"{problem} Remove any row that is not a paper.")

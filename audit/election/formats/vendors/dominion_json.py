@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from audit.common.errors import InputError
-from audit.common.names import heading, join, plural
+from audit.common.names import fold, heading, join, plural
 from audit.election.formats.raw import RawSeat
 from audit.election.formats.siblings import Part, part
 from audit.election.formats.vendors.cards import Card, Race, name_write_in, seats, vote
@@ -111,6 +111,9 @@ def _export(label: str, parts: list[Part], notices: list[str]) -> list[RawSeat]:
     if missing:
         problem = f"this is part of a Dominion JSON export, which also needs {join(missing)}."
         raise InputError(parts[0].label, f"{problem} Give the export's whole folder or zip.")
+    numbers = {int(m[1]) for p in parts if (m := re.match(r"(?i)CvrExport_(\d{1,9})\.", p.name))}
+    if gaps := [number + 1 for number in sorted(numbers)[:-1] if number + 1 not in numbers]:
+        notices.append(f"{label}: the parts skip CvrExport_{gaps[0]}.json. Look for a lost file.")
     races = _races(manifests, notices)
     groups, places, kinds = (
         {entry.text("Id"): entry.text(name) for entry in manifests.get(kind, [])}
@@ -162,7 +165,12 @@ def _races(manifests: _Manifests, notices: list[str]) -> dict[str, Race]:
                     f"In {race.name}, '{name}' is read as the line for undeclared write-ins. If it "
                     "is a choice that can win, set the rule 'write_ins: candidate'."
                 )
-            if undeclared or entry.text("Type") == "WriteIn" or is_write_in(name):
+            if undeclared or is_write_in(fold(entry.text("Type"))) or is_write_in(name):
                 name = name_write_in(race.candidates.values())
+            elif race.ranked and entry.flag("Disabled"):
+                notices.append(
+                    f"In {race.name}, the export marks {name} as disabled. Any marks for them "
+                    "count all the same. Check that the official count did likewise."
+                )
             race.candidates[key] = name
     return races

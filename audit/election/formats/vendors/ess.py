@@ -16,7 +16,7 @@ from audit.election.rules import is_write_in
 from audit.files.grid import Grid, Row
 from audit.files.numbers import as_whole
 from audit.files.source import Source
-from audit.files.table import body
+from audit.files.table import body, match_columns
 
 _RANK = re.compile(r"(?i)choice|rank|preference")
 _CODED = re.compile(r".*\(\d+\)")
@@ -24,12 +24,15 @@ _CODED = re.compile(r".*\(\d+\)")
 
 def read(source: Source, grid: Grid, index: int) -> list[RawSeat]:
     """The table's ranked contests, or else the names in it."""
-    first = next(column for column, cell in enumerate(grid.rows[index].cells) if heading(cell))
-    if heading(grid.rows[index].cells[first]) == "candidacyid":
-        rows = body(grid, index, [first, first + 1])
-        names = [(grid.at(row), as_whole(row.get(first)), row.get(first + 1)) for row in rows]
+    places = match_columns(grid.rows[index], {"CandidacyID": (), "DefaultBallotName": ()})
+    if len(places) == 2:
+        key, name = places["CandidacyID"], places["DefaultBallotName"]
+        rows = body(grid, index, [key, name])
+        names = [(grid.at(row), as_whole(row.get(key)), row.get(name)) for row in rows]
         return part(source, ([], names), _finish)
     seats = table.read(source, _ranked_only(source, grid, index))
+    # Numbers are no guess here, and `_finish` says if they are left without names.
+    source.notices[:] = [said for said in source.notices if "are read as candidates" not in said]
     # The number of a record is not printed on its paper, and a precinct's papers are in no order.
     batched = any(heading(cell).startswith(("batch", "box")) for cell in grid.rows[index].cells)
     for seat in seats:
@@ -58,7 +61,7 @@ def _ranked_only(source: Source, grid: Grid, index: int) -> Grid:
     if not dropped:
         return grid
     source.notices.append(f"{grid.label}: not read, as not ranked: {join(dropped, most=3)}.")
-    return Grid(grid.label, [_only(row, kept) for row in (header, *rows)])
+    return replace(grid, rows=[_only(row, kept) for row in (header, *rows)])
 
 
 def _only(row: Row, columns: list[int]) -> Row:

@@ -91,7 +91,7 @@ def _export(parts: list[Part], notices: list[str]) -> list[RawSeat]:
         marked[key].update(choices)
     races = {}
     for key, marks in marked.items():
-        race = races[key] = Race(titles[key], ranked=any(rank for _, rank in marks))
+        race = races[key] = Race(titles[key], {}, any(rank for _, rank in marks), nominated=False)
         for name in sorted({name for name, _ in marks}, key=lambda name: (fold(name), name)):
             line = name.startswith(_LINE)
             race.candidates[name] = name_write_in(race.candidates.values()) if line else name

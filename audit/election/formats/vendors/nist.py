@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from audit.common.names import plural
+from audit.common.names import fold, heading, plural
 from audit.election.formats.raw import RawSeat, position
 from audit.election.formats.vendors.cards import Card, Choices, Race, name_write_in, seats, vote
 from audit.election.formats.vendors.node import Node
@@ -13,6 +13,7 @@ from audit.files.source import Source
 from audit.files.tree import json_items, opening, xml_items
 
 _WRITTEN_IN = "write-in"  # the id for a write-in that is tied to no selection
+_WRAPPED = re.compile(rb'\{\s*"CastVoteRecordReport"\s*:')
 _WRITE_IN_LINE = re.compile(r"(?i)write[\W_]*in|^uwi$|^$")
 
 
@@ -53,7 +54,8 @@ def _items(source: Source) -> Iterator[tuple[str, Any]]:
     if opening(source).startswith(b"<"):
         return xml_items(source)
     names = ("CVR", "Election", "GpUnit")
-    return ((name, value) for name in names for value in json_items(source, f"{name}.item"))
+    root = "CastVoteRecordReport." * bool(_WRAPPED.match(opening(source)))
+    return ((name, value) for name in names for value in json_items(source, f"{root}{name}.item"))
 
 
 def _id(node: Node) -> str:
@@ -115,7 +117,7 @@ def _races(elections: list[Node], with_ranks: set[str]) -> dict[str, Race]:
     people = _by_id([person for election in elections for person in election.all("Candidate")])
     races = {}
     for key, contest in _by_id([c for e in elections for c in e.all("Contest")]).items():
-        variation = contest.text("VoteVariation").lower()
+        variation = heading(fold(contest.text("VoteVariation")))
         ranked = variation == "rcv" or (variation in ("", "other") and key in with_ranks)
         race = Race(contest.text("Name") or key, {}, ranked, contest.number("NumberElected") or 1)
         for option, selection in _by_id(contest.all("ContestSelection") * ranked).items():
@@ -123,7 +125,10 @@ def _races(elections: list[Node], with_ranks: set[str]) -> dict[str, Race]:
             line = selection.flag("IsWriteIn")
             if not line and (unknown := [each for each in ids if each not in people]):
                 raise selection.fault(f"the candidate '{unknown[0][:40]}' is not listed")
-            name = " / ".join(people[each].text("Name") or each for each in ids if each in people)
+            names = (
+                people[each].text("Name") or each * (not line) for each in ids if each in people
+            )
+            name = " / ".join(filter(None, names))
             if line and _WRITE_IN_LINE.search(name):
                 name = name_write_in(race.candidates.values())
             race.candidates[option] = name or selection.text("Selection") or option

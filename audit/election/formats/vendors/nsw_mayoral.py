@@ -1,7 +1,9 @@
 """The NSW Electoral Commission's preference files for a mayor: a row for each mark."""
 
+from functools import cache
+
 from audit.common.errors import InputError
-from audit.common.names import fold, join
+from audit.common.names import fold, heading, join
 from audit.election.formats.raw import RawSeat, name_from_file
 from audit.election.formats.vendors.cards import Card, Race, seats, vote
 from audit.files import limits
@@ -21,6 +23,7 @@ def read(source: Source, grid: Grid, index: int) -> list[RawSeat]:
     places = match_columns(grid.rows[index], _COLUMNS)
     if not places.keys() >= set(_NEEDED):
         raise InputError(grid.label, f"it needs the columns {join(_NEEDED)}.")
+    plain = cache(lambda cell: heading(fold(cell)))  # or a slip in one row would split a paper
     names: dict[str, str] = {}
     papers: dict[tuple[str, ...], tuple[Card, bool, list[tuple[str, int]]]] = {}
     for row in body(grid, index, list(places.values())):
@@ -29,7 +32,8 @@ def read(source: Source, grid: Grid, index: int) -> list[RawSeat]:
         if group:
             problem = "this is a multi-winner contest, for a council, with its groups."
             raise InputError(grid.at(row), f"{problem} Give the file for the mayor.")
-        if (key := (kind.lower(), venue.lower(), paper)) not in papers:
+        paper = paper.removesuffix(".0")
+        if (key := (plain(kind), plain(venue), paper)) not in papers:
             batch = " ".join(filter(None, (kind, venue)))
             papers[key] = Card(grid.at(row), [], batch, paper, kind, venue, None, False), formal, []
         _, first_formal, marks = papers[key]
@@ -49,5 +53,5 @@ def read(source: Source, grid: Grid, index: int) -> list[RawSeat]:
             marks.append((fold(name), rank))
     for card, _, marks in papers.values():
         card.votes.append(vote("", tuple(marks)))
-    race = Race(name_from_file(source), dict(sorted(names.items())))
+    race = Race(name_from_file(source), dict(sorted(names.items())), nominated=False)
     return seats(grid.label, {"": race}, [card for card, _, _ in papers.values()], source.notices)

@@ -2,9 +2,13 @@
 
 from dataclasses import replace
 
+from audit.common.names import fold
 from audit.election.formats import table
 from audit.election.formats.raw import RawSeat
+from audit.election.formats.vendors.cards import name_write_in
+from audit.election.rules import is_write_in
 from audit.files.grid import Grid, Row
+from audit.files.numbers import as_whole
 from audit.files.source import Source
 from audit.files.table import body, match_columns
 
@@ -33,8 +37,22 @@ def read(source: Source, grid: Grid, index: int) -> list[RawSeat]:
     ]
     columns += [(cell, c) for c, cell in enumerate(header.cells) if c not in places.values()]
     plain = [Row(header.number, [title for title, _ in columns])]
-    plain += [Row(row.number, [row.get(column) for _, column in columns]) for row in rows]
-    seats = table.read(source, Grid(grid.label, plain))
+    plain += [Row(row.number, [row.get(c).removesuffix(".0") for _, c in columns]) for row in rows]
+    seats = table.read(source, replace(grid, rows=plain))
     for seat in seats:
+        _name_write_ins(seat, source)
         seat.records = seat.records and replace(seat.records, located="Batch Id" in filled)
     return seats
+
+
+def _name_write_ins(seat: RawSeat, source: Source) -> None:
+    """RCTab names every declared candidate, and leaves the vendor's number for the write-ins."""
+    codes = [c for c, name in enumerate(seat.candidates) if as_whole(name) is not None]
+    people = sum(not is_write_in(name) for name in seat.candidates) - len(codes)
+    codes = [c for c in codes if fold(seat.candidates[c]) not in source.settings.names]
+    if len(codes) == 1 and people:
+        source.notices.append(
+            f"{seat.label}: '{seat.candidates[codes[0]]}' is read as the line for undeclared "
+            "write-ins. If it is a candidate, list it under 'names' in an election file."
+        )
+        seat.candidates[codes[0]] = name_write_in(seat.candidates)
