@@ -4,6 +4,7 @@ version: 1
 name: Demonstration parliament, counted by hand (fictional)
 tallies: ../sample_data/demo-tallies/tallies.csv
 piles: ../sample_data/demo-tallies/piles.csv
+candidates: ../sample_data/demo-tallies/candidates.csv
 sorted_by: first-preference
 manifest: ../sample_data/demo/manifest.csv
 seat_count: 11

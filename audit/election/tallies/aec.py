@@ -78,6 +78,7 @@ def read(grid: Grid, name: str, notices: list[str]) -> list[RawRounds]:
         own[number] = row, whole(value, where, f"the tally in round {number} of {division}")
     for key, seat in seats.items():
         _fill(seat, grid, {people[key, p] + (p,): own for p, own in sorted(figures[key].items())})
+        seat.in_box_order = sorted(figures[key]) == list(range(1, len(seat.candidates) + 1))
         totals = {number: sum(tallies.values()) for number, tallies in seat.rounds.items()}
         notices += [
             f"{seat.name}, round {number}: the transfers are out by {abs(net):,}. The tallies add "

@@ -28,13 +28,17 @@ _SUMMARIES = {
 
 @dataclass(frozen=True)
 class Tallied:
-    """A seat's published rounds. Its candidates are numbered in the order of `candidates`."""
+    """A seat's published rounds. Its candidates are numbered in the order of `candidates`.
+
+    That is their order on the paper only if the file says so: `in_box_order`.
+    """
 
     name: str
     label: str
     candidates: tuple[str, ...]
     parties: tuple[str | None, ...]
     published: Published
+    in_box_order: bool = False
 
 
 @dataclass
@@ -56,6 +60,7 @@ class RawRounds:
     total: int | None = None
     other: int = 0
     may_exhaust: bool = True
+    in_box_order: bool = False
     places: dict[str, Candidate] = field(default_factory=dict)
 
     def candidate(self, name: str, party: str = "") -> Candidate:
@@ -131,6 +136,7 @@ def check_rounds(raw: RawRounds, notices: list[str], draw: Sequence[str] = ()) -
         tuple(raw.candidates[c] for c in kept),
         tuple(raw.parties[c] for c in kept),
         Published(renumbered, kept.index(published.winner), raw.informal, published.may_exhaust),
+        raw.in_box_order and len(kept) == len(raw.candidates),
     )
 
 

@@ -8,7 +8,7 @@ from audit.common.errors import InputError, blame
 from audit.common.names import find, fold, join
 from audit.common.work import Progress
 from audit.election.aliases import by_alias
-from audit.election.candidates import Nomination, read_candidates
+from audit.election.candidates import Nomination, box_order, read_candidates
 from audit.election.locate import ElectionFiles
 from audit.election.model import Election, Seat
 from audit.election.spec import Spec
@@ -148,6 +148,7 @@ def _seat(files: ElectionFiles, own: Tallied, nominated: list[Nomination]) -> Se
         published.winner,
         published.last_round_margin,
         tallies=published,
+        boxes=_boxes(own, box_order(nominated)),
     )
 
 
@@ -183,4 +184,13 @@ def _compared(seat: Seat, own: Tallied) -> Seat:
         contest=contest,
         count=result,
         differences=tuple(differences),
+        boxes=_boxes(own, seat.boxes) if len(ours) == len(own.candidates) else seat.boxes,
     )
+
+
+def _boxes(own: Tallied, stated: tuple[str, ...]) -> tuple[str, ...]:
+    """The order of the paper, from the tallies or as `stated` in the candidates table."""
+    if own.in_box_order and stated and [*map(fold, stated)] != [*map(fold, own.candidates)]:
+        problem = f"the boxes of {own.name} are in another order in the candidates table."
+        raise InputError(own.label, f"{problem} Correct its 'box' column, or remove it.")
+    return own.candidates if own.in_box_order else stated
