@@ -30,6 +30,33 @@ def chromium():
     return require(shutil.which("chromium") or shutil.which("google-chrome"), "Chromium")
 
 
+@pytest.fixture(scope="module")
+def browser(chromium, tmp_path_factory):
+    from tests.browser import Browser
+
+    driver = require(shutil.which("chromedriver"), "ChromeDriver")
+    own = Browser(chromium, driver, tmp_path_factory.mktemp("profile"))
+    yield own
+    own.driver.quit()
+
+
+@pytest.fixture(scope="session")
+def axe():
+    path = require(os.environ.get("AXE_CORE"), "AXE_CORE, the path of axe-core's axe.min.js")
+    return Path(path).read_text(encoding="utf-8")
+
+
+@pytest.fixture
+def case(shared):
+    """Copies a folder of ../shared/cases to here."""
+
+    def copy(name):
+        for path in (shared / "cases" / name).iterdir():
+            shutil.copyfile(path, path.name)
+
+    return copy
+
+
 @pytest.fixture(scope="session")
 def nsw_archive(shared):
     return shared / "data/nsw2015-paper/NSW2015.tar.gz"

@@ -15,6 +15,7 @@ from audit.cli.console import handles_errors
 from audit.cli.elections import check, count, fetch, init, margins
 from audit.cli.fieldwork import measure, sample
 from audit.cli.plan import plan
+from audit.cli.proofread import proofread
 from audit.cli.simulate import simulate
 from audit.cli.verify import verify
 
@@ -38,7 +39,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (count, margins, verify, plan, check, sample, measure, simulate, init, fetch):
+_OF_A_PLAN = (sample, proofread, measure, simulate)
+for _command in (count, margins, verify, plan, check, *_OF_A_PLAN, init, fetch):
     _summary = (_command.__doc__ or "").partition("\n")[0]
     app.command(cls=_Command, short_help=_summary)(handles_errors(_command))
 

@@ -7,23 +7,38 @@ import typer
 
 from audit.cli import options
 from audit.cli.console import as_typed, check_outputs, emit, notify, tell, working
+from audit.cli.handouts import Wanted, hand_out
 from audit.common.errors import AuditError
-from audit.common.names import fold, plural
+from audit.common.names import fold, join, plural
 from audit.election.locate import Input
 from audit.election.model import Election
 from audit.fieldwork.draws import draw_sample
 from audit.fieldwork.measure import measure_risk
-from audit.fieldwork.sheet import write_sheet
 from audit.planning.saved import open_plan
 from audit.report.measure import measure_report
 from audit.report.sample import sample_report
 from audit.risk.sampler import check_seed
 
+Boxes = Annotated[
+    bool, typer.Option("--boxes", help="Give the sheet a column for each box on the paper.")
+]
+Boards = Annotated[
+    int, typer.Option(metavar="N", min=1, help="Share the batches among N boards, a file for each.")
+]
+
 
 def sample(
     plan: options.PlanArgument,
     seed: options.Seed,
-    out: Annotated[Path, typer.Option(metavar="FILE", help="The sheet to write, as CSV.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The sheet to write, as CSV or xlsx.")
+    ] = None,
+    html: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write a page for fetching and entering the papers."),
+    ] = None,
+    boxes: Boxes = False,
+    boards: Boards = 1,
     election: options.MovedElection = None,
     data: options.Data = None,
     as_json: options.Json = False,
@@ -33,14 +48,17 @@ def sample(
     Example: audit sample plan.json --seed 31415926535897932384 --out round1.csv
     """
     seed = check_seed(seed)
+    if not out and not html:
+        raise AuditError("Give --out FILE for a sheet, --html FILE for a page, or both.")
     with working() as work:
         saved = open_plan(plan, election, data, work)
         draws = draw_sample(saved, seed)
-    write_sheet(out, draws, saved.steps.sheet_columns)
+    inputs = [Input("audit", plan.name, plan), *saved.election.inputs]
+    shares = hand_out(saved, seed, draws, Wanted(out, html, boxes, boards), inputs)
     notify(saved.election.remarks)
     moved = [part for o, p in (("--election", election), ("--data", data)) if p for part in (o, p)]
-    then = as_typed("measure", plan, out, "--seed", seed, *moved)
-    emit(sample_report(saved, seed, draws, out, then), as_json)
+    then = as_typed("measure", plan, *(share.filled for share in shares), "--seed", seed, *moved)
+    emit(sample_report(saved, seed, draws, shares, then), as_json)
 
 
 def measure(
@@ -54,9 +72,18 @@ def measure(
         Path | None,
         typer.Option("--next", metavar="FILE", help="Write the next round's sheet, if one is due."),
     ] = None,
+    next_html: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the next round's page, likewise.")
+    ] = None,
+    boxes: Boxes = False,
+    boards: Boards = 1,
     counted: Annotated[
         list[str] | None,
         typer.Option(metavar="SEAT=WINNER", help="The result of a hand count. Give one for each."),
+    ] = None,
+    hand_count: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="The tallies of hand counts. Give one for each file."),
     ] = None,
     election: options.MovedElection = None,
     data: options.Data = None,
@@ -69,26 +96,35 @@ def measure(
     Example: audit measure plan.json round1.csv --seed 31415926535897932384
     """
     seed, sheets = check_seed(seed), sheets or []
+    wanted = Wanted(next_sheet, next_html, boxes, boards)
+    if (boxes or boards > 1) and not wanted.paths:
+        raise AuditError("--boxes and --boards are for the next round. Add --next or --next-html.")
     with working() as work:
         saved = open_plan(plan, election, data, work)
         loaded = saved.election
-        inputs = [*(Input("audit", path.name, path) for path in (plan, *sheets)), *loaded.inputs]
-        check_outputs([*inputs, *(Input("next", "", p) for p in [next_sheet] if p)], csv, html)
-        result = measure_risk(saved, seed, sheets, _hand_counts(counted or [], loaded))
-    if result.unfinished and not next_sheet:
+        given = (plan, *sheets, *(hand_count or ()))
+        inputs = [*(Input("audit", path.name, path) for path in given), *loaded.inputs]
+        check_outputs([*inputs, *(Input("next", "", p) for p in wanted.paths)], csv, html)
+        winners = _hand_counts(counted or [], loaded)
+        result = measure_risk(saved, seed, sheets, winners, hand_count or ())
+    if result.unfinished and not wanted.paths:
         first, lacking = result.next_draws[0], plural(len(result.next_draws), "paper")
         raise AuditError(
             f"There is no row for draw {first.draw} of {first.seat} ({first.place}): the last "
             f"round lacks {lacking}. If a row or a sheet was left out, put it back. If an earlier "
             "round has been corrected, this one has grown: add --next FILE for a sheet of the rest."
         )
-    if next_sheet and result.next_draws:
-        write_sheet(next_sheet, result.next_draws, saved.steps.sheet_columns)
-    elif next_sheet:
-        tell(f"No further papers are to be drawn, so {next_sheet} was not written.")
+    shares = []
+    if wanted.paths and result.next_draws:
+        number = result.rounds + 1
+        shares = hand_out(saved, seed, result.next_draws, wanted, inputs, number, (csv, html))
+    elif wanted.paths:
+        unwritten = join(list(map(str, wanted.paths)))
+        was = "was" if len(wanted.paths) == 1 else "were"
+        tell(f"No further papers are to be drawn, so {unwritten} {was} not written.")
     notices = [*loaded.remarks, *result.notices]
     notify(notices)
-    emit(measure_report(result, next_sheet), as_json, csv, html, inputs, notices)
+    emit(measure_report(result, shares), as_json, csv, html, inputs, notices)
 
 
 def _hand_counts(entries: list[str], election: Election) -> dict[str, str]:

@@ -1,14 +1,22 @@
 """Hand counts, and what each settles."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
 
-from audit.common.errors import AuditError
+from audit.common.errors import AuditError, InputError
+from audit.common.names import join, plural
+from audit.election.cautions import Caution, about
 from audit.election.model import Seat
 from audit.fieldwork.reading import Reader
 from audit.planning.saved import SavedPlan
 from audit.risk.running import UNLISTED, UNSETTLED
 from margins.contest import Candidate
+from margins.incident import Incident
+from margins.published import Published, lower_bound
+
+# A count that is further than this from the number of papers is a wrong file, or half done.
+_LARGEST_DIFFERENCE = 1 / 50
 
 
 @dataclass(frozen=True)
@@ -16,17 +24,23 @@ class HandCount:
     """A count of all a seat's papers.
 
     `holder` is who has the seat by it: its winner, `UNLISTED`, or `UNSETTLED` if the votes in
-    doubt could still overturn it. `rounds` has each round's tallies by name, if they were given.
+    doubt could still overturn it. If its `tallies` were given, `margin` is a proven lower bound on
+    the changed ballots that would overturn them, and `difference` is by how many papers they are
+    over, or if negative under, the number that there should be.
     """
 
     seat: str
     winner: str
     holder: Candidate
-    rounds: tuple[Mapping[str, int], ...] = ()
+    tallies: Published | None = None
+    margin: int | None = None
+    difference: int = 0
 
 
-def enter_counts(plan: SavedPlan, winners: Mapping[str, str]) -> dict[str, HandCount]:
-    """The hand counts by seat, in the order given."""
+def enter_counts(
+    plan: SavedPlan, winners: Mapping[str, str], files: Iterable[Path], notices: list[str]
+) -> dict[str, HandCount]:
+    """The hand counts by seat, in the order given: the `winners`, then the tallies in `files`."""
     counts: dict[str, HandCount] = {}
     for name, winner in winners.items():
         seat = plan.election.seat(name)
@@ -35,13 +49,103 @@ def enter_counts(plan: SavedPlan, winners: Mapping[str, str]) -> dict[str, HandC
                 f"The hand count of {seat.name} is not in this plan, or is given twice."
             )
         counts[seat.name] = _by_winner(plan, seat, winner)
+    for path in files:
+        from audit.election.tallies.seats import read_tallies_for
+
+        for name, tallies in read_tallies_for(path, plan.election, notices).items():
+            named = counts.get(name)
+            if name not in plan.design.papers or (named and named.tallies):
+                problem = f"the hand count of {name} is not in this plan, or is given twice."
+                raise InputError(path, f"{problem} Take it out.")
+            seat = plan.election.seat(name)
+            tallies = replace(tallies, winner=_winner(seat, tallies, named, path))
+            counts[name] = _by_tallies(plan, seat, tallies, path)
     return counts
 
 
 def _by_winner(plan: SavedPlan, seat: Seat, name: str) -> HandCount:
-    winner = Reader(seat).candidate(name, f"The hand count of {seat.name}")
+    winner = Reader(seat, plan.election.rules).candidate(name, f"The hand count of {seat.name}")
     if winner == UNLISTED:
         return HandCount(seat.name, name, UNLISTED)
     # A name says nothing of the count's own margin, which the votes in doubt may exceed.
     in_doubt = plan.steps.exposure.of(seat).size and (seat.paperless or winner == seat.winner)
     return HandCount(seat.name, seat.candidates[winner], UNSETTLED if in_doubt else winner)
+
+
+def _winner(seat: Seat, tallies: Published, named: HandCount | None, path: Path) -> Candidate:
+    """Who wins by the tallies. A tie that the official count did not have needs its draw."""
+    last = tallies.rounds[-1]
+    leaders = {seat.candidates[c]: c for c in last if last[c] == last[tallies.winner]}
+    if named and named.winner not in leaders:
+        problem = f"these tallies elect {join(list(leaders), 'or')} in {seat.name}"
+        raise InputError(path, f"{problem}, but the winner given is {named.winner}. Check both.")
+    if not named and len(leaders) > 1 and seat.last_round_margin != 0:
+        problem = f"{seat.name} ends in a tie between {join(list(leaders))}."
+        raise InputError(path, f'{problem} Give the draw too, with --counted "SEAT=WINNER".')
+    return leaders[named.winner] if named else tallies.winner
+
+
+def _by_tallies(plan: SavedPlan, seat: Seat, tallies: Published, path: Path) -> HandCount:
+    papers, doubt = plan.design.papers[seat.name], plan.steps.exposure.of(seat)
+    difference = _difference(seat, tallies, papers)
+    if abs(with_paperless := _difference(seat, tallies, papers + seat.paperless)) < abs(difference):
+        # The votes that left no paper were added in, and each may have been any other.
+        papers, difference = papers + seat.paperless, with_paperless
+        doubt = Incident(
+            doubt.changed + seat.paperless, doubt.missing - seat.paperless, doubt.ineligible
+        )
+    strays = Incident(0, max(0, -difference), max(0, difference))
+    allowed = papers * _LARGEST_DIFFERENCE + sum(seat.lost.values())
+    if difference and (abs(difference) > allowed or _within_reach(tallies, strays)):
+        informal = " If they are informal, add a row named Informal." * (
+            tallies.informal is None and difference < 0
+        )
+        raise InputError(
+            path,
+            f"{seat.name} has {plural(papers, 'paper')}, and these tallies are "
+            f"{_over_or_under(difference)}, which is too many to pass over.{informal} Check the "
+            "figures. If they are right, give only the declared winner, with --counted.",
+        )
+    doubt = Incident(
+        doubt.changed, doubt.missing + strays.missing, doubt.ineligible + strays.ineligible
+    )
+    holder = UNSETTLED if doubt.size and _within_reach(tallies, doubt) else tallies.winner
+    name = seat.candidates[tallies.winner]
+    return HandCount(seat.name, name, holder, tallies, _margin(tallies, Incident()), difference)
+
+
+def _difference(seat: Seat, tallies: Published, papers: int) -> int:
+    """Tallies that leave out the informal papers may fall short by as many as were reported."""
+    over = tallies.formal + (tallies.informal or 0) - papers
+    if tallies.informal is not None or over >= 0:
+        return over
+    if seat.contest:
+        paperless = seat.paperless_ballots.get((), 0) * (papers < seat.ballots)
+        return min(0, over + seat.contest.ballots.get((), 0) - paperless)
+    return min(0, over + ((seat.tallies and seat.tallies.informal) or 0))
+
+
+def _margin(tallies: Published, doubt: Incident) -> int | None:
+    losers = frozenset(tallies.rounds[0]) - {tallies.winner}
+    return lower_bound(tallies, losers, doubt.in_changed_ballots)[0] if losers else None
+
+
+def _within_reach(tallies: Published, doubt: Incident) -> bool:
+    """False only if it is proven that no ballots with these tallies could be so overturned."""
+    return (margin := _margin(tallies, doubt)) is not None and margin <= doubt.changed
+
+
+def _over_or_under(difference: int) -> str:
+    return f"{abs(difference):,} {'over' if difference > 0 else 'short'}"
+
+
+def count_cautions(counts: Iterable[HandCount]) -> list[Caution]:
+    """The caution for counts that do not come to the number of papers."""
+    off = {c.seat: f"{_over_or_under(c.difference)} in {c.seat}" for c in counts if c.difference}
+    return about(
+        "count-differs",
+        off,
+        "The hand count does not come to the number of papers: it is {}. That alone is too few "
+        "to change a winner.",
+        *off.values(),
+    )

@@ -1,6 +1,7 @@
 """Whether an audit may stop and, if not, what comes next."""
 
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -13,10 +14,10 @@ from audit.common.names import join, plural, tidy
 from audit.election.cautions import Caution, about
 from audit.election.model import Election, Seat
 from audit.fieldwork.draws import draw_papers, verified
-from audit.fieldwork.hand_counts import HandCount, enter_counts
-from audit.fieldwork.readings import Reading, read_papers
-from audit.fieldwork.replay import Discrepancy, Replay
-from audit.fieldwork.sheet import SheetRow, read_sheets
+from audit.fieldwork.hand_counts import HandCount, count_cautions, enter_counts
+from audit.fieldwork.readings import Reading, gaps, read_papers, refuse
+from audit.fieldwork.replay import Discrepancy, Replay, Round
+from audit.fieldwork.sheet import Problem, SheetRow, read_sheets
 from audit.files.table import Entry
 from audit.methods.base import Draw
 from audit.planning.cautions import left_out
@@ -58,7 +59,8 @@ class Verdict:
 
     `overturned` names the seats, or for the majority the coalitions, whose reported outcome the
     hand counts contradict. If the last round is `unfinished`, none of it has been counted, and
-    `next_draws` are the papers that it lacks.
+    `next_draws` are the papers that it lacks. `readers` is how many papers each board read, by the
+    names of its members.
     """
 
     plan: SavedPlan
@@ -78,6 +80,8 @@ class Verdict:
     notes: tuple[Note, ...]
     cautions: tuple[Caution, ...]
     notices: tuple[str, ...]
+    history: tuple[Round, ...]
+    readers: Mapping[str, int]
 
     def __repr__(self) -> str:
         return (
@@ -91,12 +95,20 @@ def measure_risk(
     seed: str | int,
     readings: Readings,
     hand_counts: Mapping[str, str] | None = None,
+    tallies: Iterable[str | PathLike[str]] = (),
 ) -> Verdict:
-    """Measure the risk from the readings of every round so far, and each hand count's winner."""
+    """Measure the risk from the readings of every round so far, and from any hand counts.
+
+    `hand_counts` gives a winner for each seat, and `tallies` is files of hand counts' tallies.
+    """
     seed, election, design = check_seed(str(seed)), verified(plan).election, plan.design
-    counts, notices = enter_counts(plan, hand_counts or {}), list[str]()
+    notices: list[str] = []
+    counts = enter_counts(plan, hand_counts or {}, _paths(tallies), notices)
     rows, source = _rows(election, readings, notices)
-    papers = read_papers(plan, seed, rows)
+    found = read_papers(plan, seed, rows, notices)
+    if found.problems:
+        refuse(problem.message for problem in (*found.problems, *gaps(plan, rows, source)))
+    papers = found.readings
     winners = {seat: count.holder for seat, count in counts.items()}
     replay = Replay(plan, seed, papers, winners, source)
     due, audit = replay.run(), replay.audit
@@ -134,20 +146,29 @@ def measure_risk(
         tuple(name for name, more in due.items() if replay.is_hand_count(name, more)),
         tuple(overturned),
         tuple(sorted({*left_out(election, design), *design.conceded}, key=str.casefold)),
-        any(row.is_rehearsal for row in rows.values()),
+        any(row.is_rehearsal for row in rows if isinstance(row, SheetRow)),
         tuple(Note(*key, papers[key].note) for key in sorted(papers) if papers[key].note),
-        (*plan.cautions, *_cautions(plan, papers, winners, replay.spare)),
+        (
+            *plan.cautions,
+            *_cautions(plan, papers, winners, replay.spare),
+            *count_cautions(counts.values()),
+        ),
         tuple(notices),
+        tuple(replay.history),
+        dict(Counter(reading.read_by for reading in papers.values() if reading.read_by)),
     )
+
+
+def _paths(given: Iterable[str | PathLike[str]]) -> list[Path]:
+    return [Path(path) for path in ([given] if isinstance(given, str | PathLike) else given)]
 
 
 def _rows(
     election: Election, readings: Readings, notices: list[str]
-) -> tuple[dict[tuple[str, int], SheetRow], str]:
+) -> tuple[Sequence[SheetRow | Problem], str]:
     """The readings as rows of sheets, and where they came from."""
     if not isinstance(readings, Mapping):
-        given = [readings] if isinstance(readings, str | PathLike) else readings
-        paths = [Path(sheet) for sheet in given]
+        paths = _paths(readings)
         return read_sheets(paths, election, notices), join([str(path) for path in paths])
     rows = {}
     for (name, draw), observed in readings.items():
@@ -156,7 +177,7 @@ def _rows(
         rows[seat, draw] = SheetRow(seat, draw, entry)
     if len(rows) < len(readings):
         raise AuditError("A draw has two readings, under different spellings of its seat.")
-    return rows, "The readings" * bool(rows)
+    return list(rows.values()), "The readings" * bool(rows)
 
 
 def _cautions(

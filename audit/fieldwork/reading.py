@@ -1,18 +1,30 @@
-"""What an auditor writes for a paper: `Name > Name`, `informal`, or `not found`."""
+"""What an auditor writes for a paper: its boxes, `Name > Name`, `informal`, or `not found`."""
 
 import re
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
 
-from audit.common.errors import InputError
+from audit.common.errors import InputError, blame
 from audit.common.names import fold, join, suggest
 from audit.election.model import Seat
+from audit.election.rules import Rules
+from audit.fieldwork.boxes import Layout, split_boxes
 from audit.fieldwork.sheet import NOT_FOUND
+from audit.fieldwork.spellings import bare, spellings, surname
 from audit.risk.running import UNLISTED
 from margins.contest import Candidate, Ranking
 
 _INFORMAL = "informal"
-_HOW_TO_WRITE = "Write a paper as 'Name > Name', 'informal' or 'not found'."
+_WORDS: dict[str, Ranking | None] = {_INFORMAL: (), "blank": (), "notfound": None, "missing": None}
 _UNLISTED = re.compile(r"(?i)(.*?)\s*\(unlisted\)")
-_SUFFIXES = {"jr", "jr.", "sr", "sr.", "ii", "iii"}
+
+
+class Observed(NamedTuple):
+    """A paper's ranking, or None if it was not found; and its `marks`, if boxes were given."""
+
+    ranking: Ranking | None
+    marks: tuple[int, ...] = ()
 
 
 def write_reading(seat: Seat, paper: Ranking | None) -> str:
@@ -22,34 +34,32 @@ def write_reading(seat: Seat, paper: Ranking | None) -> str:
     return " > ".join(seat.candidates[c] for c in paper) or _INFORMAL
 
 
-def surname(name: str) -> str:
-    """A candidate's surname, however the names are ordered.
-
-    >>> [surname(name) for name in ("DE LUCA Ana", "Brennan, Michael F.", "Bob Kiss Jr.")]
-    ['DE LUCA', 'Brennan', 'Kiss']
-    """
-    words = [word for word in name.split() if word.casefold() not in _SUFFIXES] or [name]
-    before, comma, _ = " ".join(words).rstrip(",").partition(",")
-    if comma:
-        return before
-    capitals = [word for word in words if word[-2:].isupper() and len(word.strip(".")) > 1]
-    return " ".join(capitals) if 0 < len(capitals) < len(words) else words[-1].rstrip(",")
-
-
 class Reader:
-    """Reads the names of one seat's candidates: in full, or by a surname that only one has."""
+    """Reads one seat's papers. A name may be typed in any way that fits just one candidate."""
 
-    def __init__(self, seat: Seat) -> None:
-        self._seat = seat
+    def __init__(self, seat: Seat, rules: Rules) -> None:
+        self._seat, self._rules, self._layout = seat, rules, Layout.of(seat)
         self._known: dict[str, list[Candidate]] = {}
         for candidate, name in enumerate(seat.candidates):
             self._known.setdefault(fold(surname(name)), []).append(candidate)
         self._known |= {fold(name): [candidate] for candidate, name in enumerate(seat.candidates)}
+        boxes = "its boxes from the top, like '2,1,,3', or " * self._layout.in_order
+        self._how = f"Write a paper as {boxes}'Name > Name', 'informal' or 'not found'."
+
+    @cached_property
+    def _loosely(self) -> dict[str, list[Candidate]]:
+        found: dict[str, list[Candidate]] = {}
+        for candidate, name in enumerate(self._seat.candidates):
+            for form in spellings(name):
+                found.setdefault(form, []).append(candidate)
+        return found
 
     def candidate(self, name: str, where: str, hint: str = "") -> Candidate:
         """The one candidate whom a name stands for, or `UNLISTED` if it is marked so."""
         names = self._seat.candidates
         matches = self._known.get(fold(name), [])
+        if not matches and not re.search(r"[/|=?&+]|\(unlisted\)", name.casefold()):
+            matches = self._loosely.get(bare(name), [])
         if len(matches) == 1:
             return matches[0]
         if matches:
@@ -63,19 +73,53 @@ class Reader:
         unlisted = f"For someone who stood but is in no record, write '{name[:60]} (unlisted)'."
         raise InputError(where, f"{problem} {hint} {unlisted}".replace("  ", " "))
 
-    def paper(self, text: str, where: str) -> Ranking | None:
-        """The ranking on a paper; None if it was not found."""
+    def paper(self, text: str, boxes: Sequence[str], where: str) -> Observed:
+        """A row's paper, from its `observed` or from its columns of `boxes`."""
+        if not any(boxes):
+            return self._written(text, where)
+        size = len(self._layout.names)
+        found = self._from_boxes(boxes if any(boxes[size:]) else boxes[:size], where)
+        if text and self._written(text, where).ranking != found.ranking:
+            raise InputError(where, "'observed' and the boxes disagree. Fill in just one of them.")
+        return found
+
+    def _from_boxes(self, cells: Sequence[str], where: str) -> Observed:
+        with blame(where):
+            marks = self._layout.marks(cells, self._rules)
+        return Observed(self._layout.ranking(marks, self._rules), marks)
+
+    def _written(self, text: str, where: str) -> Observed:
         if not text:
-            raise InputError(where, f"'observed' is empty. {_HOW_TO_WRITE}")
+            raise InputError(where, f"'observed' is empty. {self._how}")
         if fold(text) in (fold(NOT_FOUND), _INFORMAL):
-            return () if fold(text) == _INFORMAL else None
+            return Observed(_WORDS[bare(text)])
+        if fold(text) not in self._known:
+            if bare(text) in _WORDS and "?" not in text:
+                return Observed(_WORDS[bare(text)])
+            if cells := split_boxes(text):
+                return self._from_boxes(cells, where)
+        ranking = self._by_name(text, where)
+        left = [c for c in range(len(self._seat.candidates)) if c not in ranking]
+        return Observed((*ranking, *left * (self._rules.short_is_informal and len(left) == 1)))
+
+    def doubt(self, text: str, ranking: Ranking | None) -> str:
+        """Why a reading that was given by name may not be what was meant; or nothing."""
+        if not ranking or UNLISTED in ranking:
+            return ""
+        if bare(text) in _WORDS:
+            return f"'{text}' is a candidate's name, and was read as a vote for that candidate"
+        if self._rules.short_is_informal and len(ranking) < len(self._seat.candidates):
+            return "a ranking too short to be formal was given by name, and was taken as formal"
+        return ""
+
+    def _by_name(self, text: str, where: str) -> Ranking:
         pieces, ranking = text.split(">"), []
         while pieces:  # a name may have a > of its own, so the longest match is taken
             ends = (
                 n for n in range(len(pieces), 1, -1) if fold(">".join(pieces[:n])) in self._known
             )
             end = next(ends, 1)
-            candidate = self.candidate(">".join(pieces[:end]).strip(), where, _HOW_TO_WRITE)
+            candidate = self.candidate(">".join(pieces[:end]).strip(), where, self._how)
             if candidate in ranking and candidate != UNLISTED:
                 problem = f"{self._seat.candidates[candidate]} is ranked twice."
                 raise InputError(

@@ -1,19 +1,25 @@
 """From the rows of the sheets to the papers that were read, with every bad row named at once."""
 
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TypeAlias
 
 from audit.common.errors import AuditError, InputError
+from audit.common.names import join
 from audit.fieldwork.draws import draw_papers
 from audit.fieldwork.reading import Reader, write_reading
-from audit.fieldwork.sheet import SheetRow
+from audit.fieldwork.sheet import REHEARSAL, Problem, SheetRow
 from audit.methods.base import Draw
 from audit.planning.saved import SavedPlan
 from audit.risk.running import UNLISTED
 from margins.contest import Ranking
 
 _MOST_PROBLEMS = 200
+_PUT_BACK = "Put it back, or give the sheet that has it. A lost paper's row must say 'not found'."
+
+Key: TypeAlias = tuple[str, int]
+"""A seat and the number of one of its draws."""
 
 
 @dataclass(frozen=True)
@@ -21,7 +27,7 @@ class Reading:
     """What was read for one draw: `observed` in words, and `paper` as it is scored.
 
     `paper` is None, the worst, if it was not found, was not to be fetched, or names someone who
-    is `unlisted`.
+    is `unlisted`. `marks` is what each box held, if that was given.
     """
 
     where: str
@@ -30,54 +36,114 @@ class Reading:
     note: str
     unlisted: bool
     overruled: bool
+    marks: tuple[int, ...] = ()
+    read_by: str = ""
+
+
+@dataclass
+class Papers:
+    """Some sheets once they are read: the good rows' readings, and the problems of the rest."""
+
+    readings: dict[Key, Reading] = field(default_factory=dict)
+    problems: list[Problem] = field(default_factory=list)
 
 
 def read_papers(
-    plan: SavedPlan, seed: str, rows: Mapping[tuple[str, int], SheetRow]
-) -> dict[tuple[str, int], Reading]:
-    """Each row's reading, provided that it is for the paper that the seed picks.
-
-    A draw numbered beyond a seat's rows is left unchecked: it is refused later, for the gap.
-    """
-    sizes = Counter(
-        seat for seat, _ in rows if plan.design.checks(seat) if seat in plan.design.papers
-    )
-    draws = {(s, d.draw): d for s, n in sizes.items() for d in draw_papers(plan, s, seed, 0, n)}
-    readers = {seat: Reader(plan.election.seat(seat)) for seat in {seat for seat, _ in rows}}
-    readings, problems, strangers = {}, [], []
-    for key, row in rows.items():
-        draw = draws.get(key)
+    plan: SavedPlan, seed: str | None, rows: Sequence[SheetRow | Problem], notices: list[str]
+) -> Papers:
+    """Each row's reading; provided, if there is a seed, that it is for the paper that it picks."""
+    good = [row for row in rows if isinstance(row, SheetRow)]
+    draws = _draws(plan, seed, good) if seed else {}
+    election, found, strangers = plan.election, Papers(), []
+    readers = {s: Reader(election.seat(s), election.rules) for s in {row.seat for row in good}}
+    doubts: dict[str, list[str]] = {}
+    for row in rows:
+        if isinstance(row, Problem):
+            found.problems.append(row)
+            continue
+        key, reader = (row.seat, row.draw), readers[row.seat]
         try:
-            if draw and not row.names(draw):
-                strangers.append(_another_paper(row, draw))
+            if not _can_be_drawn(plan, row):
+                problem = f"draw {row.draw} of {row.seat} was not asked for."
+                raise InputError(row.entry.where, f"{problem} Check that this is the sheet's plan.")
+            if key in draws and not row.names(draws[key]):
+                wild = row.draw > max(len(rows), plan.design.first_round.get(row.seat, 0))
+                strangers.append(_another_paper(row, draws[key], wild))
                 raise strangers[-1]
-            readings[key] = _reading(plan, readers[row.seat], row, draw)
+            found.readings[key] = reading = _reading(plan, reader, row, draws.get(key))
         except InputError as error:
-            problems.append(str(error))
+            found.problems.append(Problem(*key, str(error)))
+            continue
+        named = not reading.marks and not row.is_rehearsal
+        if named and (doubt := reader.doubt(row.entry["observed"], reading.paper)):
+            doubts.setdefault(doubt, []).append(reading.where)
     if 2 * len(strangers) > len(rows):
         raise strangers[0]  # the seed or the plan is wrong, and not each row
-    if len(problems) > _MOST_PROBLEMS:
-        problems[_MOST_PROBLEMS:] = [f"And {len(problems) - _MOST_PROBLEMS:,} more rows."]
-    if problems:
-        raise AuditError("\n".join(problems))
-    return readings
+    notices += [
+        f"{join(places, most=3)}: {doubt}. If a paper counts for nobody, write 'informal' or "
+        "'not found'."
+        for doubt, places in doubts.items()
+    ]
+    return found
 
 
-def _another_paper(row: SheetRow, draw: Draw) -> InputError:
+def gaps(plan: SavedPlan, rows: Sequence[SheetRow | Problem], source: str) -> list[Problem]:
+    """The draws that a seat's rows pass over, and any of its first round that they lack."""
+    there: dict[str, set[int]] = {}
+    for row in rows:
+        if row.draw and row.seat in plan.design.papers and plan.design.may_be_sampled(row.seat):
+            there.setdefault(row.seat, set()).add(row.draw)
+    lacking = []
+    for seat, own in there.items():
+        first = plan.design.first_round[seat]
+        # A sheet of a later round starts where it does, and a wild number is a fault of its own.
+        start = 1 if min(own) <= first else min(own)
+        end = max(first, *(n for n in own if n < start + 2 * len(own) + first))
+        lacking += [(seat, n) for n in range(start, end + 1) if n not in own]
+    return [
+        Problem(seat, n, f"{source}: there is no row for draw {n} of {seat}. {_PUT_BACK}")
+        for seat, n in lacking
+    ]
+
+
+def refuse(messages: Iterable[str]) -> None:
+    """Stop with all of these problems, if there are any."""
+    if lines := list(messages):
+        if len(lines) > _MOST_PROBLEMS:
+            more = len(lines) - _MOST_PROBLEMS
+            lines[_MOST_PROBLEMS:] = [f"And {more:,} more rows. `audit proofread` lists them all."]
+        raise AuditError("\n".join(lines))
+
+
+def _can_be_drawn(plan: SavedPlan, row: SheetRow) -> bool:
+    return 1 <= row.draw <= plan.design.papers.get(row.seat, 0)
+
+
+def _draws(plan: SavedPlan, seed: str, rows: Sequence[SheetRow]) -> Mapping[Key, Draw]:
+    last: Counter[str] = Counter()
+    for row in rows:
+        if _can_be_drawn(plan, row) and plan.design.checks(row.seat):
+            last[row.seat] = max(last[row.seat], row.draw)
+    return {(s, d.draw): d for s, n in last.items() for d in draw_papers(plan, s, seed, 0, n)}
+
+
+def _another_paper(row: SheetRow, draw: Draw, wild: bool) -> InputError:
+    unasked = f"draw {draw.draw} of {draw.seat} was not asked for, or is misnumbered: "
     return InputError(
         row.entry.where,
-        f"this seed's draw {draw.draw} of {draw.seat} is {draw.place}, but the row names another "
-        "paper. Check the seed, and that the row is from this audit and was sorted whole.",
+        f"{unasked * wild}this seed's draw {draw.draw} of {draw.seat} is {draw.place}, but the row "
+        "names another paper. Check the seed, and that the row is from this audit and was sorted "
+        "whole.",
     )
 
 
 def _reading(plan: SavedPlan, reader: Reader, row: SheetRow, draw: Draw | None) -> Reading:
     entry, unfetched = row.entry, draw.unfetched if draw else ""
-    paper = reader.paper(entry["observed"], entry.where)
+    paper, marks = reader.paper(entry["observed"], row.boxes, entry.where)
     unlisted, overruled = UNLISTED in (paper or ()), bool(unfetched) and paper is not None
     if unfetched or unlisted:
         paper = None
     observed = write_reading(plan.election.seat(row.seat), paper)
-    note = "" if row.is_rehearsal or entry["note"] == unfetched else entry["note"]
+    note = "" if entry["note"] in (REHEARSAL, unfetched) else entry["note"]
     said = entry["observed"] if unlisted else observed
-    return Reading(entry.where, paper, said, note, unlisted, overruled)
+    return Reading(entry.where, paper, said, note, unlisted, overruled, marks, entry["read_by"])

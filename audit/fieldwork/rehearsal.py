@@ -5,7 +5,8 @@ from pathlib import Path
 
 from audit.common.errors import AuditError, InputError
 from audit.fieldwork.reading import write_reading
-from audit.fieldwork.sheet import REHEARSAL, read_sheets, write_rows
+from audit.fieldwork.readings import refuse
+from audit.fieldwork.sheet import REHEARSAL, Problem, SheetRow, read_sheets, write_rows
 from audit.planning.saved import SavedPlan
 
 
@@ -15,7 +16,9 @@ def rehearse(plan: SavedPlan, blank: Path, filled: Path, error_rate: float, seed
     With chance `error_rate`, a paper is given the ranking of another in its seat that differs.
     """
     rng, rows = random.Random(seed), []
-    for row in read_sheets([blank], plan.election, []).values():
+    given = read_sheets([blank], plan.election, [])
+    refuse(row.message for row in given if isinstance(row, Problem))
+    for row in (row for row in given if isinstance(row, SheetRow)):
         seat, entry = plan.election.seat(row.seat), row.entry
         if why := plan.steps.why_no_draws(seat):
             raise AuditError(f"The papers of {seat.name} cannot be drawn. {why}")
@@ -27,7 +30,7 @@ def rehearse(plan: SavedPlan, blank: Path, filled: Path, error_rate: float, seed
         if rng.random() < error_rate:
             others = {r: n for r, n in ballots.items() if r != paper and n} or {(): 1}
             paper = rng.choices(list(others), list(others.values()))[0]
-        observed = entry["observed"] or write_reading(seat, paper)
+        observed = entry["observed"] or write_reading(seat, paper) * (not any(row.boxes))
         rows.append({**entry.cells, "observed": observed, "note": REHEARSAL})
     write_rows(filled, rows, plan.steps.sheet_columns)
     return len(rows)

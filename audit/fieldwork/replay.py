@@ -4,13 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import count
 
-from audit.common.errors import InputError
 from audit.fieldwork.draws import draw_papers
-from audit.fieldwork.readings import Reading
+from audit.fieldwork.readings import Reading, refuse
 from audit.methods.base import Draw
 from audit.planning.goals import Goal
 from audit.planning.saved import SavedPlan
-from audit.risk.running import UNLISTED, UNSETTLED
+from audit.risk.running import UNLISTED, UNSETTLED, risk
 from margins.contest import Candidate
 
 
@@ -21,6 +20,16 @@ class Discrepancy:
     draw: Draw
     recorded: str
     observed: str
+
+
+@dataclass(frozen=True)
+class Round:
+    """One round of sampling, and the risk just after it, before any later hand count."""
+
+    papers: int
+    seats: int
+    discrepancies: int
+    risk: float
 
 
 class Replay:
@@ -47,6 +56,7 @@ class Replay:
         self.audit = plan.steps.start(plan.design)
         self.discrepancies: list[Discrepancy] = []
         self.rounds = 0
+        self.history: list[Round] = []
         self.spare: list[Draw] = []
         self.unfinished = False
 
@@ -96,13 +106,12 @@ class Replay:
             if number > due.get(seat, 0):
                 draws = draw_papers(self._plan, seat, self._seed, self.drawn(seat), number)
                 self.spare += draws[due.get(seat, 0) :]
-        for (seat, draw), reading in self._unread.items():
-            raise InputError(
-                reading.where,
-                f"draw {draw} of {seat} was not asked for. Give the sheets and hand counts "
-                "of every round so far, the counts in the order in which they were first given, "
-                "and no other rows.",
-            )
+        refuse(
+            f"{reading.where}: draw {draw} of {seat} was not asked for. Give the sheets and hand "
+            "counts of every round so far, the counts in the order in which they were first "
+            "given, and no other rows."
+            for (seat, draw), reading in self._unread.items()
+        )
 
     def _ends_early(self, seat: str, more: int) -> bool:
         there = [(seat, self.drawn(seat) + i) in self._unread for i in range(1, more + 1)]
@@ -136,23 +145,29 @@ class Replay:
 
     def _take_round(self, sizes: Mapping[str, int]) -> None:
         self.rounds += bool(sizes)
-        for name, more in sizes.items():
-            draws = draw_papers(self._plan, name, self._seed, self.drawn(name), more)
-            readings = [self._read(draw) for draw in draws]
+        plan, known = self._plan, len(self.discrepancies)
+        due = [draw_papers(plan, s, self._seed, self.drawn(s), n) for s, n in sizes.items()]
+        refuse(line for draws in due for line in self._lacking(draws))
+        for draws in due:
+            readings = [self._unread.pop((draw.seat, draw.draw)) for draw in draws]
             for draw, reading in zip(draws, readings, strict=True):
-                if recorded := self._plan.steps.discrepancy(draw, reading.paper):
+                if recorded := plan.steps.discrepancy(draw, reading.paper):
                     self.discrepancies.append(Discrepancy(draw, recorded, reading.observed))
-            self._plan.steps.observe(self.audit, draws, [reading.paper for reading in readings])
+            plan.steps.observe(self.audit, draws, [reading.paper for reading in readings])
+        if sizes:
+            evidence = min(float(self.audit.claim_evidence(c)[0]) for c in plan.design.claims)
+            found = len(self.discrepancies) - known
+            self.history.append(Round(sum(sizes.values()), len(sizes), found, risk(evidence)))
 
-    def _read(self, draw: Draw) -> Reading:
-        if reading := self._unread.pop((draw.seat, draw.draw), None):
-            return reading
-        counted = draw.seat in self._winners and self._must_draw(draw.seat)
-        raise InputError(
-            self._source,
-            f"there is no row for draw {draw.draw} of {draw.seat} ({draw.place}). Check that "
-            "this is the sheet's own plan. Put the row back, and give the sheets of every seat "
-            "and round so far. A lost paper's row must say 'not found'."
+    def _lacking(self, draws: list[Draw]) -> list[str]:
+        """A line for each of a seat's draws that has no row; just one, if none has."""
+        lacking = [draw for draw in draws if (draw.seat, draw.draw) not in self._unread]
+        rest = ", or for the rest of its round" * (len(lacking) == len(draws) > 1)
+        return [
+            f"{self._source}: there is no row for draw {draw.draw} of {draw.seat} ({draw.place})"
+            f"{rest}. Check that this is the sheet's own plan. Put the row back, and give the "
+            "sheets of every seat and round so far. A lost paper's row must say 'not found'."
             + " A hand count that changes this seat does not replace its draws."
-            * counted,
-        )
+            * (draw.seat in self._winners and self._must_draw(draw.seat))
+            for draw in lacking[: 1 if rest else None]
+        ]

@@ -3,22 +3,23 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import count, takewhile
 from pathlib import Path
 
 from audit.common.errors import InputError, blame
-from audit.common.names import fold
+from audit.common.names import fold, heading
 from audit.election.model import Election
 from audit.files.numbers import as_whole
 from audit.files.source import read_source
 from audit.files.table import Entry, read_table
-from audit.files.write import csv_bytes, write_whole
+from audit.files.write import csv_bytes, write_whole, xlsx_bytes
 from audit.methods.base import Draw
 
 HEADER = ("seat", "draw", "batch", "position", "ballot_id", "observed", "note")
 NOT_FOUND = "not found"
 REHEARSAL = "rehearsal: copied from the records, not read from paper"
 
-_COLUMNS = dict.fromkeys((*HEADER, "pile", "find_by"), ())
+_COLUMNS = dict.fromkeys((*HEADER, "pile", "find_by", "board", "read_by"), ())
 _REQUIRED = ("seat", "draw", "position", "observed")
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 # Text that a spreadsheet takes for a date or a long number, and what it may give back.
@@ -29,6 +30,15 @@ _MANGLED = re.compile(
     rf".*{_MONTH}.*|\d+([/.:]\d+){{1,2}}(.*:.*)?|\d{{4}}-\d\d-\d\d.*|\d\d-\d\d-\d{{4}}"
     r"|\d{5}|\d{12,}|[\d.,]+e\+?\d+"
 )
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What is wrong with a row, or with two readings of it. `draw` is None if that is too."""
+
+    seat: str
+    draw: int | None
+    message: str
 
 
 @dataclass(frozen=True)
@@ -43,6 +53,12 @@ class SheetRow:
     def is_rehearsal(self) -> bool:
         """Whether a program filled it in."""
         return self.entry["note"].casefold().startswith("rehearsal")
+
+    @property
+    def boxes(self) -> list[str]:
+        """The columns for the paper's boxes, as far as they run from the first without a gap."""
+        columns = takewhile(self.entry.cells.__contains__, map(box_column, count(1)))
+        return [self.entry[column] for column in columns]
 
     def names(self, draw: Draw) -> bool:
         """Whether this row is for that paper, allowing for what spreadsheets do to ids."""
@@ -71,51 +87,88 @@ def _natural(text: str) -> list[tuple[int, str]]:
     return [(int(part), "") if i % 2 else (0, part) for i, part in enumerate(parts)]
 
 
-def write_sheet(path: Path, draws: Iterable[Draw], columns: Sequence[str]) -> None:
-    """Write a blank sheet, with a method's own `columns` too.
+def box_column(box: int) -> str:
+    """The heading for a box, counted from the top."""
+    return f"box {box}"
 
-    It does not show the records, so that the reading is blind.
-    """
-    in_order = sorted(
+
+def in_shelf_order(draws: Iterable[Draw]) -> list[Draw]:
+    """Draws in the order in which their papers lie."""
+    return sorted(
         draws, key=lambda d: (fold(d.seat), _natural(d.batch), d.batch, fold(d.pile), d.position)
     )
-    rows = [
-        vars(d) | {"observed": NOT_FOUND * bool(d.unfetched), "note": d.unfetched} for d in in_order
-    ]
-    write_rows(path, rows, columns)
 
 
-def write_rows(path: Path, rows: Iterable[Mapping[str, object]], columns: Sequence[str]) -> None:
-    """Write a sheet. Nothing that is there already is replaced, unless it is the very same."""
+def header_of(columns: Sequence[str], boxes: int = 0) -> list[str]:
+    """A sheet's headings, with some further `columns` and so many for boxes."""
     header = [*HEADER, *columns]
     if "pile" in header:
         header.insert(header.index("position"), header.pop(header.index("pile")))
-    data = csv_bytes(header, ([row.get(column, "") for column in header] for row in rows))
+    place = header.index("observed")
+    return [*header[:place], *map(box_column, range(1, boxes + 1)), *header[place:]]
+
+
+def blank_row(draw: Draw) -> dict[str, object]:
+    """A draw as its readers see it. The record is left out, so that the reading is blind."""
+    shown = ("seat", "draw", "batch", "pile", "position", "ballot_id", "find_by")
+    row = {column: getattr(draw, column) for column in shown}
+    return row | {"observed": NOT_FOUND * bool(draw.unfetched), "note": draw.unfetched}
+
+
+def sheet_bytes(path: Path, header: Sequence[str], rows: Iterable[Mapping[str, object]]) -> bytes:
+    """A sheet as CSV or xlsx, by its name; provided that it would replace nothing but itself."""
+    cells = [[row.get(column, "") for column in header] for row in rows]
+    data = (xlsx_bytes if path.suffix.lower() == ".xlsx" else csv_bytes)(header, cells)
     if path.is_file() and read_source(path).data not in (data, b""):
         problem = "this file exists, and a sheet is never written over another file."
         raise InputError(path, f"{problem} Choose a new name.")
-    write_whole(path, data)
+    return data
+
+
+def write_rows(path: Path, rows: Sequence[Mapping[str, object]], columns: Sequence[str]) -> None:
+    """Write rows that were read from a sheet, with a method's own `columns`."""
+    further = [c for c in ("board",) if rows and c in rows[0]]
+    boxes = sum(column.startswith("box ") for column in rows[0]) if rows else 0
+    write_whole(path, sheet_bytes(path, header_of([*columns, *further], boxes), rows))
 
 
 def read_sheets(
     paths: Iterable[Path], election: Election, notices: list[str]
-) -> dict[tuple[str, int], SheetRow]:
-    """The rows of all the sheets, by seat and draw number."""
+) -> list[SheetRow | Problem]:
+    """The rows of all the sheets in order, with a problem in the place of any that has no draw."""
     seats = {fold(seat.name): seat.name for seat in election.seats}
     numbered = {as_whole(name): name for name in seats.values()}  # a spreadsheet turns 01 into 1
-    rows: dict[tuple[str, int], SheetRow] = {}
+    most = max(len(seat.boxes or seat.candidates) for seat in election.seats)
+    columns = _COLUMNS | dict.fromkeys(map(box_column, range(1, most + 1)), ())
+    seen: dict[tuple[str, int], str] = {}
+    rows: list[SheetRow | Problem] = []
     for source in map(read_source, paths):
-        for entry in read_table(source, _COLUMNS, _REQUIRED):
-            if entry.is_total or not (entry["draw"] or entry["observed"] or entry["position"]):
+        for entry in read_table(source, columns, _REQUIRED):
+            if entry.is_total or not any(entry[c] for c in ("draw", "observed", "position")):
                 notices.append(f"{entry.where} names no paper, and was not read.")
                 continue
-            name = entry.text("seat")
+            name = entry["seat"]
             seat = seats.get(fold(name)) or numbered.get(as_whole(name) or -1)
-            with blame(entry.where):
-                row = SheetRow(seat or election.seat(name).name, entry.number("draw"), entry)
-            if other := rows.get((row.seat, row.draw)):
-                problem = f"draw {row.draw} of {row.seat} is also at {other.entry.where}."
-                raise InputError(entry.where, f"{problem} Keep one row for each paper.")
-            rows[row.seat, row.draw] = row
+            try:
+                with blame(entry.where):
+                    seat = seat or election.seat(entry.text("seat")).name
+                    row = SheetRow(seat, entry.number("draw"), entry)
+                _check_row(row, seen.get((row.seat, row.draw)))
+                seen[row.seat, row.draw] = entry.where
+                rows.append(row)
+            except InputError as error:
+                rows.append(Problem(seat or name, as_whole(entry["draw"]), str(error)))
         notices += source.notices
     return rows
+
+
+def _check_row(row: SheetRow, twin: str | None) -> None:
+    entry = row.entry
+    if twin:
+        problem = f"draw {row.draw} of {row.seat} is also at {twin}."
+        raise InputError(entry.where, f"{problem} Keep one row for each paper.")
+    read = set(map(box_column, range(1, len(row.boxes) + 1)))
+    for title, cell in (*entry.cells.items(), *entry.others.items()) if read else ():
+        if cell and title not in read and re.fullmatch(r"box\d+", heading(title)):
+            problem = f"there is a mark under '{title}', but no such box, or no column before it."
+            raise InputError(entry.where, f"{problem} Give each box its own column, from box 1.")

@@ -1,6 +1,7 @@
 """Files are written whole or not at all."""
 
 import csv
+import datetime
 import io
 import json
 import os
@@ -11,13 +12,16 @@ from typing import Any
 from audit.common.errors import InputError
 from audit.files.grid import guard
 
+_ZIP = b"PK\x03\x04"
+_WIDEST_COLUMN = 40
+
 
 def write_whole(path: Path, data: bytes) -> None:
     """Write beside the target and then rename, so that a failure leaves the old file as it was."""
     if path.exists() and not path.is_file():
         raise InputError(path, "this is not a file. Give the name of a file to write.")
-    if path.suffix.lower() in (".xlsx", ".xls", ".ods"):
-        problem = "workbooks are read, but not written."
+    if path.suffix.lower() in (".xlsx", ".xls", ".ods") and not data.startswith(_ZIP):
+        problem = "only a sheet is written as a workbook, and only as .xlsx."
         raise InputError(path, f"{problem} Name it .csv: any spreadsheet opens that.")
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
@@ -55,3 +59,36 @@ def _cell(value: object) -> object:
     if isinstance(value, bool):
         return str(value).lower()
     return guard(value) if isinstance(value, str) else value
+
+
+def xlsx_bytes(header: Sequence[str], rows: Sequence[Sequence[object]]) -> bytes:
+    """A workbook in which every cell is text, so that nothing in it or typed into it is converted.
+
+    The same table gives the same bytes.
+    """
+    import xlsxwriter
+
+    stream = io.BytesIO()
+    book = xlsxwriter.Workbook(stream, {"in_memory": True})
+    book.set_properties({"created": datetime.datetime(2000, 1, 1)})
+    tab = book.add_worksheet("Sheet")
+    text = book.add_format({"num_format": "@"})
+    ruled = book.add_format({"num_format": "@", "border": 1, "border_color": "#BBBBBB"})
+    title = book.add_format({"num_format": "@", "bold": True, "bottom": 2})
+    for column, cells in enumerate(zip(header, *rows, strict=True)):
+        texts = list(map(str, cells))
+        for_words = not any(texts[1:]) and not texts[0][-1].isdigit()
+        width = max(*map(len, texts), 24 * for_words)
+        tab.set_column(column, column, min(width, _WIDEST_COLUMN) + 2, text)
+        for row, cell in enumerate(texts):
+            # The library takes text between <r> and </r> for markup. A space is tidied on reading.
+            shown = cell + " " * cell.endswith("</r>")
+            write = tab.write_string if cell else tab.write_blank
+            write(row, column, shown, ruled if row else title)
+    tab.freeze_panes(1, 0)
+    tab.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+    tab.set_landscape()
+    tab.fit_to_pages(1, 0)
+    tab.repeat_rows(0)
+    book.close()
+    return stream.getvalue()

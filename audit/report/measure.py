@@ -1,17 +1,20 @@
 """The report of `audit measure`."""
 
 from collections import Counter
-from pathlib import Path
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from audit.common.names import join, plural
 from audit.fieldwork.measure import SeatRisk, Verdict
 from audit.fieldwork.replay import Discrepancy
 from audit.planning.goals import Goal
-from audit.report import words
+from audit.report import record, words
+from audit.report.front import ToSign, claimed, front_page
 from audit.report.plan import PAPER_TRAIL
-from audit.report.sample import HAND_COUNT_ENTRY
+from audit.report.sample import HAND_COUNT_ENTRY, Share, board_entries, boards_table, files_of
 from audit.report.view import Chart, Dot, Points, Report, Table, columns
+from audit.risk.running import UNSETTLED
 from audit.survey.entries import caution_entries
 
 _REHEARSAL = (
@@ -20,19 +23,21 @@ _REHEARSAL = (
 _SMALLEST_RISK_DRAWN = 1e-4
 
 
-def measure_report(result: Verdict, next_sheet: Path | None) -> Report:
+def measure_report(result: Verdict, shares: Sequence[Share]) -> Report:
     """Whether the audit may stop and, if not, what comes next."""
     plan, further = result.plan, Counter(draw.seat for draw in result.next_draws)
     tested = [s for s in result.seats if plan.design.checks(s.name) or s.hand_count_winner]
     tested.sort(key=lambda seat: -seat.risk)
-    sections: list[Table | Points] = [_table(result, tested, further)]
+    seats, counts = _table(result, tested, further), record.hand_counts(result)
+    facts = [f"The seed is {result.seed}.", f"The plan's fingerprint: {plan.fingerprint}"]
+    assumed = Points("What this assumes", [PAPER_TRAIL, *plan.steps.assumptions])
+    sections: list[Table | Points] = [*boards_table(shares), seats, *counts]
     if result.discrepancies:
         sections.append(Points("Discrepancies", [_told(d) for d in result.discrepancies]))
     if result.notes:
         notes = [f"{note.seat}, draw {note.draw}: {note.note}" for note in result.notes]
         sections.append(Points("Notes on the sheets", notes))
-    facts = [f"The seed is {result.seed}.", f"The plan's fingerprint: {plan.fingerprint}"]
-    sections.append(Points("What this assumes", [PAPER_TRAIL, *plan.steps.assumptions, *facts]))
+    sections.append(replace(assumed, points=[*assumed.points, *facts]))
     entries = [
         vars(seat)
         | {"next_sample": further[seat.name], "hand_count_due": seat.name in result.hand_counts_due}
@@ -57,6 +62,10 @@ def measure_report(result: Verdict, next_sheet: Path | None) -> Report:
         "notes": [vars(note) for note in result.notes],
         "seats": entries,
         "discrepancies": [_discrepancy_entry(found) for found in result.discrepancies],
+        "history": [vars(step) for step in result.history],
+        "hand_counts": [record.hand_count_entry(result, count) for count in result.hand_counts],
+        "readers": [{"names": names, "papers": n} for names, n in result.readers.items()],
+        "boards": board_entries(shares),
     }
     fields = (
         "examined",
@@ -67,13 +76,21 @@ def measure_report(result: Verdict, next_sheet: Path | None) -> Report:
         "hand_count_due",
     )
     csv = columns(entries, seat="name", **{field: field for field in fields})
-    verdict = [_REHEARSAL] * result.rehearsal + _verdict(result, next_sheet)
-    return Report(
-        plan.stored.contents.election, verdict, sections, document, csv, [_chart(result, tested)]
+    verdict = [_REHEARSAL] * result.rehearsal + _verdict(result, shares)
+    return ToSign(
+        plan.stored.contents.election,
+        verdict,
+        sections,
+        document,
+        csv,
+        [_chart(result, tested)],
+        front=front_page(result),
+        body=[*record.sections(result), seats, assumed],
+        appendix=facts,
     )
 
 
-def _verdict(result: Verdict, next_sheet: Path | None) -> list[str]:
+def _verdict(result: Verdict, shares: Sequence[Share]) -> list[str]:
     plan = result.plan
     risk, limit = words.risk_percent(result.risk), words.percent(plan.design.risk_limit)
     examined = plural(sum(seat.examined for seat in result.seats), "paper")
@@ -85,7 +102,7 @@ def _verdict(result: Verdict, next_sheet: Path | None) -> list[str]:
             reported = words.who_governs(result.plan.election)
             outcome.append(f"{reported} Those seats are as reported: their number is not audited.")
         return [
-            f"Confirmed: {_tested(result)}, with a risk of {risk} against a limit of {limit}. "
+            f"Confirmed: {claimed(result)}, with a risk of {risk} against a limit of {limit}. "
             "You may stop.",
             *outcome,
             so_far,
@@ -103,29 +120,13 @@ def _verdict(result: Verdict, next_sheet: Path | None) -> list[str]:
     if result.next_draws:
         seats_text = plural(len({draw.seat for draw in result.next_draws}), "seat")
         sheet = (
-            f"They are listed in {next_sheet}." if next_sheet else "--next FILE writes the sheet."
+            f"They are listed in {files_of(shares)}." if shares else "--next FILE writes the sheet."
         )
         more = plural(len(result.next_draws), "more paper")
         sentences.append(f"Examine {more} in {seats_text}, then measure with every sheet. {sheet}")
     if result.hand_counts_due:
         sentences.append(f"Count {join(result.hand_counts_due)} by hand. {HAND_COUNT_ENTRY}")
     return [*sentences, so_far]
-
-
-def _tested(result: Verdict) -> str:
-    """Just what the claims say, and no more."""
-    plan = result.plan
-    if plan.goal is Goal.SEATS:
-        seats = [seat for seat in plan.design.papers if seat not in result.not_audited]
-        if len(seats) == 1:
-            return f"the winner of {seats[0]}"
-        if result.not_audited:
-            return f"the winners of {len(seats):,} of the {len(plan.election.seats):,} seats"
-        return "the winner of every seat"
-    if holding := [r.coalition.name for r in plan.election.routes() if r.change == "loses"]:
-        return f"{join(holding)} {'holds' if len(holding) == 1 else 'each hold'} a majority"
-    names = join([coalition.name for coalition in plan.election.coalitions], "or")
-    return f"no majority is held by {names}"
 
 
 def _overturned(result: Verdict) -> list[str]:
@@ -145,9 +146,11 @@ def _overturned(result: Verdict) -> list[str]:
 
 
 def _table(result: Verdict, seats: list[SeatRisk], further: Counter[str]) -> Table:
+    unsettled = {count.seat for count in result.hand_counts if count.holder == UNSETTLED}
+
     def status(seat: SeatRisk) -> str:
         if seat.hand_count_winner:
-            return f"counted: {seat.hand_count_winner}"
+            return f"counted: {seat.hand_count_winner}" + ", unsettled" * (seat.name in unsettled)
         if seat.name in result.hand_counts_due:
             return "count by hand"
         if not result.plan.design.checks(seat.name):

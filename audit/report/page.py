@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from audit.election.locate import Input
-from audit.report import charts
+from audit.report.front import ToSign
 from audit.report.view import Report, Table
 
 _HEADINGS = {
@@ -18,10 +18,8 @@ _HEADINGS = {
 }
 
 
-def html_bytes(
-    report: Report, inputs: Sequence[Input], notices: Sequence[str], command: str
-) -> bytes:
-    """The page, ending with notes on its inputs, their hashes, and the command that made it."""
+def templates() -> Environment:
+    """The templates of every page. Whatever is put into one is escaped."""
     environment = Environment(
         loader=PackageLoader("audit.report"),
         autoescape=True,
@@ -30,13 +28,28 @@ def html_bytes(
         lstrip_blocks=True,
     )
     environment.tests["table"] = lambda section: isinstance(section, Table)
-    page = environment.get_template("report.html").render(
-        report=report,
-        heading=_HEADINGS[report.document["format"]],
-        figures=[(chart.title, Markup(charts.svg(chart))) for chart in report.charts if chart.dots],
-        inputs=[(item.name, item.sha256()) for item in inputs],
-        notices=list(dict.fromkeys(notices)),
-        command=command,
-        version=version("parliament-audit"),
+    return environment
+
+
+def html_bytes(
+    report: Report, inputs: Sequence[Input], notices: Sequence[str], command: str
+) -> bytes:
+    """The page, ending with notes on its inputs, their hashes, and the command that made it."""
+    from audit.report import charts  # the plotting library is slow to import
+
+    page = (
+        templates()
+        .get_template("result.html" if isinstance(report, ToSign) else "report.html")
+        .render(
+            report=report,
+            heading=_HEADINGS[report.document["format"]],
+            figures=[
+                (chart.title, Markup(charts.svg(chart))) for chart in report.charts if chart.dots
+            ],
+            inputs=[(item.name, item.sha256()) for item in inputs],
+            notices=list(dict.fromkeys(notices)),
+            command=command,
+            version=version("parliament-audit"),
+        )
     )
     return page.encode(errors="replace")

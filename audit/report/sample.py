@@ -1,30 +1,72 @@
 """The report of `audit sample`."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from audit.common.names import join, plural
+from audit.fieldwork.boards import Board
 from audit.methods.base import Draw
 from audit.planning.saved import SavedPlan
-from audit.report.view import Points, Report
+from audit.report.view import Points, Report, Table
 from audit.survey.entries import caution_entries
 
-HAND_COUNT_ENTRY = 'Give each winner to `audit measure` with --counted "SEAT=WINNER".'
+HAND_COUNT_ENTRY = (
+    "Give `audit measure` the tallies with --hand-count FILE, or each winner with "
+    '--counted "SEAT=WINNER".'
+)
+
+
+@dataclass(frozen=True)
+class Share:
+    """A board's work, and the files that were written for it."""
+
+    board: Board
+    sheet: Path | None
+    page: Path | None
+
+    @property
+    def filled(self) -> Path:
+        """The sheet that will hold its readings: the one that its page saves, if it has a page."""
+        if self.page:
+            return self.page.with_name(f"{self.page.stem}-read.csv")
+        assert self.sheet is not None
+        return self.sheet
+
+
+def files_of(shares: Sequence[Share]) -> str:
+    """The files to work from, for a sentence."""
+    return join([str(path) for s in shares for path in (s.sheet, s.page) if path], most=4)
+
+
+def board_entries(shares: Sequence[Share]) -> list[dict[str, object]]:
+    """The boards, for JSON."""
+    return [
+        {"board": s.board.number, "papers": len(s.board.draws)}
+        | {kind: path and str(path) for kind, path in (("sheet", s.sheet), ("page", s.page))}
+        for s in shares
+    ]
+
+
+def boards_table(shares: Sequence[Share]) -> list[Table]:
+    """Who has what, if the work is shared."""
+    rows = [(str(s.board.number), f"{len(s.board.draws):,}", files_of([s])) for s in shares]
+    return [Table("Boards", ("Board", "Papers", "Files"), rows, (0, 1))] * (len(shares) > 1)
 
 
 def sample_report(
-    plan: SavedPlan, seed: str, draws: Sequence[Draw], sheet: Path, then: str
+    plan: SavedPlan, seed: str, draws: Sequence[Draw], shares: Sequence[Share], then: str
 ) -> Report:
-    """What the sheet holds, and what to do with it. `then` is the next command."""
+    """What the sheets hold, and what to do with them. `then` is the next command."""
     design, sizes = plan.design, Counter(draw.seat for draw in draws)
-    verdict = [f"Pull {plural(len(draws), 'paper')} in {plural(len(sizes), 'seat')}: see {sheet}."]
+    papers = f"{plural(len(draws), 'paper')} in {plural(len(sizes), 'seat')}"
+    verdict = [f"Pull {papers}: see {files_of(shares)}."]
     if counted := [seat for seat in design.papers if design.full_count(seat)]:
         verdict.append(f"Count {join(counted)} by hand as well. {HAND_COUNT_ENTRY}")
     steps = [
         *plan.steps.how_to_fetch(draws),
-        "Fetch each paper, and write what it says under 'observed': the ranking as 'Name > Name', "
-        "or 'informal', or 'not found'. A surname will do where only one candidate has it.",
+        _how_to_enter(plan, sizes, shares[0]),
         "Do not look at the records until every paper has been read.",
         f"Then run: {then}",
     ]
@@ -39,10 +81,29 @@ def sample_report(
             {"name": seat, "sample": sizes[seat], "full_count": seat in counted}
             for seat in design.papers
         ],
+        "boards": board_entries(shares),
     }
     fingerprint = Points(
         "The plan's fingerprint: check it against the published one", [plan.fingerprint]
     )
-    return Report(
-        plan.stored.contents.election, verdict, [Points("Next", steps), fingerprint], document
+    sections: list[Table | Points] = [*boards_table(shares), Points("Next", steps), fingerprint]
+    return Report(plan.stored.contents.election, verdict, sections, document)
+
+
+def _how_to_enter(plan: SavedPlan, seats: Iterable[str], share: Share) -> str:
+    if share.page:
+        return (
+            "Open the page in a browser. Print it for the list of papers to fetch, then enter each "
+            f"paper on screen. The page saves a sheet named like {share.filled.name}: move it "
+            "from the browser's downloads to the page's folder."
+        )
+    if all(plan.election.seat(name).boxes for name in seats):
+        return (
+            "Fetch each paper, and copy its boxes from top to bottom: into their columns if the "
+            "sheet has them, or else under 'observed', as in 2,1,,3. Write / for a tick and x for "
+            "a cross. 'observed' also takes 'blank', 'informal', 'not found' and 'Name > Name'."
+        )
+    return (
+        "Fetch each paper, and write what it says under 'observed': the ranking as 'Name > Name', "
+        "or 'informal', or 'not found'. A surname will do where only one candidate has it."
     )

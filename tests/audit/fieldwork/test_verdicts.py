@@ -14,15 +14,6 @@ SAMPLE = ["sample", "plan.json", "--seed", SEED, "--out", "1.csv"]
 MEASURE = ["measure", "plan.json", "--seed", SEED, "1.csv"]
 
 
-@pytest.fixture
-def case(shared):
-    def copy(name):
-        for path in (shared / "cases" / name).iterdir():
-            shutil.copyfile(path, path.name)
-
-    return copy
-
-
 def edit_plan(change):
     plan = json.loads(Path("plan.json").read_text())
     change(plan)

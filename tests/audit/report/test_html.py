@@ -1,13 +1,13 @@
 """The HTML reports."""
 
 import hashlib
-import os
 import re
 import subprocess
 from pathlib import Path
 
 import pytest
 
+from tests.browser import FLAGS
 from tests.support import ROOT, SEED, write
 
 ATTACK = "<script>document.title='run'</script>"
@@ -43,10 +43,7 @@ def test_in_a_browser_a_name_is_text_and_the_page_prints_on_a4(audit, chromium, 
         f"{seat},{name}" for seat in (f"{ATTACK}$x$", "B") for name in [ATTACK] * 90 + ["Bo"] * 40
     ]
     report = four_reports(audit, write("b.csv", "\n".join(["seat,rank 1", *rows])))[index]
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-sync"
-    flags += " --disable-background-networking --disable-component-update"
-    flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    browser = [chromium, *flags.split(), f"--user-data-dir={Path('profile').resolve()}"]
+    browser = [chromium, *FLAGS, f"--user-data-dir={Path('profile').resolve()}"]
 
     def load(flag):
         command = [*browser, flag, report.resolve().as_uri()]

@@ -1,0 +1,62 @@
+"""Write a round's sheets and pages, for `sample` and for `measure --next`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from audit.cli.console import check_outputs, notify
+from audit.common.errors import InputError
+from audit.common.names import plural
+from audit.election.locate import Input
+from audit.fieldwork.boards import share_out
+from audit.files.write import write_whole
+from audit.methods.base import Draw
+from audit.planning.saved import SavedPlan
+from audit.report.sample import Share
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The files that were asked for, and in what form."""
+
+    sheet: Path | None
+    page: Path | None
+    boxes: bool
+    boards: int
+
+    @property
+    def paths(self) -> list[Path]:
+        """The names that were given."""
+        return [path for path in (self.sheet, self.page) if path]
+
+
+def hand_out(
+    plan: SavedPlan,
+    seed: str,
+    draws: Sequence[Draw],
+    wanted: Wanted,
+    inputs: Sequence[Input],
+    round_number: int = 1,
+    other_outputs: Sequence[Path | None] = (),
+) -> list[Share]:
+    """Write each board's files. None is written until it is seen that all may be."""
+    if wanted.page and wanted.page.suffix.lower() not in (".html", ".htm"):
+        raise InputError(wanted.page, "a browser would not open this as a page. Name it .html.")
+    boards, shares, files = share_out(draws, wanted.boards), [], {}
+    for board in boards:
+        sheet, page = (path and board.own(path) for path in (wanted.sheet, wanted.page))
+        shares.append(Share(board, sheet, page))
+        if sheet:
+            files[sheet] = board.sheet(plan, sheet, wanted.boxes)
+        if page:
+            from audit.report.board import board_page  # the templates are slow to import
+
+            files[page] = board_page(plan, seed, round_number, shares[-1])
+    sheets = [Input("sheet", "", share.sheet) for share in shares if share.sheet]
+    check_outputs([*inputs, *sheets], *(share.page for share in shares), *other_outputs)
+    for path, data in files.items():
+        write_whole(path, data)
+    if len(boards) < wanted.boards:
+        enough = plural(len(boards), "board")
+        notify([f"A batch goes to one board, so there is work for only {enough}."])
+    return shares

@@ -1,0 +1,109 @@
+"""Check sheets, and one reading of them against another, without showing any record."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from audit.common.errors import InputError
+from audit.common.names import fold, join
+from audit.election.rules import CROSS, TICK
+from audit.fieldwork.readings import Key, Papers, Reading, gaps, read_papers
+from audit.fieldwork.sheet import Problem, SheetRow, read_sheets, same_label
+from audit.files.numbers import as_whole
+from audit.planning.saved import SavedPlan
+
+_SHOWN = {0: "", TICK: "/", CROSS: "x"}
+
+
+@dataclass(frozen=True)
+class Proofread:
+    """The answer to `audit proofread`. `compared` is None if there was no second reading."""
+
+    plan: SavedPlan
+    rows: int
+    compared: int | None
+    problems: tuple[Problem, ...]
+    disagreements: tuple[Problem, ...]
+    seed_checked: bool
+    notices: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class _Side:
+    """One reading of the papers."""
+
+    source: str
+    size: int
+    rows: dict[Key, SheetRow]
+    papers: Papers
+
+
+def proofread_sheets(
+    plan: SavedPlan, sheets: Sequence[Path], against: Sequence[Path], seed: str | None
+) -> Proofread:
+    """Every bad row of both readings, and every difference between them."""
+    for path in against:
+        if path.resolve() in map(Path.resolve, sheets):
+            raise InputError(path, "a sheet always agrees with itself. Give the second reading.")
+    notices: list[str] = []
+    first = _read(plan, sheets, seed, notices)
+    second = _read(plan, against, seed, notices) if against else None
+    return Proofread(
+        plan,
+        first.size,
+        len(first.papers.readings.keys() & second.papers.readings) if second else None,
+        (*first.papers.problems, *(second.papers.problems if second else ())),
+        tuple(_differences(first, second) if second else ()),
+        bool(seed),
+        tuple(notices),
+    )
+
+
+def _read(plan: SavedPlan, paths: Sequence[Path], seed: str | None, notices: list[str]) -> _Side:
+    rows, source = read_sheets(paths, plan.election, notices), join(list(map(str, paths)))
+    papers, good = read_papers(plan, seed, rows, notices), {}
+    for row in rows:
+        if isinstance(row, SheetRow):
+            good[row.seat, row.draw] = row
+    # Unless every board's sheet is here, a draw that is not may be another board's.
+    boards = {row.entry["board"] for row in good.values()} - {""}
+    if all(board.endswith(f" of {len(boards)}") for board in boards):
+        papers.problems += gaps(plan, rows, source)
+    return _Side(source, len(rows), good, papers)
+
+
+def _differences(first: _Side, second: _Side) -> Iterator[Problem]:
+    for key in first.rows | second.rows:
+        seat, draw = key
+        if key not in first.rows or key not in second.rows:
+            has, lacks = (first, second) if key in first.rows else (second, first)
+            problem = f"{has.source} has a row for it, and {lacks.source} has none."
+        elif not (problem := _difference(key, first, second)):
+            continue
+        entry = (first.rows.get(key) or second.rows[key]).entry
+        parts = [f"{c} {entry[c]}" for c in ("batch", "pile", "position") if entry[c]]
+        yield Problem(seat, draw, f"{seat}, draw {draw} ({', '.join(parts)}): {problem}")
+
+
+def _difference(key: Key, first: _Side, second: _Side) -> str:
+    ours, theirs = first.rows[key], second.rows[key]
+    if not _same_paper(ours, theirs):
+        return f"{ours.entry.where} and {theirs.entry.where} name different papers."
+    one, other = first.papers.readings.get(key), second.papers.readings.get(key)
+    if not one or not other:
+        return ""
+    alike = fold(one.observed) == fold(other.observed)
+    if alike and (one.marks == other.marks or not one.marks or not other.marks):
+        return ""
+    return f"{_told(one)}, but {_told(other)}." + " They count alike." * alike
+
+
+def _same_paper(one: SheetRow, other: SheetRow) -> bool:
+    labels = [(one.entry[c], other.entry[c]) for c in ("batch", "pile", "ballot_id")]
+    same = all(not a or not b or same_label(a, b) or same_label(b, a) for a, b in labels)
+    return same and as_whole(one.entry["position"]) == as_whole(other.entry["position"])
+
+
+def _told(reading: Reading) -> str:
+    boxes = ",".join(_SHOWN.get(mark, str(mark)) for mark in reading.marks)
+    return f"{reading.where} reads {boxes}{' as ' * bool(boxes)}[{reading.observed}]"

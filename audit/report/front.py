@@ -1,0 +1,147 @@
+"""The first page of the report that is signed."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from audit.common.names import join, plural
+from audit.election.model import Seat
+from audit.fieldwork.measure import Verdict
+from audit.planning.goals import Goal
+from audit.report import words
+from audit.report.view import Points, Report, Table
+from audit.risk.running import UNSETTLED
+
+_SEATS_NAMED = 12
+
+
+@dataclass(frozen=True)
+class Winner:
+    """A seat's winner, and what the audit has shown of that: nothing, if `standing` is empty."""
+
+    seat: str
+    name: str
+    party: str
+    standing: str
+
+
+@dataclass(frozen=True)
+class Front:
+    """`stamp` is the verdict in a word or two, and `kind` says which frame goes round it."""
+
+    kind: str
+    stamp: str
+    figures: Sequence[tuple[str, str]]
+    findings: Sequence[tuple[str, str]]
+    winners: Sequence[Winner]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ToSign(Report):
+    """A report whose page has a `front`, then `body` in the place of its sections."""
+
+    front: Front
+    body: Sequence[Table | Points]
+    appendix: Sequence[str]
+
+
+def claimed(result: Verdict) -> str:
+    """Just what the claims say, and no more."""
+    plan = result.plan
+    if plan.goal is Goal.SEATS:
+        seats = [seat for seat in plan.design.papers if seat not in result.not_audited]
+        if len(seats) == 1:
+            return f"the winner of {seats[0]}"
+        if result.not_audited:
+            return f"the winners of {len(seats):,} of the {len(plan.election.seats):,} seats"
+        return "the winner of every seat"
+    if holding := [r.coalition.name for r in plan.election.routes() if r.change == "loses"]:
+        return f"{join(holding)} {'holds' if len(holding) == 1 else 'each hold'} a majority"
+    names = join([coalition.name for coalition in plan.election.coalitions], "or")
+    return f"no majority is held by {names}"
+
+
+def front_page(result: Verdict) -> Front:
+    """The verdict, its figures, what was and was not confirmed, and the winners."""
+    kind, stamp = _stamp(result)
+    figures = [
+        ("Risk", words.risk_percent(result.risk)),
+        ("Risk limit", words.percent(result.plan.risk_limit)),
+        ("Papers sampled", f"{sum(seat.examined for seat in result.seats):,}"),
+        ("Discrepancies", f"{len(result.discrepancies):,}"),
+        ("Rounds", f"{result.rounds:,}"),
+        ("Hand counts", f"{len(result.hand_counts):,}"),
+    ]
+    winners = _winners(result)
+    findings = _findings(result, winners)
+    if len(winners) > 1 and any(winner.party for winner in winners):
+        held = Counter(winner.party or "no party" for winner in winners).most_common()
+        findings.append(("Seats by party", ", ".join(f"{party} {n:,}" for party, n in held) + "."))
+    return Front(kind, stamp, figures, findings, winners)
+
+
+def _stamp(result: Verdict) -> tuple[str, str]:
+    if result.rehearsal:
+        return "open", "Rehearsal only"
+    if result.confirmed:
+        partly = result.plan.goal is Goal.SEATS and result.not_audited
+        return ("partly", "Confirmed in part") if partly else ("confirmed", "Confirmed")
+    if result.overturned:
+        return "failed", "Not confirmed: overturned"
+    if result.next_draws or result.hand_counts_due:
+        return "open", "Not confirmed yet"
+    return "failed", "Not confirmed"
+
+
+def _winners(result: Verdict) -> list[Winner]:
+    plan = result.plan
+    counts = {count.seat: count for count in result.hand_counts}
+    risks = {seat.name: seat.risk for seat in result.seats if seat.name not in result.not_audited}
+
+    def winner(seat: Seat) -> Winner:
+        name, standing = seat.winner_name, "not confirmed" * (plan.goal is Goal.SEATS)
+        count = counts.get(seat.name)
+        if count and count.holder != UNSETTLED:
+            name = count.winner
+            standing = "counted by hand" if count.holder == seat.winner else "changed by hand count"
+        elif not seat.challengers:
+            standing = "uncontested"
+        elif standing and risks.get(seat.name, 1) <= plan.risk_limit and not result.rehearsal:
+            standing = "confirmed"
+        parties = dict(zip(seat.candidates, seat.parties, strict=True))
+        return Winner(seat.name, name, parties.get(name) or "", standing)
+
+    return [winner(seat) for seat in plan.election.seats]
+
+
+def _findings(result: Verdict, winners: Sequence[Winner]) -> list[tuple[str, str]]:
+    def seats(*standings: str) -> list[str]:
+        return [winner.seat for winner in winners if winner.standing in standings]
+
+    def winners_of(names: Sequence[str]) -> list[str]:
+        if len(names) == len(winners) > 1:
+            return [f"The winners of all {len(names):,} seats."]
+        which = join(names) if len(names) <= _SEATS_NAMED else plural(len(names), "seat")
+        return [f"The winner{'s' * (len(names) > 1)} of {which}."] * bool(names)
+
+    upheld, not_upheld = seats("confirmed", "counted by hand"), seats("not confirmed")
+    confirmed, unconfirmed = winners_of(upheld), winners_of(not_upheld)
+    if result.plan.goal is Goal.MAJORITY:
+        unconfirmed = ["The winner of any one seat that was not counted by hand."] * bool(seats(""))
+        holds = result.confirmed and not result.rehearsal
+        (confirmed if holds else unconfirmed).insert(0, f"That {claimed(result)}.")
+    changed = [
+        f"{w.seat}: {w.name} wins, and not {result.plan.election.seat(w.seat).winner_name}."
+        for w in winners
+        if w.standing == "changed by hand count"
+    ]
+    return [
+        ("Confirmed", " ".join(confirmed) or "Nothing."),
+        ("Not confirmed", " ".join(unconfirmed) or _nothing_else(bool(changed))),
+        *[("Changed", " ".join(changed))] * bool(changed),
+    ]
+
+
+def _nothing_else(changed: bool) -> str:
+    rest = "The audit tests who won, and not the number of votes."
+    return f"The reported winners that were changed. {rest}" if changed else f"None. {rest}"

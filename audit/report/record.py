@@ -1,0 +1,98 @@
+"""The record of an audit: its rounds, hand counts, discrepancies, notes and readers."""
+
+from typing import Any
+
+from audit.common.names import plural
+from audit.fieldwork.hand_counts import HandCount
+from audit.fieldwork.measure import Verdict
+from audit.report import words
+from audit.report.view import Points, Table
+from audit.risk.running import UNSETTLED
+
+_ROUNDS_IN_A_TABLE = 6
+
+
+def sections(result: Verdict) -> list[Table | Points]:
+    """The whole record, for the page. What there is none of is said to be so."""
+    rounds = [
+        (
+            str(n),
+            f"{r.papers:,}",
+            f"{r.seats:,}",
+            f"{r.discrepancies:,}",
+            words.risk_percent(r.risk),
+        )
+        for n, r in enumerate(result.history, 1)
+    ]
+    differing = [
+        (d.draw.seat, str(d.draw.draw), d.draw.place, d.recorded, d.observed)
+        for d in result.discrepancies
+    ]
+    notes = [(note.seat, str(note.draw), note.note) for note in result.notes]
+    readers = [(names, f"{papers:,}") for names, papers in result.readers.items()]
+    later = ["A round's risk leaves out any hand count that came after it."]
+    tables = [
+        Table(
+            "Rounds",
+            ("Round", "Papers", "Seats", "Discrepancies", "Risk after it"),
+            rounds,
+            (1, 2, 3, 4),
+            later * bool(result.hand_counts),
+        ),
+        *hand_counts(result),
+        Table("Discrepancies", ("Seat", "Draw", "Place", "Reported", "Read"), differing, (1,)),
+        Table("Notes on the sheets", ("Seat", "Draw", "Note"), notes, (1,)),
+        *[Table("Boards", ("Members", "Papers read"), readers, (1,))] * bool(readers),
+    ]
+    return [table if table.rows else Points(table.title, ["None."]) for table in tables]
+
+
+def hand_counts(result: Verdict) -> list[Table]:
+    """The tallies of each hand count that has them, a few rounds to a table."""
+    tables = []
+    for count in result.hand_counts:
+        if not count.tallies:
+            continue
+        names, rounds = result.plan.election.seat(count.seat).candidates, count.tallies.rounds
+        for start in range(0, len(rounds), _ROUNDS_IN_A_TABLE):
+            own = rounds[start : start + _ROUNDS_IN_A_TABLE]
+            rows = [
+                (names[c], *(f"{step[c]:,}" if c in step else "" for step in own))
+                for c in reversed(count.tallies.order)
+                if c in own[0]
+            ]
+            headings = ("Candidate", *(f"Round {start + n + 1}" for n in range(len(own))))
+            title = f"Hand count of {count.seat}" + ", continued" * bool(start)
+            key = _about(result, count) * (start + len(own) == len(rounds))
+            tables.append(Table(title, headings, rows, range(1, len(headings)), key))
+    return tables
+
+
+def _about(result: Verdict, count: HandCount) -> list[str]:
+    assert count.tallies is not None
+    seat, informal = result.plan.election.seat(count.seat), count.tallies.informal
+    as_reported = count.tallies.winner == seat.winner
+    won = f"{count.winner} wins, " + ("as reported" if as_reported else f"not {seat.winner_name}")
+    if count.margin:
+        won += f", by at least {plural(count.margin, 'changed ballot')} (a proven bound)"
+    rest = "the informal ones were not given" if informal is None else f"{informal:,} informal"
+    return [
+        f"{won}." + " The votes in doubt could overturn that." * (count.holder == UNSETTLED),
+        f"The seat has {plural(result.plan.design.papers[seat.name], 'paper')}. The count has "
+        f"{count.tallies.formal:,} formal, and {rest}.",
+    ]
+
+
+def hand_count_entry(result: Verdict, count: HandCount) -> dict[str, Any]:
+    """A hand count, for JSON. One given by its winner alone has no rounds."""
+    names = result.plan.election.seat(count.seat).candidates
+    rounds = count.tallies.rounds if count.tallies else ()
+    return {
+        "seat": count.seat,
+        "winner": count.winner,
+        "settled": count.holder != UNSETTLED,
+        "margin": count.margin,
+        "informal": count.tallies.informal if count.tallies else None,
+        "difference": count.difference if count.tallies else None,
+        "rounds": [{names[c]: tally for c, tally in step.items()} for step in rounds],
+    }

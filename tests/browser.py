@@ -1,0 +1,61 @@
+"""A real Chromium, worked by keyboard alone."""
+
+import os
+import time
+from pathlib import Path
+
+from selenium import webdriver
+from selenium.webdriver import ActionChains, Keys
+
+FLAGS = [
+    *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+    *("--disable-background-networking", "--disable-component-update"),
+    *["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0),
+]
+
+
+class Browser:
+    def __init__(self, chromium, chromedriver, profile):
+        options = webdriver.ChromeOptions()
+        options.binary_location = chromium
+        for flag in (*FLAGS, f"--user-data-dir={profile}", "--window-size=1280,860"):
+            options.add_argument(flag)
+        options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
+        self.driver = webdriver.Chrome(options, webdriver.ChromeService(chromedriver))
+
+    def open(self, page):
+        """Open a page from disk. What it saves goes beside it."""
+        page = Path(page).resolve()
+        saving = {"behavior": "allow", "downloadPath": str(page.parent)}
+        self.driver.execute_cdp_cmd("Browser.setDownloadBehavior", saving)
+        self.driver.get(page.as_uri())
+
+    def press(self, *keys):
+        ActionChains(self.driver, duration=0).send_keys(*keys).perform()
+
+    def run(self, script, *arguments):
+        return self.driver.execute_script(script, *arguments)
+
+    def text(self, name):
+        """What can be seen of the element with this id."""
+        return self.driver.find_element("id", name).text
+
+    def enter(self, boxes):
+        """Type a paper like '2,1,,3' from the top, and stop where it is to be confirmed."""
+        self.press(*(key for box in boxes.split(",") for key in (box, Keys.ENTER) if key))
+
+    def wait_for(self, path):
+        for _ in range(300):
+            if Path(path).exists() and Path(path).stat().st_size:
+                return path
+            time.sleep(0.1)
+        raise AssertionError(f"{path} was not saved")
+
+    def violations(self, axe):
+        """What axe-core finds wrong with the page as it is now, however slight."""
+        self.run(axe)
+        found = self.driver.execute_async_script("axe.run().then(r => arguments[0](r.violations))")
+        return [(v["id"], v["impact"], v["nodes"][0]["html"]) for v in found]
+
+    def errors(self):
+        return [entry["message"] for entry in self.driver.get_log("browser")]
