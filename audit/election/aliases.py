@@ -26,7 +26,7 @@ _DOUBTFUL = re.compile(
     r"(?i)\W*(ov|uv|over|under|(over|under)[ _-]?vot(e|es|ed)\b.*|skip|none|nil|empty|exhausted"
     r"|(void|invalid|spoilt|spoiled|rejected|informal|blanks?)( (ballot|paper|vote))?|unranked"
     r"|unmarked|not ranked|no (vote|choice|preference|selection|ranking|mark)|true|false)\W*"
-    r"|[-*?._\u2013\u2014]+|.*\bredacted\b.*|.*\w ?> ?\w.*|.*;.*;"
+    r"|[-*?._\u2013\u2014]+|.*\bredacted\b.*|[^<]*\w ?> ?\w.*|.*;.*;"
     r"|\d+(st|nd|rd|th)( (choice|preference))?|(rank|choice|preference) ?#?\d+"
 )
 
