@@ -6,8 +6,17 @@ from pathlib import Path
 
 import pytest
 
-from audit import InputError, draw_sample, open_election, open_plan, plan_audit, save_plan
+from audit import (
+    AuditError,
+    InputError,
+    draw_sample,
+    open_election,
+    open_plan,
+    plan_audit,
+    save_plan,
+)
 from audit.methods import margin as method
+from audit.planning.plan_file import read_plan
 from margins.proof import writer
 from tests.audit.methods.test_exposure import election as with_online_votes
 from tests.support import ROOT, SEED, parliament, write
@@ -120,6 +129,11 @@ def test_a_proof_that_falls_short_sets_the_sample(stored, monkeypatch):
     save_plan(short, "short.json").verify()
 
 
-def test_margins_from_tallies_are_not_proved_in_a_plan(audit, stored):
-    found = audit.json("plan", "tallies.yaml", "--method", "margin", "--out", "plan.json")
-    assert "South" in kinds(found)["unproved"]
+def test_margins_from_tallies_are_not_proved_in_a_plan_but_are_held_to_their_bound(stored):
+    planned = plan_audit(open_election("tallies.yaml"), method="margin")
+    assert "unproved" in {caution.kind for caution in planned.cautions}
+    planned.steps.verify(planned.design)
+    plan = dict(save_plan(planned, "new.json").stored.document)
+    stated_test(plan, 0)["margin"] += 1  # North's bounds do not meet, so its upper is no guard
+    with pytest.raises(AuditError, match="but its tallies show only"):
+        planned.steps.verify(read_plan(write("new.json", json.dumps(plan))).design)

@@ -90,6 +90,15 @@ def test_uncontested_and_tied_seats(audit):
     assert found["verified"] and [seat["margin"] for seat in found["seats"]] == [None, 0, 4]
 
 
+def test_a_parliament_with_ballots_for_some_seats_and_tallies_for_the_rest(audit, stored):
+    Path("ballots/West.csv").unlink()
+    write("election.yaml", Path("election.yaml").read_text() + "tallies: tallies.csv\n")
+    audit.text("margins", "election.yaml", "--proof", "proof.json")
+    found = audit.json(*VERIFY)
+    assert [seat["basis"] for seat in found["seats"]] == ["ballots", "ballots", "tallies"]
+    assert found["verified"] and bounds(found["parliament"])[0] == (3 + 4, 3 + 4)
+
+
 def test_papers_with_no_record_are_in_the_proof(audit):
     seat_file("N", {"A": 30, "B": 10})
     write("manifest.csv", "seat,batch,ballots\nN,Batch 1,45\n")
