@@ -59,7 +59,7 @@ def with_piles(
             rows[by_name[key].name] = _rows_of(division, by_name[key], files.spec.sorted_by)
     # The AEC's first preferences give the informal papers, even if the rest lie otherwise.
     piled = {name for name, own in rows.items() if any(row.holder != INFORMAL for row in own)}
-    if files.spec.piles and not piled:
+    if files.spec.piles and not piled and (divisions or not rows):
         raise InputError(
             files.document.at("piles"),
             f"these files hold no piles that are sorted by {files.spec.sorted_by}. Correct "

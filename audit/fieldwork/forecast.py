@@ -9,12 +9,12 @@ import numpy as np
 from audit.common.errors import AuditError, blame
 from audit.common.names import find, plural
 from audit.common.work import Work
-from audit.election.model import Election
+from audit.election.model import Election, Seat
 from audit.methods.base import Scenario
 from audit.methods.exposure import on_paper
 from audit.planning.saved import SavedPlan
 from audit.risk.design import Claim, Design
-from margins.contest import Ballots, Candidates
+from margins.contest import Ballots, Candidate, Candidates
 
 PERCENTILES = (10, 50, 90, 99)
 
@@ -70,10 +70,16 @@ def simulate_plan(
         raise AuditError("This plan can confirm nothing, so there is no audit to simulate.")
     wrong = _choose_seats(plan.design, wrong_seats) if wrong_outcome else {}
     true = true_ballots(plan, papers) if papers else None
-    scenario = Scenario(error_rate, worst_case, wrong, true)
+    winners = _true_winners(plan, papers) if papers else {}
+    scenario = Scenario(error_rate, worst_case, wrong, true, winners)
     found, altered = plan.steps.simulate(
         plan.design, scenario, runs, seed, lambda n: work.progress("Simulating", n, runs)
     )
+    if papers and not any(
+        sum(winners.get(seat) in own for seat, own in claim.challengers.items()) >= claim.needed
+        for claim in plan.design.claims
+    ):
+        altered = {}  # seats may have changed hands, but too few to matter
     confirmed = int((found.confirmed & (bool(altered) | ~found.hand_counted)).sum())
     spread = np.percentile(found.papers, PERCENTILES, method="inverted_cdf")
     return Forecast(
@@ -115,12 +121,24 @@ def true_ballots(plan: SavedPlan, papers: Election) -> dict[str, Ballots]:
                 raise AuditError(f"It has no ballots for {seat.name}. Give the ballots themselves.")
             if seat.paperless and not other.paperless:
                 raise AuditError("It must name the same channels under 'paperless' as the plan.")
-            what = f"candidate in the plan's {seat.name}"
-            same = [seat.candidates.index(find(n, seat.candidates, what)) for n in other.candidates]
+            same = _same_candidates(seat, other)
         found[seat.name] = {
             tuple(same[c] for c in r): n for r, n in on_paper(other).ballots.items()
         }
     return found
+
+
+def _same_candidates(seat: Seat, other: Seat) -> list[Candidate]:
+    what = f"candidate in the plan's {seat.name}"
+    return [seat.candidates.index(find(name, seat.candidates, what)) for name in other.candidates]
+
+
+def _true_winners(plan: SavedPlan, papers: Election) -> dict[str, Candidate]:
+    """Who wins by the other election's ballots, wherever that is not the reported winner."""
+    seats = [plan.election.seat(name) for name in plan.design.papers]
+    pairs = [(seat, papers.seat(seat.name)) for seat in seats if seat.challengers]
+    won = [(seat, _same_candidates(seat, other)[other.winner]) for seat, other in pairs]
+    return {seat.name: winner for seat, winner in won if winner != seat.winner}
 
 
 def _choose_seats(design: Design, named: Sequence[str]) -> dict[str, Candidates]:

@@ -12,6 +12,7 @@ class Method(StrEnum):
 
     MARGIN = "margin"
     ASSERTIONS = "assertions"
+    PILES = "piles"
 
     @property
     def steps(self) -> type[AuditMethod]:

@@ -15,7 +15,7 @@ from audit.risk.design import Check, Design
 from audit.risk.running import RunningAudit
 from audit.risk.simulation import Runs
 from audit.survey.margins import Answers
-from margins.contest import Ballots, Candidates, Ranking
+from margins.contest import Ballots, Candidate, Candidates, Ranking
 
 Question: TypeAlias = tuple[str, Candidates]
 """A seat, and the challengers whose election there is to be ruled out."""
@@ -54,12 +54,14 @@ class Scenario:
 
     They are `papers`, if those are given, and otherwise as reported, except that the seats in
     `wrong` went to those challengers. Besides, any paper is wrong with chance `error_rate`.
+    `winners` has the seats where those `papers` elect somebody else.
     """
 
     error_rate: float = 0.0
     worst_case: bool = False
     wrong: Mapping[str, Candidates] = field(default_factory=dict)
     papers: Mapping[str, Ballots] | None = None
+    winners: Mapping[str, Candidate] = field(default_factory=dict)
 
 
 class AuditMethod(ABC):
@@ -83,8 +85,8 @@ class AuditMethod(ABC):
     sheet_columns: tuple[str, ...] = ()
     """The fields of a `Draw` that its sheets have, beside the usual ones."""
 
-    trial_runs: ClassVar[int]
-    """How many audits it can simulate while a plan is being made."""
+    compares_records: ClassVar[bool] = True
+    """Whether a paper is compared with its own record. If not, leads and margins decide nothing."""
 
     def __init__(
         self,
@@ -130,6 +132,10 @@ class AuditMethod(ABC):
     def is_certain(self, design: Design) -> bool:
         """Whether the first round is sure to be the last, if all is as planned."""
         return False
+
+    def trial_runs(self, design: Design) -> int:
+        """How many audits it can simulate while a plan is being made."""
+        return 1000
 
     def notices(self, design: Design) -> list[str]:
         """What a new plan has to say about how it was made."""

@@ -4,13 +4,13 @@ The worst is assumed of them before the audit starts, and the audit tests what m
 """
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from audit.common.work import Work
 from audit.election.model import Election, Seat
 from audit.survey.margins import Answers, Questions, answer
-from margins import Contest, Kind, Margin
+from margins import Change, Contest, Kind, Margin
 from margins.incident import Incident, shortfall
 from margins.search import find_margins
 
@@ -72,3 +72,13 @@ def on_paper(seat: Seat) -> Contest:
         return seat.contest
     ballots = Counter(seat.contest.ballots) - Counter(seat.paperless_ballots)
     return replace(seat.contest, ballots=dict(ballots))
+
+
+def first_changed(changes: Iterable[Change], number: int) -> tuple[Change, ...]:
+    """So many of a witness's changed ballots. The rest of it is the votes in doubt."""
+    taken = []
+    for change in changes:
+        if change.kind is Kind.CHANGED and number > 0:
+            taken.append(replace(change, ballots=min(change.ballots, number)))
+            number -= change.ballots
+    return tuple(taken)

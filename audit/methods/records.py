@@ -14,14 +14,14 @@ from audit.common.names import join
 from audit.election.cautions import Caution, about
 from audit.election.model import Election, Seat
 from audit.methods.base import AuditMethod, Draw, Scenario
-from audit.methods.exposure import on_paper
+from audit.methods.exposure import first_changed, on_paper
 from audit.risk import escalation, sizing
 from audit.risk.design import Design
 from audit.risk.evidence import GAMMA, observe
 from audit.risk.running import RunningAudit
 from audit.risk.simulation import Runs, Truth, run_audits
 from audit.survey.margins import answer
-from margins import Change, Kind, count
+from margins import Change, Kind
 from margins.contest import Ballots, Ranking
 from margins.witness import pair_up
 
@@ -53,7 +53,6 @@ class RecordMethod(AuditMethod):
         "Each record can be matched to its paper, and the records and the plan are fixed before "
         "the seed is rolled.",
     )
-    trial_runs = 1000
 
     @cached_property
     def sheet_columns(self) -> tuple[str, ...]:  # type: ignore[override]
@@ -181,7 +180,6 @@ class RecordMethod(AuditMethod):
             s.name: s.contest.ballots for s in seats if s.contest and not scenario.worst_case
         }
         changes = {s.name: tuple(Change(n, r, None) for r, n in s.lost.items()) for s in seats}
-        winners = {}
         for seat in seats if scenario.papers else ():
             # As few papers as can be are taken to differ from their records.
             assert scenario.papers is not None
@@ -189,10 +187,7 @@ class RecordMethod(AuditMethod):
             leaving, arriving = recorded - true, true - recorded
             paired = pair_up(leaving, arriving, min(leaving.total(), arriving.total()))
             changes[seat.name] = tuple(change for change in paired if change.before is not None)
-            cast = dict(true + Counter(seat.paperless_ballots))
-            if (winner := count(replace(on_paper(seat), ballots=cast)).winner) != seat.winner:
-                winners[seat.name] = winner
-        return Truth(ballots=ballots, changes=changes, winners=winners)
+        return Truth(ballots=ballots, changes=changes, winners=scenario.winners)
 
     def _wrong_outcome(self, design: Design, scenario: Scenario) -> Truth:
         """Paper on which these seats went elsewhere, each by as few ballots as can do it."""
@@ -203,7 +198,7 @@ class RecordMethod(AuditMethod):
             found = self.exposure.margins(self.election, questions, plain, self.work)
         for seat, own in scenario.wrong.items():
             if found and (witness := found[seat][own].witness):
-                changes[seat] = _first_changed(witness.changes, found[seat][own].upper)
+                changes[seat] = first_changed(witness.changes, found[seat][own].upper)
                 winners[seat] = witness.winner
             else:
                 checks = next(
@@ -222,13 +217,3 @@ class RecordMethod(AuditMethod):
             if records.batch[row] == batch:
                 return list(seat.contest.ballots)[records.ranking[row]], seat.contest.ballots
         return None
-
-
-def _first_changed(changes: Iterable[Change], number: int) -> tuple[Change, ...]:
-    """So many of a witness's changed ballots. The rest of it is the votes in doubt."""
-    taken = []
-    for change in changes:
-        if change.kind is Kind.CHANGED and number > 0:
-            taken.append(replace(change, ballots=min(change.ballots, number)))
-            number -= change.ballots
-    return tuple(taken)

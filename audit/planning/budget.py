@@ -11,6 +11,7 @@ from audit.risk.design import Design
 _SEED = 0
 _SPARES = (-2.0, 6.0)
 _HALVINGS = 8
+_FEWEST_RUNS = 200
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ def expect(method: AuditMethod, design: Design, error_rate: float) -> Budget:
         return Budget(0, 0)
     if method.is_certain(design):
         return Budget(sum(design.first_round.values()), 1)
-    runs = method.trial_runs
+    runs = method.trial_runs(design)
 
     def progress(done: int) -> None:
         method.work.progress("Trying the plan", done, runs)
@@ -40,7 +41,7 @@ def size_to_finish(method: AuditMethod, design: Design, error_rate: float) -> De
     """The design with the smallest first round found that has its chance of being the last."""
 
     def finishes(trial: Design) -> bool:
-        runs = 2 * method.trial_runs
+        runs = max(2 * method.trial_runs(trial), _FEWEST_RUNS)
         found, _ = method.simulate(trial, Scenario(error_rate), runs, _SEED, one_round=True)
         return bool(found.confirmed.mean() >= (design.finish or 0))
 

@@ -23,7 +23,6 @@ from audit.risk.evidence import EvidenceTest
 from margins.incident import Incident
 
 FORMAT = "audit-plan/1"
-_FINISH = "finish/1"
 
 _Rate = Annotated[float, Field(ge=0, lt=1)]
 _Papers = Annotated[int, Field(ge=0, le=2 * limits.PAPERS_IN_A_SEAT)]
@@ -135,7 +134,9 @@ class StoredPlan:
 
 
 def _procedure(method: Method, finish: object) -> dict[str, str | float]:
-    return dict(method.steps.procedure) | ({"escalation": _FINISH} if finish else {})
+    names = dict(method.steps.procedure)
+    to_finish = str(names["escalation"]).replace("rounds", "finish")
+    return names | ({"escalation": to_finish} if finish else {})
 
 
 def stored_fields(plan: Plan, folder: Path) -> dict[str, Any]:

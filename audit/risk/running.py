@@ -4,12 +4,13 @@
 """
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from audit.risk.design import Claim, Design
+from audit.risk.design import Check, Claim, Design
 from audit.risk.evidence import Floats, Seen, log_evidence
 from margins.contest import Candidate
 
@@ -31,11 +32,15 @@ class RunningAudit:
         self.level = -math.log(design.risk_limit)
         self.drawn = {seat: np.zeros(runs, np.int64) for seat in design.papers}
         self.counted = {seat: np.zeros(runs, bool) for seat in design.papers}
-        self.seen = {
-            seat: {check: Seen.nothing(runs) for check in design.checks(seat)}
-            for seat in design.papers
-        }
         self._winners: dict[str, Candidate | None] = {}
+
+    @cached_property
+    def seen(self) -> dict[str, dict[Check, Seen]]:
+        """What each check of each seat remembers."""
+        return {
+            seat: {check: Seen.nothing(self.runs) for check in self.design.checks(seat)}
+            for seat in self.design.papers
+        }
 
     def count_by_hand(self, seat: str, winner: Candidate | None, runs: Any = True) -> None:
         """Enter a hand count. A winner of None is the reported one."""

@@ -2,19 +2,20 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from audit.risk.design import Check, Design
-from audit.risk.escalation import next_round
+from audit.risk.escalation import Sizes, next_round
 from audit.risk.evidence import Floats, Seen, log_factors, observe
 from audit.risk.running import Flags, RunningAudit
 from margins.contest import Ballots, Candidate
 from margins.witness import Change
 
 Counts = NDArray[np.int64]
+Audit = TypeVar("Audit", bound=RunningAudit)
 
 _RUNS_AT_ONCE = 5_000
 _CELLS_AT_ONCE = 200_000
@@ -55,36 +56,53 @@ def run_audits(
 ) -> Runs:
     """Simulate audits. Each ends when it confirms, or when hand counts have refuted a claim."""
     rng = np.random.default_rng(seed)
+
+    def run(number: int) -> Runs:
+        audit = RunningAudit(design, number)
+        boxes = {seat: _BallotBox(audit, seat, truth, rng) for seat in design.papers}
+        draw = {seat: box.draw for seat, box in boxes.items()}
+        return run_rounds(audit, draw, truth.winners, None if one_round else next_round)
+
+    return in_parts(run, runs, _RUNS_AT_ONCE, progress)
+
+
+def in_parts(
+    run: Callable[[int], Runs], runs: int, at_once: int, progress: Callable[[int], None]
+) -> Runs:
+    """So many audits, run no more than `at_once` at a time."""
     parts = []
-    for done in range(0, runs, _RUNS_AT_ONCE):
+    for done in range(0, runs, at_once):
         progress(done)
-        parts.append(_run(design, truth, min(_RUNS_AT_ONCE, runs - done), rng, one_round))
+        parts.append(vars(run(min(at_once, runs - done))).values())
     return Runs(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _run(
-    design: Design, truth: Truth, runs: int, rng: np.random.Generator, one_round: bool
-) -> tuple[Flags, Counts, Counts, Flags]:
-    audit = RunningAudit(design, runs)
-    boxes = {seat: _BallotBox(audit, seat, truth, rng) for seat in design.papers}
+def run_rounds(
+    audit: Audit,
+    draw: Mapping[str, Callable[[Counts], None]],
+    winners: Mapping[str, Candidate],
+    later_round: Callable[[Audit], Sizes] | None,
+) -> Runs:
+    """Take audits to their ends; or, with no `later_round`, through the first."""
+    design, runs = audit.design, audit.runs
     more = {seat: np.full(runs, sample) for seat, sample in design.first_round.items()}
     going, rounds = np.ones(runs, bool), np.zeros(runs, np.int64)
     while going.any():
         rounds += going
-        for seat, box in boxes.items():
+        for seat, papers in design.papers.items():
             lengths = more[seat] * going
-            by_hand = (lengths > 0) & (lengths >= design.papers[seat] - audit.drawn[seat])
-            audit.count_by_hand(seat, truth.winners.get(seat), by_hand)
-            box.draw(lengths * ~by_hand)
-        if one_round:
-            break
+            by_hand = (lengths > 0) & (lengths >= papers - audit.drawn[seat])
+            audit.count_by_hand(seat, winners.get(seat), by_hand)
+            draw[seat](lengths * ~by_hand)
         going &= ~audit.confirmed()
         for claim in design.claims:
             going &= ~audit.refuted(claim)
-        more = next_round(audit)
-    papers = [np.where(audit.counted[s], n, audit.drawn[s]) for s, n in design.papers.items()]
+        if later_round is None or not going.any():
+            break
+        more = later_round(audit)
+    sizes = [np.where(audit.counted[s], n, audit.drawn[s]) for s, n in design.papers.items()]
     hand_counted = np.any(list(audit.counted.values()), axis=0)
-    return audit.confirmed(), rounds, np.sum(papers, axis=0), np.asarray(hand_counted)
+    return Runs(audit.confirmed(), rounds, np.sum(sizes, axis=0), np.asarray(hand_counted))
 
 
 class _BallotBox:

@@ -43,15 +43,24 @@ def check(
     contest: Contest, challengers: Candidates, assertions: Sequence[Assertion]
 ) -> list[tuple[int, int]]:
     """Raise unless every lead is as stated and no challenger can win. Returns each `support`."""
+    check_cover(contest.name, contest.candidates, challengers, assertions)
     supports = [support(contest, assertion) for assertion in assertions]
     for assertion, (ahead, behind) in zip(assertions, supports, strict=True):
-        pair, standing = {assertion.winner, assertion.loser}, assertion.standing
-        among = contest.everyone if standing is None else standing
-        if len(pair) < 2 or not pair <= among <= contest.everyone:
-            raise AuditError(f"An assertion for {contest.name} compares the wrong candidates.")
         if not 0 < assertion.lead == ahead - behind:
             raise AuditError(f"An assertion for {contest.name} does not have the lead stated.")
-    if order := surviving_order(contest.everyone, [(c,) for c in challengers], assertions):
-        name = contest.candidates[order[-1]]
-        raise AuditError(f"The assertions for {contest.name} do not rule out a win by {name}.")
     return supports
+
+
+def check_cover(
+    seat: str, candidates: Sequence[str], challengers: Candidates, assertions: Sequence[Assertion]
+) -> None:
+    """Raise unless a challenger's win would make one of the assertions false."""
+    everyone = frozenset(range(len(candidates)))
+    for assertion in assertions:
+        pair, standing = {assertion.winner, assertion.loser}, assertion.standing
+        among = everyone if standing is None else standing
+        if len(pair) < 2 or not pair <= among <= everyone:
+            raise AuditError(f"An assertion for {seat} compares the wrong candidates.")
+    if order := surviving_order(everyone, [(c,) for c in challengers], assertions):
+        name = candidates[order[-1]]
+        raise AuditError(f"The assertions for {seat} do not rule out a win by {name}.")

@@ -3,19 +3,22 @@
 Read backwards, an elimination order is a chain of standing sets, each one candidate larger than
 the last. An assertion cuts a link of the chain, or a set. The best possible smallest lead is that
 of the chain whose strongest cut is weakest: a bottleneck path, found as by Dijkstra.
+
+An audit of piles runs this search again between rounds, so stored plans rely on what it returns.
 """
 
 import heapq
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from audit.methods.assertions import checker
 from audit.risk.assertion import Assertion
 from margins.contest import Candidates, Contest
-from margins.search.tallies import Tallies
+from margins.search.tallies import Integers, Tallies
 
 _MOST_ASSERTIONS = 5_000
 _LARGEST_FRONTIER = 500_000
@@ -30,21 +33,52 @@ class AssertionSet:
     why_none: str = ""
 
 
-class _TooHard(Exception):
-    pass
+class TooHard(Exception):
+    """No set of assertions was found, for the reason given."""
+
+
+class Leads(Protocol):
+    """The lead of every possible assertion in a seat."""
+
+    def outlasts(self) -> Integers:
+        """Those of 'not eliminated before': a row for each winner, a column for each loser."""
+
+    def not_next(self, standing: Candidates) -> Integers:
+        """Those of each outsider, were they to stand too, over each member. Both are in order."""
+
+
+class CountedLeads:
+    """Leads as a contest's ballots give them."""
+
+    def __init__(self, contest: Contest) -> None:
+        self._tallies = Tallies(contest)
+
+    def outlasts(self) -> Integers:
+        everyone, first = self._tallies.everyone, self._tallies.first_preferences
+        leads = np.zeros((len(everyone),) * 2, np.int64)
+        for loser in everyone:
+            against = self._tallies.comeback(frozenset([loser]))
+            winners = list(against.outsiders)
+            leads[winners, loser] = first[winners] - against.rivals[:, 0]
+        return leads
+
+    def not_next(self, standing: Candidates) -> Integers:
+        back = self._tallies.comeback(standing)
+        return back.own[:, None] - back.rivals
 
 
 def find_assertions(
     contest: Contest, questions: Iterable[Candidates], time_limit: float
 ) -> dict[Candidates, AssertionSet]:
     """For each set of challengers, assertions that rule them all out."""
-    cuts = _Cuts(contest, time.monotonic() + time_limit)
+    deadline = time.monotonic() + time_limit
+    cuts = Cuts(contest.everyone, CountedLeads(contest), lambda: time.monotonic() > deadline)
     found = {}
     for challengers in dict.fromkeys(questions):
         try:
             lead = cuts.best_lead(challengers)
             assertions = cuts.trim(challengers, cuts.cover(challengers, lead)) if lead > 0 else ()
-        except _TooHard as reason:
+        except TooHard as reason:
             found[challengers] = AssertionSet(why_none=str(reason))
             continue
         if assertions:
@@ -55,22 +89,17 @@ def find_assertions(
     return found
 
 
-class _Cuts:
-    def __init__(self, contest: Contest, deadline: float) -> None:
-        self._everyone, self._deadline = contest.everyone, deadline
-        self._tallies = tallies = Tallies(contest)
-        self._outlasts = np.zeros((len(self._everyone),) * 2, np.int64)
-        for loser in self._everyone:
-            against = tallies.comeback(frozenset([loser]))
-            winners = list(against.outsiders)
-            self._outlasts[winners, loser] = (
-                tallies.first_preferences[winners] - against.rivals[:, 0]
-            )
+class Cuts:
+    """The search. It asks `is_late` at each step, and gives up once the answer is yes."""
+
+    def __init__(self, everyone: Candidates, leads: Leads, is_late: Callable[[], bool]) -> None:
+        self._everyone, self._leads, self._is_late = everyone, leads, is_late
+        self._outlasts = leads.outlasts()
 
     def _of_set(self, standing: Candidates) -> Assertion:
         """The strongest assertion that someone outside the set outlasts someone in it."""
-        if time.monotonic() > self._deadline:
-            raise _TooHard("no set of assertions was found in the time limit (see --time-limit)")
+        if self._is_late():
+            raise TooHard("no set of assertions was found in the time limit (see --time-limit)")
         inside, outside = sorted(standing), sorted(self._everyone - standing)
         leads = self._outlasts[outside][:, inside]
         i, j = divmod(int(leads.argmax()), len(inside))
@@ -78,15 +107,16 @@ class _Cuts:
 
     def _of_links(self, standing: Candidates) -> list[tuple[Candidates, Assertion]]:
         """For each set one larger, the strongest assertion that its extra member is not next."""
-        back = self._tallies.comeback(standing)
-        leads = (back.own - back.rivals.min(axis=1)).tolist()
-        losers = back.rivals.argmin(axis=1).tolist()
+        inside, outside = sorted(standing), sorted(self._everyone - standing)
+        leads = self._leads.not_next(standing)
+        best = zip(outside, leads.argmax(axis=1).tolist(), leads.max(axis=1).tolist(), strict=True)
         return [
-            (standing | {c}, Assertion(c, back.members[loser], standing | {c}, lead))
-            for c, loser, lead in zip(back.outsiders, losers, leads, strict=True)
+            (standing | {c}, Assertion(c, inside[loser], standing | {c}, lead))
+            for c, loser, lead in best
         ]
 
     def best_lead(self, challengers: Candidates) -> int:
+        """The largest that the smallest lead of a set can be."""
         frontier: list[tuple[int, int, tuple[int, ...]]] = [(0, -1, (c,)) for c in challengers]
         heapq.heapify(frontier)
         visited = set()
@@ -103,7 +133,7 @@ class _Cuts:
             visited.add(standing)
             for larger, link in self._of_links(standing):
                 heapq.heappush(frontier, (max(lead, link.lead), depth - 1, tuple(sorted(larger))))
-        raise _TooHard("it has too many possible elimination orders for assertions")
+        raise TooHard("it has too many possible elimination orders for assertions")
 
     def cover(self, challengers: Candidates, lead: int) -> list[Assertion]:
         """Cut every chain at the first place where an assertion has at least this lead."""
@@ -122,7 +152,7 @@ class _Cuts:
                     visited.add(larger)
                     waiting.append(larger)
             if len(chosen) > _MOST_ASSERTIONS:
-                raise _TooHard(f"it would take more than {_MOST_ASSERTIONS:,} assertions")
+                raise TooHard(f"it would take more than {_MOST_ASSERTIONS:,} assertions")
         return list(chosen)
 
     def trim(self, challengers: Candidates, assertions: list[Assertion]) -> tuple[Assertion, ...]:
@@ -131,7 +161,7 @@ class _Cuts:
             assertions, key=lambda a: (a.lead, a.winner, a.loser, sorted(a.standing or ()))
         )
         for assertion in sorted(kept, key=lambda a: a.standing is None):
-            if time.monotonic() > self._deadline:
+            if self._is_late():
                 break
             rest = [other for other in kept if other is not assertion]
             # To drop a link's assertion opens the way to its set, and to nothing else.

@@ -1,0 +1,139 @@
+"""Where a seat's papers lie: the places that can be drawn, and what each says of its paper."""
+
+from bisect import bisect_right
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+
+import numpy as np
+
+from audit.common.names import fold
+from audit.election.model import EXHAUSTED, INFORMAL, UNSORTED, Pile, Seat
+from audit.methods.exposure import on_paper
+from margins.contest import Candidates, Ranking
+from margins.published import Published, from_count
+
+_NAMES = {INFORMAL: "informal", EXHAUSTED: "exhausted", UNSORTED: ""}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A seat's piles, in the order in which the sampler numbers their places.
+
+    Sorted papers lie with the first of the `holders` whom they rank; unsorted ones have none.
+    `beyond` is the papers that the seat may have, and that no pile has a place for.
+    """
+
+    seat: Seat
+    rounds: Published
+    piles: tuple[Pile, ...]
+    holders: Candidates | None
+
+    @cached_property
+    def starts(self) -> list[int]:
+        """The places before each pile and, last, in all of them."""
+        return [0, *accumulate(pile.papers for pile in self.piles)]
+
+    @property
+    def places(self) -> int:
+        """How many papers there are to draw from."""
+        return self.starts[-1]
+
+    @property
+    def beyond(self) -> int:
+        return max(0, self.seat.papers - self.places)
+
+    def place(self, pick: int) -> tuple[Pile, int]:
+        """The pile and the position in it of a pick, which is a number from 1."""
+        index = bisect_right(self.starts, pick - 1) - 1
+        return self.piles[index], pick - self.starts[index]
+
+    def holder(self, paper: Ranking) -> int:
+        """Whose pile a paper belongs in."""
+        return _holder(paper, self.holders)
+
+    def name(self, pile: Pile) -> str:
+        """What a sheet calls a pile."""
+        return self.seat.candidates[pile.holder] if pile.holder >= 0 else _NAMES[pile.holder]
+
+    def kind(self, pile: Pile) -> int | str:
+        """Piles of one kind are expected to hold like papers.
+
+        Sorted piles go by their holder. Unsorted ones go by their batch, if its ballots are known.
+        """
+        if self.holders is None and fold(pile.batch) in self.known_batches:
+            return fold(pile.batch)
+        return pile.holder
+
+    @cached_property
+    def known_batches(self) -> dict[str, Counter[Ranking]]:
+        """The recorded ballots of each batch."""
+        return {fold(batch): ballots for batch, ballots in _by_batch(self.seat).items()}
+
+
+def lay_out(seat: Seat, sorted_by: str) -> Layout:
+    """A seat's piles as they were given; or else as its manifest, ballots or tallies imply."""
+    rounds = from_count(seat.count) if seat.count else seat.tallies
+    assert rounds is not None
+    tallies = {"first-preference": rounds.rounds[0], "last-round": rounds.rounds[-1]}.get(sorted_by)
+    holders = None if tallies is None else frozenset(tallies)
+    sizes: Counter[tuple[str, int]] = Counter()
+    if seat.piles:
+        for pile in seat.piles:
+            holder = UNSORTED if holders is None else pile.holder
+            sizes[pile.batch, holder] += pile.papers * (not pile.paperless)
+    elif holders is None and seat.manifest:
+        sizes.update({(batch, UNSORTED): papers for batch, papers in seat.manifest.items()})
+        if seat.records and seat.paperless:  # a manifest may list a batch that has no paper
+            for batch in _batches_with_no_paper(seat):
+                sizes.pop((batch, UNSORTED), None)
+    elif seat.contest:
+        for batch, ballots in _by_batch(seat).items():
+            own: Counter[int] = Counter()
+            for ranking, number in ballots.items():
+                own[_holder(ranking, holders)] += number
+            sizes.update({(batch, h): own[h] for h in sorted(own, key=lambda h: (h < 0, h))})
+    elif tallies is None:
+        sizes["", UNSORTED] = rounds.formal + (rounds.informal or 0)
+    else:
+        sizes.update({("", holder): tallies[holder] for holder in sorted(tallies)})
+        sizes["", EXHAUSTED] = rounds.formal - sum(tallies.values())
+        sizes["", INFORMAL] = rounds.informal or 0
+    piles = tuple(Pile(batch, holder, papers) for (batch, holder), papers in (+sizes).items())
+    return Layout(seat, rounds, piles, holders)
+
+
+def _holder(paper: Ranking, holders: Candidates | None) -> int:
+    if holders is None:
+        return UNSORTED
+    return next((c for c in paper if c in holders), EXHAUSTED if paper else INFORMAL)
+
+
+def _by_batch(seat: Seat) -> dict[str, Counter[Ranking]]:
+    """The ballots on paper, without the blanks that stand in for papers with no record."""
+    records = seat.records
+    if seat.contest is None:
+        return {}
+    if records is None:
+        return {"": Counter(on_paper(seat).ballots) - Counter({(): seat.unrecorded})}
+    rankings, rows = list(seat.contest.ballots), records.on_paper
+    if seat.unrecorded and records.weight is None:
+        rows = rows & (records.ids.codes >= 0)
+    codes = (records.batch.codes[rows] + 1).astype(np.int64) * len(rankings) + records.ranking[rows]
+    cells, which = np.unique(codes, return_inverse=True)
+    sizes = np.bincount(which, None if records.weight is None else records.weight[rows])
+    names = ["", *map(str, records.batch.names)]
+    found: dict[str, Counter[Ranking]] = {}
+    for cell, size in zip(cells.tolist(), sizes.astype(int).tolist(), strict=True):
+        batch, ranking = divmod(cell, len(rankings))
+        found.setdefault(names[batch], Counter())[rankings[ranking]] += size
+    return {batch: +ballots for batch, ballots in found.items() if ballots.total()}
+
+
+def _batches_with_no_paper(seat: Seat) -> list[str]:
+    records = seat.records
+    assert records is not None
+    codes, rows = records.batch.codes, records.on_paper
+    empty = {fold(records.batch.names[code]) for code in np.setdiff1d(codes[~rows], codes[rows])}
+    return [batch for batch in seat.manifest if fold(batch) in empty and not seat.unrecorded]

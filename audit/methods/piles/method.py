@@ -1,0 +1,304 @@
+"""The audit of piles: a paper is weighed against what its pile was expected to hold."""
+
+import math
+import random
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+from statistics import NormalDist
+from typing import Any, ClassVar
+
+import numpy as np
+
+from audit.common.errors import AuditError
+from audit.election.cautions import Caution, about
+from audit.election.model import Election, Seat
+from audit.methods.assertions.checker import check_cover
+from audit.methods.base import AuditMethod, Checks, Draw, Question, Scenario
+from audit.methods.exposure import first_changed, on_paper
+from audit.methods.piles.guess import Guess, read_guess, write_guess
+from audit.methods.piles.layout import Layout, lay_out
+from audit.methods.piles.papers import Boxes, deal
+from audit.methods.piles.rounds import FIRST_MISSES, FLOOR, PileAudit
+from audit.risk.assertion import Assertion
+from audit.risk.design import Check, Design
+from audit.risk.evidence import GAMMA, EvidenceTest
+from audit.risk.running import RunningAudit
+from audit.risk.simulation import Counts, Runs, in_parts, run_rounds
+from audit.survey.margins import Answers
+from margins.contest import Ballots, Candidate, Candidates, Ranking
+from margins.published import guess_ballots
+from margins.search import find_margins
+from margins.witness import apply_changes
+
+_PLACES_AT_ONCE = 1_000_000_000  # in all the audits that are simulated together
+_RUNS_AT_ONCE = 2_000
+_PAPERS_TO_TRY = 3_000_000
+
+
+class PileMethod(AuditMethod):
+    """Assertions are chosen on a guess at the ballots, which costs papers if it is bad."""
+
+    procedure: ClassVar[Mapping[str, str | float]] = {
+        "test": "piles/1",
+        "gamma": GAMMA,
+        "floor": FLOOR,
+        "sampler": "sha256/1",
+        "escalation": "pile-rounds/1",
+    }
+    assumptions = (
+        "The manifest, made from the papers issued, bounds the number of papers. The piles cannot "
+        "vouch for it: their sizes are the tallies under test.",
+        "The plan is fixed before the seed is rolled. From then until the last round, every pile "
+        "is left as it lies, and each paper taken out goes back in its place.",
+        "What the tallies do not show is guessed. A bad guess costs papers, and never adds risk.",
+    )
+    error_rate_meaning = (
+        "The error rate is the share of papers that were miscounted. The samples expect each such "
+        "paper to be like another in its seat. One-sided errors mean more rounds, and never more "
+        "risk."
+    )
+    sheet_columns = ("pile",)
+    compares_records = False
+
+    @cached_property
+    def _layouts(self) -> dict[str, Layout]:
+        return {}
+
+    @cached_property
+    def _guesses(self) -> dict[str, Guess]:
+        return {}
+
+    @cached_property
+    def _sets(self) -> dict[Question, tuple[Assertion, ...]]:
+        return {}
+
+    @cached_property
+    def _rehearsed(self) -> dict[str, dict[tuple[str, str], Counts]]:
+        return {}
+
+    def _layout(self, seat: Seat) -> Layout:
+        if seat.name not in self._layouts:
+            self.election.refuse_saved("An audit of piles")
+            self._layouts[seat.name] = lay_out(seat, self.election.files.spec.sorted_by)
+        return self._layouts[seat.name]
+
+    def _guess(self, name: str) -> Guess:
+        if name not in self._guesses:
+            seat = self.election.seat(name)
+            layout = self._layout(seat)
+            if seat.contest:
+                ballots = on_paper(seat).ballots
+            elif self.stored:
+                ballots = read_guess(seat, self.stored.get("guesses"))
+            else:
+                informal = (layout.rounds.informal or 0) + seat.unrecorded
+                ballots = guess_ballots(replace(layout.rounds, informal=informal))
+            self._guesses[name] = Guess(layout, ballots, self.exposure.toll(seat))
+        return self._guesses[name]
+
+    def _start(self, design: Design, runs: int) -> PileAudit:
+        guesses = {seat: self._guess(seat) for claim in design.claims for seat in claim.checks}
+        return PileAudit(design, guesses, runs)
+
+    @classmethod
+    def suits(cls, election: Election) -> bool:
+        return True
+
+    def papers(self, seat: Seat) -> int:
+        # A seat with no pile at all can still be counted by hand.
+        return self._layout(seat).places or seat.papers
+
+    def checks(self, questions: Sequence[Question], margins: Answers, error_rate: float) -> Checks:
+        new = [question for question in questions if question not in self._sets]
+        for done, (name, challengers) in enumerate(new):
+            self.work.progress("Choosing assertions", done, len(new))
+            guess = self._guess(name)
+            self._sets[name, challengers] = guess.choose(challengers) if guess.kinds else ()
+        return {q: self._tests(q, margins[q[0]][q[1]].lower, error_rate) for q in questions}
+
+    def _tests(self, question: Question, margin: int, error_rate: float) -> tuple[Check, ...]:
+        """A test's margin is only what the guess makes of it. The audit has no use for it."""
+        guess = self._guess(question[0])
+        seat, checks = guess.layout.seat, []
+        for assertion in self._sets[question]:
+            lead = round(guess.prospect(assertion).lead)
+            test = EvidenceTest(self.papers(seat), (lead - guess.toll) / 2, error_rate)
+            checks.append(Check(test, replace(assertion, lead=lead)))
+        if checks or (self.exposure.of(seat).size and not margin):
+            return tuple(checks)
+        return (Check(EvidenceTest(self.papers(seat), 0)),)
+
+    def first_round(self, design: Design, spare: float | None) -> dict[str, int]:
+        misses = FIRST_MISSES if spare is None else -math.log(NormalDist().cdf(spare))
+        sizes = self._start(design, 1).round_for(misses)
+        return {seat: min(int(more[0]), design.papers[seat]) for seat, more in sizes.items()}
+
+    def trial_runs(self, design: Design) -> int:
+        return int(np.clip(_PAPERS_TO_TRY // (1 + sum(design.first_round.values())), 20, 200))
+
+    def notices(self, design: Design) -> list[str]:
+        return [
+            f"{seat}: no set of assertions looks true, so only a hand count settles it."
+            for seat in design.papers
+            if design.full_count(seat) and not all(c.assertion for c in design.checks(seat))
+        ]
+
+    def cautions(self, design: Design) -> list[Caution]:
+        seats = [self._layout(self.election.seat(s)) for s in design.papers if design.checks(s)]
+        short = {own.seat.name: f"{own.beyond:,} in {own.seat.name}" for own in seats if own.beyond}
+        return [
+            *about(
+                "informal-unknown",
+                (
+                    own.seat.name
+                    for own in seats
+                    if own.rounds.informal is None and own.seat.tallies
+                    if not own.seat.has_manifest
+                ),
+                "The number of informal papers is not given for {}. They are not audited, so a "
+                "vote that was wrongly set aside would go unseen. Give their piles under 'piles'.",
+            ),
+            *about(
+                "beyond-piles",
+                short,
+                "The piles have no place for some papers: {}. None is drawn, and all are taken to "
+                "be as harmful as they could be. If they are informal, give their piles.",
+                *short.values(),
+            ),
+        ]
+
+    def store(self, design: Design) -> dict[str, Any]:
+        guessed = [s for s in design.papers if design.checks(s) and self.election.seat(s).tallies]
+        return {"guesses": {seat: write_guess(self._guess(seat).ballots) for seat in guessed}}
+
+    def verify(self, design: Design) -> None:
+        for claim in design.claims:
+            for name, checks in claim.checks.items():
+                seat = self._guess(name).layout.seat
+                if assertions := [check.assertion for check in checks if check.assertion]:
+                    if not self._layout(seat).places:
+                        raise AuditError(f"It has tests for {name}, which has no piles.")
+                    check_cover(name, seat.candidates, claim.challengers[name], assertions)
+
+    def why_no_draws(self, seat: Seat) -> str:
+        return ""
+
+    def draws(self, seat: Seat, picks: Iterable[tuple[int, int]]) -> list[Draw]:
+        layout = self._layout(seat)
+        if not layout.places:
+            raise AuditError(f"{seat.name} has no piles to draw from. Count it by hand.")
+        places = ((number, *layout.place(pick)) for number, pick in picks)
+        return [
+            Draw(seat.name, number, pile.batch, position, pile=layout.name(pile), expected=pile)
+            for number, pile, position in places
+        ]
+
+    def how_to_fetch(self, draws: Sequence[Draw]) -> list[str]:
+        where = "pile" if any(draw.pile for draw in draws) else "batch"
+        lines = [
+            f"Count from the top of the {where} to the position, and take that paper, whatever it "
+            f"shows. If the {where} ends first, it is 'not found': take no other in its place. "
+            f"Put each paper back where it was, and leave the {where} as it lies until the audit "
+            "ends."
+        ]
+        seats = [self.election.seat(name) for name in dict.fromkeys(d.seat for d in draws)]
+        if where == "batch" and any(
+            not seat.tallies or seat.tallies.informal or seat.manifest for seat in seats
+        ):
+            lines.append("A batch's informal papers are part of it. If kept apart, they come last.")
+        if not all(draw.batch for draw in draws):
+            lines.append(
+                "Where no batch is named, count through the whole seat's bundles, in an order "
+                "that was written down before the seed was rolled."
+            )
+        return lines
+
+    def start(self, design: Design) -> RunningAudit:
+        return self._start(design, 1)
+
+    def observe(
+        self, audit: RunningAudit, draws: Sequence[Draw], papers: Sequence[Ranking | None]
+    ) -> None:
+        assert isinstance(audit, PileAudit)
+        guess = self._guess(draws[0].seat)
+        kinds = [guess.kinds[guess.layout.kind(draw.expected)] for draw in draws]
+        audit.observe(draws[0].seat, {0: list(map(guess.number, kinds, papers))})
+
+    def next_round(self, audit: RunningAudit) -> dict[str, int]:
+        assert isinstance(audit, PileAudit)
+        return {seat: int(more[0]) for seat, more in audit.next_round().items() if more[0]}
+
+    def discrepancy(self, draw: Draw, paper: Ranking | None) -> str:
+        layout = self._layout(self.election.seat(draw.seat))
+        if paper is not None and layout.holder(paper) == draw.expected.holder:
+            return ""
+        return f"pile: {draw.pile}" if draw.pile else "a paper"
+
+    def simulate(
+        self,
+        design: Design,
+        scenario: Scenario,
+        runs: int,
+        seed: int,
+        progress: Callable[[int], None] = lambda done: None,
+        one_round: bool = False,
+    ) -> tuple[Runs, Mapping[str, int]]:
+        rng, winners = np.random.default_rng(seed), dict(scenario.winners)
+        papers, altered = {}, {}
+        for seat in filter(design.checks, design.papers):
+            guess = self._guess(seat)
+            believed = true = guess.contest(*guess.papers).ballots if guess.kinds else {}
+            if seat in scenario.wrong:
+                true, winners[seat] = self._wrong_outcome(guess, scenario.wrong[seat])
+            elif scenario.papers:
+                true = scenario.papers[seat]
+            if seat in winners:
+                altered[seat] = (Counter(believed) - Counter(true)).total()
+            if guess.kinds:
+                papers[seat] = deal(guess, true, rng)
+
+        def run(number: int) -> Runs:
+            audit, faults = self._start(design, number), (scenario.error_rate, scenario.worst_case)
+            boxes = {s: Boxes(papers[s], len(self._guess(s).kinds), *faults, rng) for s in papers}
+
+            def draw(seat: str, lengths: Counts) -> None:
+                if lengths.any():
+                    audit.observe(seat, boxes[seat].draw(lengths))
+
+            each = {seat: partial(draw, seat) for seat in design.papers}
+            return run_rounds(audit, each, winners, None if one_round else PileAudit.next_round)
+
+        at_once = min(_RUNS_AT_ONCE, 1 + _PLACES_AT_ONCE // (1 + sum(design.papers.values())))
+        return in_parts(run, runs, at_once, progress), altered
+
+    def _wrong_outcome(self, guess: Guess, challengers: Candidates) -> tuple[Ballots, Candidate]:
+        """The guessed papers, with as few changed as can elect a challenger."""
+        if not guess.kinds:
+            return {}, min(challengers)
+        contest, doubt = guess.contest(*guess.papers), self.exposure.of(guess.layout.seat)
+        cost = replace(doubt, missing=doubt.missing + guess.layout.beyond).in_changed_ballots
+        found = find_margins(contest, [challengers], cost, self.work.time_limit)[challengers]
+        assert found.witness is not None
+        changes = first_changed(found.witness.changes, found.upper - doubt.changed)
+        return apply_changes(contest, changes), found.witness.winner
+
+    def rehearse(
+        self, seat: Seat, batch: str, pile: str, position: int, rng: random.Random
+    ) -> tuple[Ranking, Ballots] | None:
+        guess = self._guess(seat.name)
+        if seat.name not in self._rehearsed:
+            # Every rehearsal finds the same papers in the same places, as a second round would.
+            papers, kinds = np.repeat(*guess.papers), len(guess.kinds)
+            papers = np.random.default_rng(0).permutation(papers)
+            stacks = [papers[papers % kinds == kind] // kinds for kind in range(kinds)]
+            piles = self._rehearsed[seat.name] = {}
+            for own in guess.layout.piles:
+                kind = guess.kinds[guess.layout.kind(own)]
+                top, stacks[kind] = np.split(stacks[kind], [own.papers])
+                piles[own.batch, guess.layout.name(own)] = top
+        found = self._rehearsed[seat.name].get((batch, pile), ())
+        if not 0 < position <= len(found):
+            return None
+        return guess.rankings[found[position - 1]] or (), guess.ballots
