@@ -12,6 +12,7 @@ from audit.election.model import Election, Seat
 from audit.survey.margins import Answers, Questions, answer
 from margins import Change, Contest, Kind, Margin
 from margins.incident import Incident, shortfall
+from margins.published import Bounds, find_bounds
 from margins.search import find_margins
 
 
@@ -50,6 +51,15 @@ class Exposure:
                 left[seat.name] = {
                     targets: replace(shortfall(margin, doubt.changed), witness=margin.witness)
                     for targets, margin in found[seat.name].items()
+                }
+                continue
+            if seat.tallies:
+                # The tallies hold the paperless votes, any of which may have been changed.
+                cost = replace(doubt, missing=doubt.missing - seat.paperless).in_changed_ballots
+                bounds = find_bounds(seat.tallies, questions[seat.name], cost)
+                left[seat.name] = {
+                    targets: Bounds(max(0, b.lower - doubt.changed - seat.paperless), b.upper)
+                    for targets, b in bounds.items()
                 }
                 continue
             # Without ballots each is taken as a changed one: see 'What saved margins prove'.

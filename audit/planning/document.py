@@ -33,7 +33,7 @@ def plan_document(plan: Plan) -> dict[str, Any]:
 
 def _entry(plan: Plan, own: SeatPlan) -> dict[str, Any]:
     entry = seat_entry(own.seat) | {
-        "candidates": list(own.seat.candidates) if plan.election.has_ballots else [],
+        "candidates": [] if plan.election.from_saved else list(own.seat.candidates),
         "last_round_margin": own.seat.last_round_margin,
         "margin": own.margin and own.margin.lower,
         "exact": own.margin.exact if own.margin else True,
@@ -41,7 +41,7 @@ def _entry(plan: Plan, own: SeatPlan) -> dict[str, Any]:
         "full_count": own.full_count,
         "auditable": own.auditable,
     }
-    if plan.steps.exports_assertions:
+    if plan.steps.exports_assertions or not plan.steps.compares_records:
         entry["assertions"] = [_assertion_entry(own.seat, a) for a in own.assertions]
     return entry
 
@@ -54,4 +54,4 @@ def _assertion_entry(seat: Seat, assertion: Assertion) -> dict[str, Any]:
         "loser": seat.candidates[assertion.loser],
         "standing": names_of(seat, standing),
         "lead": assertion.lead,
-    }
+    } | ({"guessed": True} if seat.tallies else {})

@@ -34,9 +34,11 @@ def plan_report(plan: Plan, shown_seat: str | None = None) -> Report:
     shown = election.seat(shown_seat).name if shown_seat else None
     for own in seats:
         if own.assertions and (own.seat.name == shown or len(seats) == 1):
-            claims = [f"{in_words(own.seat, a)} Lead: {a.lead:,}." for a in own.assertions]
+            lead = "Guessed lead" if own.seat.tallies else "Lead"
+            claims = [f"{in_words(own.seat, a)} {lead}: {a.lead:,}." for a in own.assertions]
             sections.append(Points(f"Assertions for {own.seat.name}", claims))
-    sections.append(Points("If papers differ from their records", _error_rates(plan)))
+    erring = "differ from their records" if plan.steps.compares_records else "were miscounted"
+    sections.append(Points(f"If papers {erring}", _error_rates(plan)))
     sections.append(Points("What this plan assumes", _assumptions(plan)))
     document = plan_document(plan)
     fields = ("ballots", "winner", "party", "last_round_margin", "margin", "exact", "sample")
@@ -87,7 +89,8 @@ def _answer(plan: Plan) -> list[str]:
     )
     sampled = sum(own.sample > 0 for own in plan.seats)
     where = f" in {plural(sampled, 'seat')}" * (len(names) > 1)
-    rate = f", with {words.percent(plan.error_rate)} of records wrong" * bool(plan.error_rate)
+    wrong = "records wrong" if plan.steps.compares_records else "papers miscounted"
+    rate = f", with {words.percent(plan.error_rate)} of {wrong}" * bool(plan.error_rate)
     total = plural(plan.total_sample, "paper")
     sentences = [
         f"To confirm {_goal_text(plan.goal, names, bool(plan.design.abandoned))} at a risk limit "
@@ -115,7 +118,8 @@ def _answer(plan: Plan) -> list[str]:
         other = Goal.MAJORITY if plan.goal is Goal.SEATS else Goal.SEATS
         sentences.append(
             f"To confirm {'only ' * (other is Goal.MAJORITY)}{_goal_text(other, names, exposed)} "
-            f"(--goal {other}) would take {plural(plan.total_for_other_goal, 'paper')}."
+            f"(--goal {other}) would take {plural(plan.total_for_other_goal, 'paper')}"
+            + (" in its first round." if plan.expected_sample > plan.total_sample else ".")
         )
     return sentences
 
@@ -155,7 +159,8 @@ def _error_rates(plan: Plan) -> list[str]:
 
 def _assumptions(plan: Plan) -> list[str]:
     points = [PAPER_TRAIL, *plan.steps.assumptions]
-    points.append("These samples are a first round. Discrepancies can add more.")
+    cause = "Discrepancies" if plan.steps.compares_records else "Chance, and miscounted papers,"
+    points.append(f"These samples are a first round. {cause} can add more.")
     if plan.goal is Goal.MAJORITY:
         coalitions = join([claim.coalition for claim in plan.design.claims if claim.coalition])
         points.append(

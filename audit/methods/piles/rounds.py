@@ -89,7 +89,8 @@ class PileAudit(RunningAudit):
         below = np.pad(now[:-1].cumsum(axis=0), ((1, 0), (0, 0)))
         found = (below + heights * np.arange(claim.needed, 0, -1)[:, None]).max(axis=0)
         upset = np.any([self.changed_hands(claim, seat) for seat in claim.checks], axis=0)
-        return np.where(upset, found, np.maximum(found, self._best.get(claim.coalition, -np.inf)))
+        best = np.maximum(found, self._best.get(claim.coalition, -np.inf))
+        return np.asarray(np.where(upset, found, best))
 
     def _set_heights(self) -> None:
         """A seat has enough once it would meet the limit along with the worst of the others."""
