@@ -11,7 +11,7 @@ _ELECTION_FILE = """\
 # An election file for `audit`. Paths start from this file's folder.
 version: 1
 name: {name}
-ballots: {ballots}
+{key}: {ballots}
 
 # Fill in the party column of this table. Leave it empty for an independent.
 candidates: candidates.csv
@@ -59,6 +59,7 @@ def write_draft(election: Election, folder: Path) -> list[Path]:
     first = election.seats[0]
     text = _ELECTION_FILE.format(
         name=_quoted(election.name),
+        key="ballots" if any(seat.contest for seat in election.seats) else "tallies",
         ballots=_quoted(ballots.as_posix()),
         seat_count=len(election.seats),
         majority=election.majority,

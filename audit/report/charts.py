@@ -36,8 +36,7 @@ _ROWS_IN_ONE_PANEL = 30
 _INCHES_A_ROW = {1: 0.145, 2: 0.115}  # so that a hundred seats fit under the verdict on A4
 _MOST_ROWS = 160
 _LONGEST_LABEL = 28
-_LONGEST_LEGEND = 70
-_LEGEND_LINE = 110
+_LEGEND_LINE = 125  # characters
 _DEFAULTS: Any = {k: v for k, v in dict.items(matplotlib.rcParamsDefault) if k != "backend"}
 _STYLE: Any = {
     "svg.fonttype": "none",  # text stays text: it can be searched, and is escaped as text
@@ -66,8 +65,9 @@ def svg(chart: Chart) -> str:
             _draw(panel, chart, dots[number * rows : (number + 1) * rows], rows)
         _scale(axes[0], chart)
         legend = {n: h for a in axes for h, n in zip(*a.get_legend_handles_labels(), strict=True)}
-        names = [_label(name, _LONGEST_LEGEND) for name in legend]
-        abreast = 3 if sum(sorted(map(len, names))[-3:]) < _LEGEND_LINE else 2
+        names = [_label(name, _LEGEND_LINE) for name in legend]
+        widths = sorted(map(len, names), reverse=True)
+        abreast = next((n for n in (3, 2) if sum(widths[:n]) + 8 * n < _LEGEND_LINE), 1)
         figure.legend(
             legend.values(), names, loc="outside upper center", ncols=abreast, frameon=False
         )

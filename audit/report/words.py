@@ -202,10 +202,10 @@ def margin_chart(
     name = " ".join(
         filter(None, ("Margin", f"in {by} ballots" * (by is not Kind.CHANGED), purpose))
     )
-    marked = "In a seat that decides the majority"
     if any(dot.upper is not None for dot in dots):
         name += ": lower bound"
     elif plain:
-        name, marked = "True margin", "True margin of a seat that decides the majority"
+        name = "True margin"
+    marked = f"{name} (a seat that decides the majority)"
     dots.sort(key=lambda dot: dot.upper or dot.value)
     return Chart("Seats by margin", f"Ballots {by}", dots, name, marked, "Last-round margin")

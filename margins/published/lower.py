@@ -2,7 +2,7 @@
 
 Let S be a standing set, and R the last published round in which all of S stand. Each c in S has
 at least least(c), its tally in R. The *pool*, R's tallies outside S, may lie with any of them.
-And c has at most most(c), its lowest tally in a round whose candidates are all in S.
+And c has at most most(c), its tally in the first round whose candidates are all in S.
 
 Say that alterations take at most `down` ballots from anyone, and hand out at most `up`. They can
 put e out of S only if, with level = least(e) - down,
@@ -84,12 +84,11 @@ def _could_go(
     """The test at the head of this module, with `index` for R."""
     least = published.rounds[index]
     level = least[candidate] - down
-    pool = sum(least[c] for c in least if c not in standing)
-    if sum(level - least[c] for c in standing if least[c] < level) > pool + up:
+    wanting = sum(level - least[c] for c in standing if least[c] < level)
+    if wanting <= up:
+        return True
+    if wanting > sum(least[c] for c in least if c not in standing) + up:
         return False
-    short: dict[Candidate, int] = {}
-    for tallies in reversed(published.rounds):
-        if not standing.issuperset(tallies):
-            break
-        short |= {c: level - n for c, n in tallies.items() if level - n > short.get(c, 0)}
-    return sum(short.values()) <= up
+    within = bisect_left(published.rounds, True, key=standing.issuperset)
+    most = published.rounds[within] if within < len(published.rounds) else {}
+    return sum(level - n for n in most.values() if n < level) <= up

@@ -15,10 +15,13 @@ Where the tallies do not add up, each is taken to be out by the slack, in the wo
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
+from heapq import nlargest
 
 from margins.contest import Candidate, Candidates
 from margins.cost import Cost, Kind
 from margins.published.rounds import Published
+
+_TRIED = 3  # of the targets in a round; a weaker one needs more to reach half
 
 
 @dataclass(frozen=True)
@@ -82,7 +85,7 @@ def _recipes(published: Published, targets: Candidates, cost: Cost) -> Iterator[
             # If anyone else will do, it is no matter that the winner goes out sooner.
             limits = (0, published.rounds[0][winner]) if anyone else (floor, spare[winner])
             yield from _put_last(published, index, cost, *limits)
-        for target in sorted(targets.intersection(tallies)):
+        for target in nlargest(_TRIED, sorted(targets.intersection(tallies)), tallies.__getitem__):
             yield from _give_half(published, index, target, cost, floor, spare)
 
 

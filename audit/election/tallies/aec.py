@@ -9,7 +9,7 @@ from audit.common.names import fold, heading
 from audit.election.tallies.raw import RawRounds
 from audit.files.grid import Grid, Row
 from audit.files.numbers import as_whole, whole
-from audit.files.table import body, find_header, match_columns
+from audit.files.table import body, find_header, is_total, match_columns
 
 COLUMNS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("DivisionNm", "BallotPosition", "Surname", "GivenNm", "PartyAb"), ()),
@@ -40,7 +40,8 @@ def rows_of(grid: Grid, *columns: str) -> Iterator[tuple[Row, tuple[str, ...]]]:
     places, width = match_columns(grid.rows[index], COLUMNS), len(grid.rows[index].cells)
     pick, padding = itemgetter(*(places.get(c, width) for c in columns)), [""] * width
     for row in body(grid, index, list(places.values())):
-        yield row, pick(row.cells + padding)
+        if not is_total(row.cells):
+            yield row, pick(row.cells + padding)
 
 
 def read(grid: Grid, name: str, notices: list[str]) -> list[RawRounds]:

@@ -148,7 +148,7 @@ def _standing(raw: RawRounds) -> dict[int, dict[Candidate, int]]:
     if start > 1:
         raise raw.error(start, "the rounds before it are missing, and first preferences with them.")
     if absent := [name for c, name in enumerate(raw.candidates) if c not in first]:
-        raise raw.error(start, f"there is no tally for {join(absent, most=5)}.")
+        raise raw.error(start, f"there is no tally for {join(absent, most=5)}, spelt so.")
     formal = sum(first.values())
     if not formal and len(first) > 1:
         raise raw.error(start, "nobody has a vote.")

@@ -1,5 +1,6 @@
 """Tell tallies and piles from ballots, by the start of a file."""
 
+import gzip
 import re
 import zipfile
 from pathlib import Path
@@ -46,6 +47,9 @@ def role_of(path: Path) -> str | None:
 
 
 def _hinted(path: Path) -> bool:
+    if not zipfile.is_zipfile(path):
+        with gzip.open(path) as packed:
+            return bool(_STRONG_HINT.search(packed.read(4096)))
     with zipfile.ZipFile(path) as archive:
         for entry in archive.infolist()[:20]:
             with archive.open(entry) as stream:
