@@ -6,6 +6,7 @@ from pathlib import Path
 
 from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.support.wait import WebDriverWait
 
 FLAGS = [
     *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
@@ -29,6 +30,15 @@ class Browser:
         saving = {"behavior": "allow", "downloadPath": str(page.parent)}
         self.driver.execute_cdp_cmd("Browser.setDownloadBehavior", saving)
         self.driver.get(page.as_uri())
+        self._wait_until_ready()
+
+    def reload(self):
+        self.driver.refresh()
+        self._wait_until_ready()
+
+    def _wait_until_ready(self):
+        shown = "return document.querySelector('section:not([hidden])')"
+        WebDriverWait(self.driver, 30, 0.05).until(lambda _: self.run(shown))
 
     def press(self, *keys):
         ActionChains(self.driver, duration=0).send_keys(*keys).perform()

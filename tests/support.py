@@ -77,3 +77,24 @@ def fill(sheet, election, paper=lambda row, recorded: recorded):
         recorded = " > ".join(seat.candidates[c] for c in rankings[records.ranking[index]])
         row["observed"] = row["observed"] or paper(row, recorded or "informal")
     return write_rows(sheet, rows)
+
+
+def boxed(seats, rules="nsw"):
+    """A parliament whose papers list the candidates from Z to A, as no file of ballots does."""
+    election = parliament(seats, f"rules: {rules}\n")
+    rows = read_rows("candidates.csv")
+    for row in rows:
+        own = [other for other in rows if other["seat"] == row["seat"]]
+        row["box"] = len(own) - own.index(row)
+    write_rows("candidates.csv", rows)
+    return election
+
+
+def as_boxes(election):
+    """For `fill`: each paper as its boxes from the top."""
+
+    def paper(row, recorded):
+        ranks = {name: str(rank) for rank, name in enumerate(recorded.split(" > "), 1)}
+        return ",".join(ranks.get(name, "") for name in election.seat(row["seat"]).boxes)
+
+    return paper

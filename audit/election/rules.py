@@ -153,7 +153,8 @@ def _with_symbols(
     if numbers:
         stands = rules.ticks == "lone" or others_crossed
         return (numbers if stands else ()), False
-    if len(ticks) + len(crosses) == 1 or (len(ticks) == 1 and others_crossed):
+    stands_out = others_crossed or (rules.ticks == "lone" and len(crosses) > 1)
+    if len(ticks) + len(crosses) == 1 or (len(ticks) == 1 and stands_out):
         return (ticks or crosses), True
     return (), False
 

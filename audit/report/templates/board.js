@@ -20,6 +20,11 @@ const toRead = [...rows.keys()].filter((index) => !rows[index].observed);
 
 // An entry is { boxes, kind, who, note }, and has `by`, the members' names, once it is confirmed.
 const fresh = () => ({ members: ["", ""], entries: {}, at: toRead[0], view: "start", saved: "" });
+
+// A page from disk that asks for its storage too soon is now and then given an empty one by
+// Chromium, which keeps nothing. Any answer from the browser shows that it knows of the page.
+const answered = navigator.storage?.persisted?.().catch(() => {});
+await Promise.race([answered, new Promise((resolve) => setTimeout(resolve, 3000))]);
 let work = restore();
 
 function restore() {
@@ -73,7 +78,9 @@ function read(index) {
   const marks = boxes.map((text) => (/^\d*$/.test(text) ? Number(text) : SYMBOLS.get(text)));
   const bad = marks.findIndex((mark) => !(mark <= rules.largest));
   if (bad >= 0) {
-    return { fault: `The box for ${paper.names[bad]} takes only a number, / or x.` };
+    return {
+      fault: `The box for ${paper.names[bad]} takes /, x or a number up to ${rules.largest}.`,
+    };
   }
   if (boxes.every((text) => !text)) {
     return { fault: "Nothing is entered yet. For a paper with no marks, press B." };

@@ -17,9 +17,10 @@ export function interpret(marks, rules, paper) {
   let stray = ticks.length + crosses.length > 0;
   if (stray && rules.ticks.startsWith("lone")) {
     const othersCrossed = crosses.length === boxes.length - 1;
+    const standsOut = othersCrossed || (rules.ticks === "lone" && crosses.length > 1);
     if (ranks.length) {
       ranks = rules.ticks === "lone" || othersCrossed ? ranks : [];
-    } else if (ticks.length + crosses.length === 1 || (ticks.length === 1 && othersCrossed)) {
+    } else if (ticks.length + crosses.length === 1 || (ticks.length === 1 && standsOut)) {
       ranks = [ticks.length ? ticks : crosses];
       stray = false;
       reasons.add(`The lone ${ticks.length ? "tick" : "cross"} counts as a 1.`);

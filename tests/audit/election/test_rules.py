@@ -3,6 +3,7 @@
 import pytest
 
 from audit import AuditError, open_election
+from tests.nsw_marks import BESIDE, compare
 from tests.support import write
 
 NAMES = "ABCD"
@@ -34,6 +35,7 @@ def counted(boxes, rules):
         ("x,x,,", "", "", "", ""),
         ("x,/,x,x", "B", "", "", ""),
         ("x,/,,", "", "", "", ""),
+        ("x,/,x,", "B", "", "", ""),
         (",1", "B", "BA", "BA", "B"),
         ("3,1", "B", "BA", "", "B"),
         ("x,1", "B", "BA", "", "B"),
@@ -75,3 +77,36 @@ def test_without_rules_for_ticks_they_are_refused():
         counted("x,,", "{}")
     with pytest.raises(AuditError, match="'rules: preset' must be 'nsw', 'federal'"):
         counted("1,,", "{preset: tasmania}")
+
+
+@pytest.mark.parametrize(
+    ("folder", "preset", "tallies"),
+    [
+        ("nsw-rules", "nsw", {"Ada Quill": 4, "Bram Tolly": 2, None: 1}),
+        ("nsw-gap-rule", "nsw", {"Ada Quill": 5, "Bram Tolly": 4, None: 1}),
+        ("colorado-write-in", "colorado", {"Ada Quill": 4, "Bram Tolly": 2, None: 2}),
+    ],
+)
+def test_cases_from_the_field(case, folder, preset, tallies):
+    """The tallies are those of each case's README.txt."""
+    case(f"outside/{folder}")
+    ballots = "cvr.csv" if preset == "colorado" else "ballots.csv"
+    (seat,) = open_election(write("e.yaml", f"ballots: {ballots}\nrules: {preset}")).seats
+    last = {seat.candidates[c]: n for c, n in seat.count.rounds[-1].tallies.items()}
+    assert last | {None: seat.contest.ballots[()]} == tallies
+
+
+def test_rules_that_are_nearly_colorados_point_to_the_preset(case, audit):
+    case("outside/colorado-write-in")
+    assert "preset: colorado" in audit.notices("count", "election.yaml")
+
+
+def test_nsw_2019_as_the_commission_counted_it(shared):
+    lismore = [shared / "data/formats/nswec/Lismore-2019.zip"]
+    assert compare(lismore, ticks="lone-or-informal") == {"agree": 49_653}
+    assert compare(lismore) == {"agree": 49_629, f"formal for the preset alone{BESIDE}": 24}
+
+
+@pytest.mark.slow
+def test_nsw_2015_as_the_commission_counted_it(shared):
+    assert compare((shared / "data/nsw2015-official/ballots").iterdir()) == {"agree": 4_561_234}
