@@ -55,7 +55,7 @@ def doubt_names(seat: RawSeat, vouched: Collection[str], notices: list[str]) -> 
             continue
         where = seat.mentions.get(candidate, seat.label)
         cure = f"Under 'names' in an election file, list '{name}' beside"
-        if _DOUBTFUL.fullmatch(name) or name in odd:
+        if _DOUBTFUL.fullmatch(name[-500:]) or name in odd:
             problem = f"'{name}' does not look like a candidate."
             raise InputError(where, f"{problem} {cure} 'overvote', 'blank' or a candidate's name.")
         coded, tagged = _bare(name, _CODES), _bare(name, _TAGS)

@@ -20,8 +20,11 @@ _BYTE_ORDER_MARKS = (
 )
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")
-# What other code pages look like through Windows-1252: a capital or a symbol inside a word.
-_GARBLED = re.compile("[a-z][À-ÖØ-ÞŠŽŒŸ\u201a\u201eƒ†‡\u02c6‰¡-\xa8³¹]|[À-ÿ]{4}")
+# What other code pages look like through Windows-1252: a capital or a symbol inside a word, or a
+# run of characters that are not ASCII.
+_GARBLED = re.compile(
+    "[a-z][À-ÖØ-ÞŠŽŒŸ\u201a\u201eƒ†‡\u02c6‰¡-\xa8³¹]|[À-ÿ]{4}" r"|(?:([^\0-\x7f\xa0])(?!\1)){5}"
+)
 _SAVE_AS_UTF8 = "Save it again as UTF-8 (in a spreadsheet, 'CSV UTF-8')."
 
 
@@ -125,7 +128,7 @@ class Source:
         from charset_normalizer import from_bytes
 
         guess = from_bytes(self.data).best()
-        likely = f" (it may be {guess.encoding})" if guess else ""
+        likely = f" (it may be {guess.encoding})" if guess and guess.encoding != "cp1252" else ""
         problem = f"the encoding is not UTF-8, UTF-16 or Windows-1252{likely}. {_SAVE_AS_UTF8}"
         raise InputError(where, problem)
 

@@ -67,7 +67,10 @@ class Body:
         """The same, for the column of ids."""
         if self.ids is None:
             return self.labels(column, rows)
-        coded = self.ids.take(rows).dictionary_encode()
+        ids = self.ids.take(rows)
+        if _rise(ids):
+            return Labels(np.arange(len(ids), dtype=np.int32), ids)
+        coded = ids.dictionary_encode()
         return Labels(coded.indices.to_numpy(), coded.dictionary)
 
 
@@ -224,6 +227,15 @@ class _Builder:
 
 def _is_note(cell: str, alone: bool) -> bool:
     return cell.startswith(("# ", "```")) or (alone and cell.count(" ") > 1 and ":" in cell)
+
+
+def _rise(ids: Any) -> bool:
+    """Whether each id is longer than the last, or as long and later: then no two are the same."""
+    from pyarrow import compute
+
+    longer = np.diff(compute.binary_length(ids).to_numpy())
+    later = compute.greater(ids[1:], ids[:-1]).to_numpy(zero_copy_only=False)
+    return bool(((longer > 0) | ((longer == 0) & later)).all())
 
 
 def _are_plain(ids: Any) -> bool:

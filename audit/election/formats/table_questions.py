@@ -9,7 +9,7 @@ from audit.common.names import fold, heading
 from audit.election.formats.table_ranks import NO_MARK, Heading, in_cell, in_words, is_worded
 from audit.files.grid import Row
 
-BRACKETED = re.compile(r"(.*?)\s*\[(.+)\]")
+BRACKETED = re.compile(r"(.{0,2000}?)\s*\[(.+)\]")
 _PREFIXED = re.compile(r"(.+?)(?:: | - )(.+)")
 _OF_A_FORM = {"timestamp", "starttime", "completiontime"}
 

@@ -50,7 +50,7 @@ def in_heading(title: str, otherwise: bool = False) -> Heading | None:
     match = next(filter(None, (pattern.search(title) for pattern in patterns)), None)
     if not match or not _number(match["rank"]):
         return None
-    after = re.sub(r"(?i)^\s*of \d+|\(\d+\)$", "", title[match.end() :])
+    after = re.sub(r"(?i)^\s*of \d+|[(\uff08]\d+[)\uff09]$", "", title[match.end() :])
     sides = (side.strip(" _-:.,[]()") for side in (title[: match.start()], after))
     return Heading(_number(match["rank"]), *sides)
 

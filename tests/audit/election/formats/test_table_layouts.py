@@ -191,3 +191,11 @@ def test_fuzzing_ends_in_a_result_or_a_clear_error(name):
         except AuditError:
             outcomes.add(False)
     assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("磁竜表カセスキ", "cp932"), ("꾑잴괵 멩갈", "cp949")]
+)
+def test_an_asian_code_page_is_not_taken_for_windows_1252(audit, name, encoding):
+    path = write("t.csv", f"rank 1\n{name}\n".encode(encoding))
+    assert "Save it again as UTF-8" in audit.error("count", path)
