@@ -147,7 +147,8 @@ def _without_seat(header: Header) -> Header:
     """The same header, if its seat column only says where each voter lives."""
     places = dict(header.places)
     column = places.pop("seat")
-    places.setdefault(table_doubts.lesser_role(header), column)
+    if not table_doubts.is_fairvote(header):
+        places.setdefault(table_doubts.lesser_role(header), column)
     for later, word in enumerate(header.headings):
         if word == "contest" and later != column and later not in header.stated:
             places["seat"] = later
