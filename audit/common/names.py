@@ -4,6 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from audit.common.errors import AuditError
 
@@ -30,6 +31,7 @@ def tidy(text: str) -> str:
     return text if text.isprintable() else _CONTROL.sub(lambda c: ascii(c[0])[1:-1], text)
 
 
+@lru_cache(maxsize=2**14)
 def fold(name: str) -> str:
     """A name without the differences that do not matter: case, spacing and curly quotes.
 

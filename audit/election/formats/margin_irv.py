@@ -5,7 +5,7 @@ import re
 from audit.common.errors import InputError
 from audit.common.names import tidy
 from audit.election.formats.raw import RawSeat, look_up, name_from_file
-from audit.files.numbers import whole
+from audit.files.numbers import as_whole, whole
 from audit.files.source import Source
 
 _RULE = "-+-"
@@ -42,11 +42,12 @@ def read(source: Source) -> list[RawSeat]:
         if not (match := _BALLOTS.fullmatch(line)):
             problem = f"'{line[:40]}' is not a line of ballots. Write it like '(0, 2, 1) : 35'."
             raise InputError(source.at_line(number), problem)
-        where = source.at_line(number)
         ranked = match[1].rstrip(", ").split(",") if match[1].strip() else ()
-        count = whole(match[2], where, "the count")
+        count = as_whole(match[2])
+        if count is None:
+            count = whole(match[2], source.at_line(number), "the count")
         try:
             seat.add(tuple(map(ids.__getitem__, ranked)), count)
         except KeyError:
-            seat.add(tuple(look_up(ids, tidy(id), where) for id in ranked), count)
+            seat.add(tuple(look_up(ids, tidy(id), source.at_line(number)) for id in ranked), count)
     return [seat]
