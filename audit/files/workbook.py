@@ -19,6 +19,17 @@ MERGED = "(merged cell)"
 _LABELS = re.compile(r"(?i)batch|box|bundle|tabulator|scanner|seat|district|precinct|county|round")
 _ERROR = re.compile(rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*)(?<!/)>(.{0,9000}?)</(?:\w+:)?c>', re.S)
 _UNCALCULATED = re.compile(rb'<c ((?:(?!t="str")[^>])*)>(<f[ >][^<]*</f>(?:<v ?/>|<v></v>)?)</c>')
+# In the old binary format: the start of a tab, an error, and a formula that gave one.
+_OLD_RECORD = re.compile(
+    rb"\x09\x08\x10\x00\x00\x06[\x10\x20\x40]\x00"
+    rb"|\x05\x02\x08\x00(..)(.)\x00..([\0\x07\x0f\x17\x1d$*])\x01"
+    rb"|\x06\x00..(..)(.)\x00..\x02.([\0\x07\x0f\x17\x1d$*])...\xff\xff",
+    re.S,
+)
+_OLD_ERRORS = {7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
+_OPEN_ERROR = re.compile(
+    rb' office:(?:string-)?value(?:-type)?="[^"]*"(?=[^<>]* calcext:value-type="error")'
+)
 
 
 def read_tabs(source: Source) -> tuple[dict[str, Iterator[list[str]]], int]:
@@ -27,8 +38,10 @@ def read_tabs(source: Source) -> tuple[dict[str, Iterator[list[str]]], int]:
 
     tabs, hidden = {}, []
     try:
-        errors = _inspect(source) if source.data.startswith(b"PK") else {}
-        book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
+        zipped = source.data.startswith(b"PK")
+        errors = _inspect(source) if zipped else {}
+        book = CalamineWorkbook.from_filelike(io.BytesIO(_errors_as_text(source.data)))
+        errors = errors if zipped else _old_errors(source.data, book.sheet_names)
         for about in book.sheets_metadata:
             sheet = book.get_sheet_by_name(about.name)
             rows: list[list[Any]] = sheet.to_python(False)
@@ -93,6 +106,34 @@ def _error_cells(sheet: bytes) -> Iterator[tuple[int, int, str]]:
                 shown = re.search(rb"v>(#[^<]*)<", content)
                 text = shown[1].decode() if shown else "#UNCALCULATED!"
                 yield int(place[2]) - 1, _column_number(place[1]) - 1, text
+
+
+def _old_errors(data: bytes, tabs: list[str]) -> dict[str, list[tuple[int, int, str]]]:
+    """Each tab's error cells, in an xls file."""
+    found: list[list[tuple[int, int, str]]] = []
+    for record in _OLD_RECORD.finditer(data):
+        if not record.lastindex:
+            found.append([])
+        elif found:
+            row, column, code = (int.from_bytes(n, "little") for n in record.groups() if n)
+            found[-1].append((row, column, _OLD_ERRORS.get(code, "#NULL!")))
+    return dict(zip(tabs, found, strict=False))
+
+
+def _errors_as_text(data: bytes) -> bytes:
+    """An ods file whose error cells hold the text that they show, in place of an empty value."""
+    if b"opendocument" not in data[:100]:
+        return data
+    copy = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(copy, "w") as new:
+        for name in dict.fromkeys(old.namelist()):
+            text = old.read(name)
+            if b'value-type="error"' in text:
+                text = _OPEN_ERROR.sub(b"", text).replace(
+                    b'calcext:value-type="error"', b'office:value-type="string"'
+                )
+            new.writestr(name, text)
+    return copy.getvalue()
 
 
 def _tab_of(archive: zipfile.ZipFile, path: str) -> str:

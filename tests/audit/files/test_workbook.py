@@ -10,7 +10,7 @@ import pytest
 from audit import AuditError, open_election
 from tests.audit.election.formats.tables import HUGO, IDA, NED, TESS, firsts, said, settled
 from tests.audit.election.formats.test_formats import mutate
-from tests.support import workbook, write
+from tests.support import ROOT, workbook, write
 
 NORTH = [["id", "rank 1"], [1, TESS], [2, TESS], [3, HUGO]]
 MORE = [["id", "rank 1"], [4, TESS], [5, HUGO], [6, TESS], [7, TESS]]
@@ -45,6 +45,28 @@ def test_a_tab_that_is_copied_into_a_seat_is_refused(audit):
 def test_an_error_or_a_formula_with_no_value_is_no_blank(audit, value):
     path = edited(NORTH, lambda tab: tab.cell(3, 2, value))
     assert "t.xlsx, row 3: '#" in audit.error("count", path)
+
+
+def test_an_error_in_an_xls_file(audit):
+    """xlwt wrote the fixture. Its first tab is sound, and its second has an error in B3."""
+    error = audit.error("count", ROOT / "tests/fixtures/error-cell.xls")
+    assert "tab 'South', row 3: '#REF!' is a spreadsheet's error" in error
+
+
+def test_an_error_in_an_ods_file(audit):
+    def cell(text, value=""):
+        start = f'<table:table-cell office:value-type="string"{value}>'
+        return (
+            f"<table:table-row>{start}<text:p>{text}</text:p></table:table-cell></table:table-row>"
+        )
+
+    rows = cell("rank 1") + cell(TESS)
+    rows += cell("#N/A", ' office:string-value="" calcext:value-type="error"') + cell(TESS)
+    with zipfile.ZipFile("t.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr("content.xml", f'<table:table table:name="A">{rows}</table:table>')
+    assert "row 3: '#N/A' is a spreadsheet's error" in audit.error("count", "t.ods")
 
 
 def test_a_merged_count_is_not_given_to_each_row(audit):
