@@ -36,6 +36,16 @@ class Browser:
         self.driver.refresh()
         self._wait_until_ready()
 
+    def reopen(self, page):
+        """Close the tab, and open its page in another."""
+        old = self.driver.current_window_handle
+        self.driver.switch_to.new_window("tab")
+        new = self.driver.current_window_handle
+        self.driver.switch_to.window(old)
+        self.driver.close()
+        self.driver.switch_to.window(new)
+        self.open(page)
+
     def _wait_until_ready(self):
         shown = "return document.querySelector('section:not([hidden])')"
         WebDriverWait(self.driver, 30, 0.05).until(lambda _: self.run(shown))

@@ -1,6 +1,6 @@
 """A round's papers, shared among the boards that fetch and read them."""
 
-import heapq
+from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +11,8 @@ from audit.fieldwork.boxes import HOW_TO_GIVE_ORDER
 from audit.fieldwork.sheet import blank_row, header_of, in_shelf_order, sheet_bytes
 from audit.methods.base import Draw
 from audit.planning.saved import SavedPlan
+
+_LARGE_BATCH = 1 / 4  # of a board's share
 
 
 @dataclass(frozen=True)
@@ -57,17 +59,24 @@ class Board:
 
 
 def share_out(draws: Iterable[Draw], boards: int) -> list[Board]:
-    """Give each batch to one board: the largest first, to whichever has least so far.
+    """Give each batch to one board. There are fewer boards than asked for if batches run out.
 
-    There are fewer boards than were asked for if there are fewer batches.
+    Large batches go first, each to the board with least so far. The rest level the shares in
+    runs along the shelves, so that a board works in few seats.
     """
     batches: dict[tuple[str, str], list[Draw]] = {}
     for draw in in_shelf_order(draws):
         batches.setdefault((draw.seat, draw.batch), []).append(draw)
     shares: list[list[Draw]] = [[] for _ in range(max(1, min(boards, len(batches))))]
-    loads = [(0, index) for index in range(len(shares))]
-    for batch in sorted(batches.values(), key=len, reverse=True):
-        share = shares[index := loads[0][1]]
-        share += batch
-        heapq.heapreplace(loads, (len(share), index))
+    left = sum(map(len, batches.values()))
+    large = left / len(shares) * _LARGE_BATCH
+    for batch in sorted((b for b in batches.values() if len(b) > large), key=len, reverse=True):
+        min(shares, key=len).extend(batch)
+    shares.sort(key=len, reverse=True)
+    small = deque(batch for batch in batches.values() if len(batch) <= large)
+    for index, share in enumerate(shares):
+        level, idle = left / (len(shares) - index), shares[index + 1 :].count([])
+        while len(small) > idle and (not share or len(share) + len(small[0]) / 2 <= level):
+            share += small.popleft()
+        left -= len(share)
     return [Board(n, len(shares), tuple(in_shelf_order(own))) for n, own in enumerate(shares, 1)]

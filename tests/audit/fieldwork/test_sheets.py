@@ -1,6 +1,7 @@
 """Sheets as people fill them in: boxes, names, workbooks, boards, and proofreading."""
 
 import json
+import random
 import re
 import shutil
 from pathlib import Path
@@ -8,8 +9,9 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from audit import AuditError, Seat, draw_sample, measure_risk, open_election, open_plan
+from audit import AuditError, Draw, Seat, draw_sample, measure_risk, open_election, open_plan
 from audit.election.rules import Rules
+from audit.fieldwork.boards import share_out
 from audit.fieldwork.reading import Reader
 from tests.support import ROOT, SEED, as_boxes, boxed, fill, read_rows, write_rows
 
@@ -142,6 +144,20 @@ def test_each_batch_goes_to_one_board(audit, election, rows):
     assert "no row for draw" in audit.error(*MEASURE, *sheets[1:])
     notices = audit.notices(*SAMPLE, "--out", "s.csv", "--boards", 1000)
     assert f"only {sum(map(len, batches))} boards" in notices
+
+
+def test_shares_are_whole_even_and_in_runs():
+    rng = random.Random(0)
+    for _ in range(300):
+        sizes = [rng.choice([1, 1, 2, 5, rng.randint(1, 90)]) for _ in range(rng.randint(1, 20))]
+        draws = [Draw("S", 0, f"B{b}", p) for b, size in enumerate(sizes) for p in range(size)]
+        boards = share_out(draws, number := rng.randint(1, 8))
+        loads = [len(board.draws) for board in boards]
+        assert (sum(loads), len(loads), 0 in loads) == (sum(sizes), min(number, len(sizes)), False)
+        assert sum(len({draw.batch for draw in board.draws}) for board in boards) == len(sizes)
+        assert max(loads) <= sum(loads) / len(loads) + max(sizes)
+    draws = [Draw(seat, 0, f"B{batch}", 1) for seat in "XYZ" for batch in range(10)]
+    assert [{d.seat for d in board.draws} for board in share_out(draws, 3)] == [*map(set, "XYZ")]
 
 
 def test_a_later_round_has_boards_and_pages(audit, rows):

@@ -2,6 +2,7 @@
 
 import random
 import re
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -27,7 +28,7 @@ def election_with_a_tag():
 
 
 def work_through(browser, page, papers, axe):
-    """Enter the papers by keyboard, reloading in the middle of one, and save the sheet."""
+    """Enter the papers by keyboard, losing the tab in the middle of one, and save the sheet."""
     browser.open(page)
     assert browser.violations(axe) == []
     browser.press(*MEMBERS)
@@ -35,6 +36,7 @@ def work_through(browser, page, papers, axe):
         if number == len(papers) // 2:
             browser.press("9")
             browser.reload()
+            browser.reopen(page)
             assert browser.text("progress-text") == f"{number} of {len(papers)} entered"
             assert browser.run("return document.activeElement.value") == "9"
             assert (TAG in browser.text("boxes"), browser.violations(axe)) == (True, [])
@@ -49,15 +51,43 @@ def work_through(browser, page, papers, axe):
     return saved
 
 
+def from_piles(sheet, election):
+    """Fill in a sheet from the true papers, sorted in each batch by their first preference."""
+    (seat,) = election.seats
+    rankings, piles = list(seat.contest.ballots), {}
+    for row, index in enumerate(seat.records.ranking):
+        names = [seat.candidates[c] for c in rankings[index]] or ["informal"]
+        piles.setdefault((seat.records.batch[row], names[0]), []).append(" > ".join(names))
+    return [
+        as_boxes(election)(row, piles[row["batch"], row["pile"]][int(row["position"]) - 1])
+        for row in read_rows(sheet)
+    ]
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("method", ["margin"])
+@pytest.mark.parametrize("method", ["margin", "piles"])
 def test_two_boards_enter_their_papers_and_the_audit_confirms(audit, browser, axe, method):
     election = open_election(election_with_a_tag())
+    if method == "piles":  # the plan sees only the tallies and the sizes of the piles
+        audit.text("count", "election.yaml", "--csv", "tallies.csv")
+        sizes = Counter(
+            (r["batch"], r["rank 1"] or "informal") for r in read_rows("ballots/North.csv")
+        )
+        piles = [
+            {"seat": "North", "batch": b, "pile": p, "papers": n} for (b, p), n in sizes.items()
+        ]
+        write_rows("piles.csv", piles)
+        source = "tallies: tallies.csv\npiles: piles.csv\nsorted_by: first-preference"
+        write("election.yaml", f"{source}\ncandidates: candidates.csv\nrules: nsw")
     audit.text("plan", "election.yaml", "--method", method, "--out", "plan.json")
     saved = []
     for board in audit.json(*SAMPLE, "--out", "r.csv", "--html", "r.html", "--boards", 2)["boards"]:
-        rows = read_rows(fill(board["sheet"], election, as_boxes(election)))
-        saved.append(work_through(browser, board["page"], [r["observed"] for r in rows], axe))
+        if method == "piles":
+            papers = from_piles(board["sheet"], election)
+        else:
+            filled = fill(board["sheet"], election, as_boxes(election))
+            papers = [row["observed"] for row in read_rows(filled)]
+        saved.append(work_through(browser, board["page"], papers, axe))
     found = audit.json(*MEASURE, *saved)
     assert (found["confirmed"], found["discrepancies"]) == (True, [])
     assert [board["names"] for board in found["readers"]] == ["Ann Lee; =Bo Ng"]
