@@ -185,18 +185,24 @@ def refuse_twins(seats: Iterable[tuple[str, str]]) -> None:
         seen[key] = name, label
 
 
-def _nominations(
-    files: ElectionFiles, raws: list[RawSeat], notices: list[str]
+def read_nominations(
+    files: ElectionFiles, seats: list[str], notices: list[str]
 ) -> dict[str, list[Nomination]]:
-    """Read the candidates table. A seat with one candidate and no ballots is added to `raws`."""
+    """The candidates table, under each seat's folded name. For one seat, it need name none."""
     table: dict[str, list[Nomination]] = {}
     for source in map(read_source, files.paths("candidates")):
         table |= read_candidates(source)
         notices += source.notices
-    if "" in table:
-        if len(raws) != 1:
-            raise InputError(table[""][0].where, "the table needs a 'seat' column. Add one.")
-        return {fold(raws[0].name): table[""]}
+    if "" in table and len(seats) != 1:
+        raise InputError(table[""][0].where, "the table needs a 'seat' column. Add one.")
+    return {fold(seats[0]): table[""]} if "" in table else table
+
+
+def _nominations(
+    files: ElectionFiles, raws: list[RawSeat], notices: list[str]
+) -> dict[str, list[Nomination]]:
+    """Check the candidates table. A seat with one candidate and no ballots is added to `raws`."""
+    table = read_nominations(files, [raw.name for raw in raws], notices)
     names = {fold(raw.name): raw.name for raw in raws}
     for key, (first, *others) in table.items():
         if key not in names and key not in map(fold, files.tallied):

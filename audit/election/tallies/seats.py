@@ -8,12 +8,12 @@ from audit.common.errors import InputError, blame
 from audit.common.names import find, fold, join
 from audit.common.work import Progress
 from audit.election.aliases import by_alias
-from audit.election.candidates import Nomination, box_order, read_candidates
+from audit.election.ballots import read_nominations
+from audit.election.candidates import Nomination, box_order
 from audit.election.locate import ElectionFiles
 from audit.election.model import Election, Seat
 from audit.election.spec import Spec
 from audit.election.tallies import Tallied, read_tallies
-from audit.files.source import read_source
 from margins import count
 from margins.published import Published
 
@@ -83,7 +83,7 @@ def with_tallies(
     for seat in counted:
         own = waiting.pop(fold(seat.name), None)
         seats.append(_compared(seat, own) if own else seat)
-    table = _nominations(files, official, notices)
+    table = read_nominations(files, [own.name for own in official], notices)
     for key, own in waiting.items():
         if table and key not in table and not any(own.parties):
             problem = f"it has no candidates for {own.name}. Add their rows."
@@ -104,20 +104,6 @@ def with_tallies(
             with blame(files.document.at(setting, name)):
                 find(name, [seat.name for seat in seats], "seat")
     return seats
-
-
-def _nominations(
-    files: ElectionFiles, official: list[Tallied], notices: list[str]
-) -> dict[str, list[Nomination]]:
-    table: dict[str, list[Nomination]] = {}
-    for source in map(read_source, files.paths("candidates")):
-        table |= read_candidates(source)
-        notices += source.notices
-    if "" in table:
-        if len(official) != 1:
-            raise InputError(table[""][0].where, "the table needs a 'seat' column. Add one.")
-        return {fold(official[0].name): table[""]}
-    return table
 
 
 def _seat(files: ElectionFiles, own: Tallied, nominated: list[Nomination]) -> Seat:
