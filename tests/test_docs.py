@@ -50,7 +50,9 @@ def check(audit, examples):
             assert found, (command, part)
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/incidents.md", "docs/formats.md"])
+@pytest.mark.parametrize(
+    "name", ["README.md", "docs/incidents.md", "docs/formats.md", "docs/room.md"]
+)
 def test_the_commands_shown(audit, name):
     shutil.copytree(ROOT / "sample_data", "sample_data")
     check(audit, [example for example in examples_in(name) if "official" not in example[0]])

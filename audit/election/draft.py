@@ -27,7 +27,8 @@ seat_count: {seat_count}
 # How many papers each batch holds, counted apart from the records: seat, batch, papers.
 # manifest: manifest.csv
 
-# How unclear marks are read. Set these to match the law of the election.
+# How unclear marks are read. Set these to match the law of the election, or replace them with
+# 'rules: {{preset: nsw}}', or federal, victoria, western-australia or colorado.
 rules:
   overvotes: stop                # or skip
   skipped_ranks: stop-after-two  # or stop, or ignore

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from audit.common.errors import AuditError, InputError
@@ -52,7 +53,8 @@ def enter_counts(
     for path in files:
         from audit.election.tallies.seats import read_tallies_for
 
-        for name, tallies in read_tallies_for(path, plan.election, notices).items():
+        listed = partial(_listed, plan, path)
+        for name, tallies in read_tallies_for(path, plan.election, notices, listed).items():
             named = counts.get(name)
             if name not in plan.design.papers or (named and named.tallies):
                 problem = f"the hand count of {name} is not in this plan, or is given twice."
@@ -61,6 +63,14 @@ def enter_counts(
             tallies = replace(tallies, winner=_winner(seat, tallies, named, path))
             counts[name] = _by_tallies(plan, seat, tallies, path)
     return counts
+
+
+def _listed(plan: SavedPlan, path: Path, seat: Seat, name: str) -> Candidate:
+    candidate = Reader(seat, plan.election.rules).candidate(name, str(path))
+    if candidate == UNLISTED:
+        problem = "tallies can have only the listed candidates."
+        raise InputError(path, f"{problem} Give just the winner of {seat.name}, with --counted.")
+    return candidate
 
 
 def _by_winner(plan: SavedPlan, seat: Seat, name: str) -> HandCount:

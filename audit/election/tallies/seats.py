@@ -1,6 +1,7 @@
 """Seats from their tallies; and, where there are ballots too, the one set against the other."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from audit.election.model import Election, Seat
 from audit.election.spec import Spec
 from audit.election.tallies import Tallied, read_tallies
 from margins import count
+from margins.contest import Candidate
 from margins.published import Published
 
 
@@ -38,7 +40,16 @@ def read_official(
     return official, empty
 
 
-def read_tallies_for(path: Path, election: Election, notices: list[str]) -> dict[str, Published]:
+def _by_full_name(seat: Seat, name: str) -> Candidate:
+    return seat.candidates.index(find(name, seat.candidates, f"candidate in {seat.name}"))
+
+
+def read_tallies_for(
+    path: Path,
+    election: Election,
+    notices: list[str],
+    candidate: Callable[[Seat, str], Candidate] = _by_full_name,
+) -> dict[str, Published]:
     """The rounds in a file, under the election's own seat names and candidate numbers.
 
     A file of one seat that is named for none is taken to be the seat that has its candidates.
@@ -53,8 +64,10 @@ def read_tallies_for(path: Path, election: Election, notices: list[str]) -> dict
         known = any(fold(own.name) == fold(seat.name) for seat in election.seats)
         with blame(own.label):
             seat = election.seat(fitting[0] if unnamed and not known else own.name)
-            what = f"candidate in {seat.name}"
-            ours = [seat.candidates.index(find(n, seat.candidates, what)) for n in own.candidates]
+            ours = [candidate(seat, name) for name in own.candidates]
+        if len(set(ours)) < len(ours):
+            problem = f"two names in the tallies of {seat.name} are one candidate's."
+            raise InputError(own.label, f"{problem} Give each candidate one name.")
         if seat.name in found:
             raise InputError(own.label, f"{seat.name} is counted twice. Keep one count.")
         if absent := [name for c, name in enumerate(seat.candidates) if c not in ours]:

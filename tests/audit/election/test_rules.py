@@ -1,10 +1,12 @@
 """The presets. Expected rankings are worked by hand from the rules in docs/rules.md."""
 
+import re
+
 import pytest
 
 from audit import AuditError, open_election
 from tests.nsw_marks import BESIDE, compare
-from tests.support import write
+from tests.support import ROOT, write
 
 NAMES = "ABCD"
 
@@ -45,6 +47,17 @@ def counted(boxes, rules):
 def test_presets(boxes, nsw, federal, victoria, western_australia):
     presets = ("nsw", "{preset: federal}", "{preset: Victoria}", "{preset: Western Australia}")
     assert [counted(boxes, p) for p in presets] == [nsw, federal, victoria, western_australia]
+
+
+def test_the_examples_in_the_manual():
+    text = (ROOT / "docs/rules.md").read_text(encoding="utf-8")
+    rows = re.findall(r"(?m)^\| `([\dx,]+)` \| (.*) \|$", text)
+    assert len(rows) == 5
+    for boxes, shown in rows:
+        presets = ("{}", "nsw", "federal", "western-australia")
+        for rules, ranking in zip(presets, shown.split(" | "), strict=True):
+            if ranking != "refused":
+                assert (" > ".join(counted(boxes, rules)) or "informal") == ranking
 
 
 def test_other_keys_override_a_preset():

@@ -42,6 +42,12 @@ def test_tallies_settle_a_seat_and_are_shown(audit, close, figures):
     assert "never written over" in audit.error(*command, "--csv", "S-count.csv")
 
 
+def test_tallies_take_names_as_people_type_them(audit):
+    audit.text("plan", seat_file("S", {"Al O'Brien": 99, "Bo Lee": 98}), "--out", "plan.json")
+    assert audit.json(*MEASURE, *tallies(obrien=100, lee=97))["confirmed"]
+    assert "one candidate's" in audit.error(*MEASURE, *tallies(obrien=100, lee=97, bo=0))
+
+
 def test_tallies_may_overturn(audit, close):
     assert audit.json(*MEASURE, *tallies(A=97, B=100))["overturned"] == ["S"]
     assert "the winner given is A" in audit.error(
@@ -58,7 +64,8 @@ def test_tallies_may_overturn(audit, close):
         ({"A": 101, "B": 100}, "1 over"),
         ({"A": 99, "B": 98, "Informal": 2}, "1 short"),
         ({"A": 99, "B": 99}, "ends in a tie"),
-        ({"A": 99, "Z": 98}, "no candidate in S called 'Z'"),
+        ({"A": 99, "Z": 98}, "'Z' is not a candidate in S"),
+        ({"A": 99, "Z (unlisted)": 98}, "only the listed"),
     ],
 )
 def test_tallies_are_checked(audit, close, figures, message):
