@@ -147,10 +147,11 @@ def _seat_sentence(survey: Survey, found: SeatMargin) -> str:
             sentence += f" The lower bound is held down by {seat.label(threat)}."
     else:
         ballots = words.ballots_text(margin.lower, margin.upper)
+        altering = altering if len(survey.seats) > 1 else altering.capitalize()
         sentence = f"{altering} {ballots} in {seat.name} {change}"
     if below_last_round(seat, margin) and survey.by is Kind.CHANGED:
         sentence += f" Its last round suggests {seat.last_round_margin:,}."
-    return sentence if len(survey.seats) > 1 else sentence[0].upper() + sentence[1:]
+    return sentence
 
 
 def below_last_round(seat: Seat, margin: Margin | None) -> bool:

@@ -137,7 +137,7 @@ def _recipe_sentences(seat: Seat, recipe: Recipe) -> list[str]:
         end = f"{seat.label(seat.winner)} goes out {when}, if not before"
     else:
         end = f"{seat.label(recipe.winner)} has at least half of the votes {when}, and wins"
-    return [*steps, f"Then {end}, with any tie going that way."]
+    return [*steps, f"{'Then' if steps else 'With no change,'} {end}, with any tie going that way."]
 
 
 def witness_sentences(seat: Seat, witness: Witness | Recipe) -> list[str]:

@@ -21,7 +21,8 @@ _WORD = "(?:round|count|stage|distribution|pass)"
 _ROUND = re.compile(rf"(?:votes|tally|total)?(?:in|after|at)?{_WORD}(?:no)?(\d+).*|(\d+){_WORD}.*")
 # These could head a column of ballots too, so they count only beside plainer signs.
 _FIRST = re.compile(r"(1pref(erence)?s?|primary|primaries)(votes?|count)?")
-_LATER = re.compile(r"r?(\d{1,3})|(final|last|maximum|two(candidate|party)|[2t][cp]p).*|after.+")
+# A two-party-preferred figure is no round: it may be between candidates who were not the last two.
+_LATER = re.compile(r"r?(\d{1,3})|(final|last|maximum|twocandidate|[2t]cp).*|after.+")
 _NO_TALLY = re.compile(r"(?i)%|per ?cent|pct|share|transfer|distributed|swing|change|gain|[+±]")
 _OUT = re.compile(r"(?i)[^\w]*|x|n/?a|out|\(?(eliminated|excluded|defeated|elim|excl)\b.*")
 _FIGURE = re.compile(r"(?:x )?(.*?)\s*(?:votes)?\s*(?:\(.*\)|(?<= )[\d.]+ ?%)?[ *†✓✔]*")
@@ -29,7 +30,12 @@ _FIGURE = re.compile(r"(?:x )?(.*?)\s*(?:votes)?\s*(?:\(.*\)|(?<= )[\d.]+ ?%)?[ 
 
 def recognises(grid: Grid) -> bool:
     """Whether a table has this layout."""
-    return any(map(_round_columns, grid.rows[:TITLE_ROWS]))
+    for index, row in enumerate(grid.rows[:TITLE_ROWS]):
+        if columns := _round_columns(row):
+            # Ballots may have such headings too, but with names under them.
+            cells = [below.get(i) for below in grid.rows[index + 1 : index + 9] for i in columns]
+            return not cells or any(cell[:1].isdigit() for cell in cells)
+    return False
 
 
 def read(grid: Grid, name: str, notices: list[str]) -> list[RawRounds]:

@@ -8,11 +8,12 @@ import pytest
 from audit import Incident, check_incident, open_election, seat_margins
 from audit.common.work import Work
 from audit.survey.margins import answer, on_route, questions_for
-from margins import Kind, margin
+from margins import Kind, Margin, margin
 from margins.cost import Cost
 from margins.parliament import parliament_margin
 from margins.published import find_bounds, from_count
 from tests.support import read_rows
+from tests.test_docs import check, examples_in
 
 slow = pytest.mark.slow
 
@@ -101,11 +102,17 @@ def test_tallies_alone_hold_the_true_margin_of_each_kind(shared, data, expected,
     whole = None if expected == "contests" else open_election(folder)
     for index, row in enumerate(rows):
         seat = whole.seat(row["seat"]) if whole else open_election(folder / row["file"]).seats[0]
-        known = [(seat.challengers, Kind.CHANGED, row["margin"])]
-        known.append((seat.challengers, Kind.ADDED, row.get("added")))
+        stated = {Kind.CHANGED: row["margin"], Kind.ADDED: row.get("added")}
+        known = [(seat.challengers, k, Margin(int(n), int(n))) for k, n in stated.items() if n]
         if index % step == 0 and len(seat.candidates) < 9:
             asked = product((seat.challengers, frozenset(seat.count.order[-3:-1][:1])), Kind)
-            known += [(t, kind, margin(seat.contest, t, by=kind).lower) for t, kind in asked]
+            known += [(t, k, margin(seat.contest, t, by=k, time_limit=0.1)) for t, k in asked]
         for targets, kind, true in known:
             bounds = find_bounds(from_count(seat.count), [targets], Cost(kind))[targets]
-            assert not true or bounds.lower <= int(true) <= bounds.upper, (seat.name, kind)
+            assert bounds.lower <= true.upper and true.lower <= bounds.upper, (seat.name, kind)
+
+
+@slow
+def test_the_commands_in_the_manual(audit, shared, monkeypatch):
+    monkeypatch.chdir(shared / "data/aec/2016")
+    check(audit, examples_in("docs/tallies.md"))

@@ -184,3 +184,14 @@ def test_init_drafts_an_election_file_for_a_folder_of_tallies(audit):
     write("results/North.csv", PLAIN)
     audit.text("init", "results")
     assert rounds_of(open_election("election.yaml").seat("North")) == ROUNDS
+
+
+def test_ballots_with_headings_like_rounds_are_still_ballots():
+    (seat,) = open_election(write("b.csv", "Candidate,1,2\n1,Ann,Bob\n2,Bob,Ann\n3,Ann,\n")).seats
+    assert (seat.basis, seat.ballots) == ("ballots", 3)
+
+
+def test_a_two_party_preferred_figure_is_not_taken_for_the_last_round():
+    text = "Candidate,Count 1,Two-party-preferred\nA,40,55\nB,27,45\nC,25,\nD,8,\n"
+    with pytest.raises(InputError, match="nobody has a majority"):
+        open_election(write("s.csv", text))
