@@ -97,13 +97,16 @@ def _winner(seat: Seat, tallies: Published, named: HandCount | None, path: Path)
 
 def _by_tallies(plan: SavedPlan, seat: Seat, tallies: Published, path: Path) -> HandCount:
     papers, doubt = plan.design.papers[seat.name], plan.steps.exposure.of(seat)
-    difference = _difference(seat, tallies, papers)
-    if abs(with_paperless := _difference(seat, tallies, papers + seat.paperless)) < abs(difference):
+    off = [abs(_over(seat, tallies, papers + n)) for n in (seat.paperless, 0)]
+    if seat.paperless and off[0] <= off[1]:
         # The votes that left no paper were added in, and each may have been any other.
-        papers, difference = papers + seat.paperless, with_paperless
+        papers += seat.paperless
         doubt = Incident(
             doubt.changed + seat.paperless, doubt.missing - seat.paperless, doubt.ineligible
         )
+    difference = _over(seat, tallies, papers)
+    if tallies.informal is None:  # papers reported as informal may have been counted as formal
+        difference = min(difference, max(0, tallies.formal - papers))
     strays = Incident(0, max(0, -difference), max(0, difference))
     allowed = papers * _LARGEST_DIFFERENCE + sum(seat.lost.values())
     if difference and (abs(difference) > allowed or _within_reach(tallies, strays)):
@@ -124,15 +127,15 @@ def _by_tallies(plan: SavedPlan, seat: Seat, tallies: Published, path: Path) -> 
     return HandCount(seat.name, name, holder, tallies, _margin(tallies, Incident()), difference)
 
 
-def _difference(seat: Seat, tallies: Published, papers: int) -> int:
-    """Tallies that leave out the informal papers may fall short by as many as were reported."""
-    over = tallies.formal + (tallies.informal or 0) - papers
-    if tallies.informal is not None or over >= 0:
-        return over
-    if seat.contest:
+def _over(seat: Seat, tallies: Published, papers: int) -> int:
+    """By how many tallies exceed `papers`. Informal ones that they leave out are as reported."""
+    informal = tallies.informal
+    if informal is None and seat.contest:
         paperless = seat.paperless_ballots.get((), 0) * (papers < seat.ballots)
-        return min(0, over + seat.contest.ballots.get((), 0) - paperless)
-    return min(0, over + ((seat.tallies and seat.tallies.informal) or 0))
+        informal = seat.contest.ballots.get((), 0) - paperless
+    elif informal is None and seat.tallies:
+        informal = seat.tallies.informal
+    return tallies.formal + (informal or 0) - papers
 
 
 def _margin(tallies: Published, doubt: Incident) -> int | None:

@@ -103,6 +103,15 @@ def test_a_count_must_be_beyond_the_votes_with_no_paper(audit, a, b, settled):
     assert_settles(audit, a, b, settled)
 
 
+def test_votes_with_no_paper_cannot_pass_for_informal_papers(audit):
+    """On paper A leads by 5, and 30 are informal. These tallies add 10 paperless votes for A."""
+    rows = read_rows(seat_file("S", {"": 30, "B": 95, "A": 110}))
+    channels = ["Booth"] * 225 + ["Web"] * 10
+    write_rows("S.csv", [row | {"channel": c} for row, c in zip(rows, channels, strict=True)])
+    audit.text("plan", write("e.yaml", "ballots: S.csv\npaperless: Web"), "--out", "plan.json")
+    assert_settles(audit, 110, 95, False)
+
+
 @pytest.mark.parametrize(("a", "settled"), [(106, True), (105, False)])
 def test_a_count_must_be_beyond_a_known_incident(audit, a, settled):
     seat_file("S", {"A": 106, "B": 94})
