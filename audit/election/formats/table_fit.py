@@ -109,7 +109,7 @@ class _Sample:
         fits = mended > 2 * broken and 10 * broken <= len(own) and not counts_rows
         if not header.row.get(column):
             small = (own >= 0).all() and 0 < own.max() <= len(header.row.cells)
-            if fits or (small and mended >= broken + counts_rows):
+            if fits or (small and mended >= broken + 2 * counts_rows):
                 problem = f"column {column + 1} holds ranks, but has no heading."
                 cure = "Head it with its candidate's name, or remove it."
                 raise InputError(self.body.grid.at(header.row), f"{problem} {cure}")
@@ -202,7 +202,8 @@ class _Sample:
             "like 'Mayor: Ada'."
         )
         to_blame = mended >= _FEWEST and good.mean() <= 0.8 and without[worst] >= 0.9 * len(ranks)
-        if to_blame and (ranks[:, worst].all() or good.mean() < 0.5):
+        always = ranks[:, worst].all() and ranks.shape[1] > 2
+        if to_blame and (always or good.mean() < 0.5):
             self.refuse(one, column, *roles)
         # Whoever has said that one column is a candidate's has answered for the table.
         unruly = good.mean() < 0.5 and len(ranks) >= _FEWEST and len(free) == ranks.shape[1]
