@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audit.methods.piles.bets import SCORES, Odds
-from audit.methods.piles.guess import LEAST_WEIGHT, Guess
+from audit.methods.piles.guess import WEIGHT, Guess
 from audit.risk.assertion import Assertion
 from audit.risk.evidence import Floats
 from audit.risk.simulation import Counts
@@ -18,8 +18,9 @@ Rows = NDArray[np.intp]
 
 _GROWTH = 6  # a block is one paper more than this share of the draws before it ...
 _TAIL = 12  # ... or than this share of the places left, if that is less
+_FALLEN = 0.75  # look for other assertions once the weakest lead is down to this share
+_BETTER = 1.3  # and take them if theirs is this much larger
 _TRACE = 0.1  # the least that a paper drawn may weigh
-_LEAST_VARIANCE = 0.02
 _PAPERS_AT_ONCE = 2_000_000
 
 
@@ -68,7 +69,7 @@ class Evidence:
         self._counts = np.zeros((len(self.run), len(guess.sizes), 3), np.int32)
         self._chosen_on = np.full(runs, self._lead.min(initial=np.inf) - guess.toll)
         self._chosen_at = np.zeros(runs, np.int64)
-        self._noise = round(float(self._variance.max(initial=_LEAST_VARIANCE)), 6)
+        self._noise = round(float(self._variance.max(initial=0)), 6)
 
     def _enrol(self, assertions: Sequence[Assertion]) -> Rows:
         """Number these assertions, and set out what the guess says of all that have a number."""
@@ -145,7 +146,7 @@ class Evidence:
         A weighty guess is of the totals, so what has been drawn is that much less likely to come.
         """
         counts, which = self._counts[rows], self._which[rows]
-        each = 1 - (self._weight[which] - LEAST_WEIGHT) / self.guess.layout.places
+        each = 1 - np.maximum(self._weight[which] - WEIGHT, 0) / self.guess.layout.places
         weights = np.maximum(self._prior[which] + counts * each[:, None, None], counts * _TRACE)
         return weights, self.guess.sizes - counts.sum(axis=2)
 
@@ -173,13 +174,13 @@ class Evidence:
         return leads
 
     def choose_again(self, runs: NDArray[np.bool_]) -> None:
-        """Where the weakest lead has halved, change to a set of assertions that looks far better.
+        """Where the weakest lead has fallen, change to a set of assertions that looks far better.
 
         All of the new set start from the evidence of the weakest of the old.
         """
         drawn = self._sample.drawn
         weakest = self._weakest(self.below_height(runs & (drawn > self._chosen_at)))
-        again = np.flatnonzero((weakest < self._chosen_on / 2) | (weakest <= 0))
+        again = np.flatnonzero((weakest < self._chosen_on * _FALLEN) | (weakest <= 0))
         sets = {
             run: self.guess.choose(self._challengers, self._sample.of(run), self._noise)
             for run in again.tolist()
@@ -194,7 +195,7 @@ class Evidence:
         self._counted = np.pad(self._counted, (0, len(run)))
         self._counts = np.pad(self._counts, ((0, len(run)), (0, 0), (0, 0)))
         offered = self._weakest(np.arange(old, len(self.run)))
-        better = np.isfinite(offered) & (offered > 1.5 * np.maximum(weakest, 0))
+        better = np.isfinite(offered) & (offered > _BETTER * np.maximum(weakest, 0))
         self._chosen_on[better] = offered[better]
         kept = np.flatnonzero(better[self.run] == (np.arange(len(self.run)) >= old))
         kept = kept[np.argsort(self.run[kept], kind="stable")]

@@ -24,9 +24,11 @@ from audit.risk.evidence import Floats
 from margins.contest import Ballots, Candidates, Contest, Ranking
 from margins.search.tallies import Integers
 
-LEAST_WEIGHT = 200
-"""The guess counts for at least as much as this many papers drawn."""
+WEIGHT = 200
+"""What the tallies show counts for at least as much as this many papers drawn."""
 
+_LEAST = 40  # and what is only guessed, for this many
+_LEAST_VARIANCE = 0.02
 _DOUBT = 0.2  # a guessed lead may well be out by this share of the votes that it had to guess
 _NEAR_ENOUGH = 0.95  # of the best lead; settling for it takes far fewer assertions
 _MOST_STEPS = 200_000  # a limit of time would not replay alike on every machine
@@ -125,9 +127,14 @@ class Guess:
         return _DOUBT * sum(tally for c, tally in last.items() if c not in standing)
 
     def weight(self, lead: Floats, variance: Floats, doubt: Floats) -> Floats:
-        """How many papers drawn the guess is worth: many, if they say little of a narrow lead."""
-        error = (np.abs(lead - self.toll) / 3 + doubt + 1) / self.layout.places
-        return np.asarray(np.maximum(LEAST_WEIGHT, variance / error**2))
+        """How many papers drawn the guess is worth.
+
+        A lead that the tallies show is trusted to within a third of itself, which is worth many
+        papers if it is narrow. Doubt lowers that.
+        """
+        places, variance = self.layout.places, np.maximum(variance, _LEAST_VARIANCE)
+        shown = np.maximum(WEIGHT, variance * (3 * places / (np.abs(lead - self.toll) + 1)) ** 2)
+        return np.asarray(np.maximum(1 / (1 / shown + (doubt / places) ** 2 / variance), _LEAST))
 
     @cached_property
     def _leads(self) -> CountedLeads:
@@ -138,7 +145,8 @@ class Guess:
     ) -> tuple[Assertion, ...]:
         """Assertions that rule the challengers out, and look true by the guess and any `sample`."""
         seat, steps = self.layout.seat, itertools.count()
-        leads = _Believed(self, self._leads, self._seen(sample), len(sample), variance)
+        noise = max(variance, _LEAST_VARIANCE)
+        leads = _Believed(self, self._leads, self._seen(sample), len(sample), noise)
         everyone = frozenset(range(len(seat.candidates)))
         cuts = Cuts(everyone, leads, lambda: next(steps) > _MOST_STEPS)
         try:
@@ -155,7 +163,7 @@ class Guess:
         if not len(sample):
             return None
         papers, numbers = self.papers
-        kinds, share = len(self.sizes), LEAST_WEIGHT / self.layout.places
+        kinds, share = len(self.sizes), WEIGHT / self.layout.places
         weights = np.append(numbers * share, np.ones(len(sample)))
         papers = np.append(papers, sample)
         totals = self.sizes * share + np.bincount(np.asarray(sample) % kinds, minlength=kinds)
@@ -188,7 +196,7 @@ class _Believed:
         lead = guessed.astype(float)
         if seen is not None:
             weight = self.guess.weight(lead, np.array(self.variance), doubt)
-            lead += (seen - lead) * (LEAST_WEIGHT + self.drawn) / (weight + self.drawn)
+            lead += (seen - lead) * (WEIGHT + self.drawn) / (weight + self.drawn)
             doubt = np.minimum(
                 doubt, self.guess.layout.places * np.sqrt(self.variance / (weight + self.drawn))
             )

@@ -25,15 +25,15 @@ from margins.contest import Candidates
 FLOOR = 0.1
 """Where seats are multiplied, each brings FLOOR + (1 - FLOOR)·E, so that no one sinks the rest."""
 
-# These were chosen by simulation.
+# These were chosen by simulation, on NSW 2015 and a fictional parliament.
 FIRST_MISSES = 3.0  # how many seats the first round may be expected to leave short
 _LATER_MISSES = 0.3
-_LATE = 0.15
-_CUSHION = 0.1
-_MOST_GROWTH = 3
-_SMALL_ROUND = 200
-_WORTH_COUNTING = 0.9  # of the papers left
-_PESSIMISM = 0.5
+_LATE = 0.15  # a round is never priced as if it were smaller than this share of those before
+_CUSHION = 0.1  # log evidence to aim for beyond the limit, where seats are multiplied
+_MOST_GROWTH = 3  # a round adds at most so many times a seat's sample ...
+_SMALL_ROUND = 200  # ... or so many papers, while the sample is small
+_WORTH_COUNTING = 0.9  # a seat that needs this share of the papers left is counted by hand
+_PESSIMISM = 0.5  # standard errors taken off a lead that is in doubt
 
 _SPARES = np.linspace(3.5, -1, 46)
 _LOG_CHANCES = np.array([math.log(NormalDist().cdf(-spare)) for spare in _SPARES])
