@@ -34,7 +34,8 @@ class Work:
         """Call `job(*arguments[seat], time_limit)` for each seat."""
         tasks = [(*own, self.time_limit) for own in arguments.values()]
         results: dict[int, Result] = {}
-        self.progress(task, 0, len(tasks))
+        if tasks:
+            self.progress(task, 0, len(tasks))
         for index, result in run_each(job, tasks, self.jobs):
             results[index] = result
             self.progress(task, len(results), len(tasks))

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audit.methods.piles.bets import SCORES, Odds
+from audit.methods.piles.choice import choose
 from audit.methods.piles.guess import WEIGHT, Guess
 from audit.risk.assertion import Assertion
 from audit.risk.evidence import Floats
@@ -182,7 +183,7 @@ class Evidence:
         weakest = self._weakest(self.below_height(runs & (drawn > self._chosen_at)))
         again = np.flatnonzero((weakest < self._chosen_on * _FALLEN) | (weakest <= 0))
         sets = {
-            run: self.guess.choose(self._challengers, self._sample.of(run), self._noise)
+            run: choose(self.guess, self._challengers, self._sample.of(run), self._noise)
             for run in again.tolist()
         }
         self._chosen_on[again], self._chosen_at[again] = weakest[again], drawn[again]

@@ -1,14 +1,10 @@
-"""What a seat's piles are believed to hold, and the assertions that look cheapest to confirm.
+"""What a seat's piles are believed to hold. It steers the workload, and has no bearing on risk."""
 
-All of this steers the workload. None of it bears on the risk.
-"""
-
-import itertools
 import math
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -16,8 +12,7 @@ from numpy.typing import NDArray
 
 from audit.common.errors import AuditError
 from audit.election.model import Seat
-from audit.methods.assertions.checker import check_cover
-from audit.methods.assertions.generator import CountedLeads, Cuts, TooHard
+from audit.methods.assertions.generator import CountedLeads
 from audit.methods.piles.layout import Layout
 from audit.risk.assertion import Assertion
 from audit.risk.evidence import Floats
@@ -28,10 +23,8 @@ WEIGHT = 200
 """What the tallies show counts for at least as much as this many papers drawn."""
 
 _LEAST = 40  # and what is only guessed, for this many
-_LEAST_VARIANCE = 0.02
+LEAST_VARIANCE = 0.02
 _DOUBT = 0.2  # a guessed lead may well be out by this share of the votes that it had to guess
-_NEAR_ENOUGH = 0.95  # of the best lead; settling for it takes far fewer assertions
-_MOST_STEPS = 200_000  # a limit of time would not replay alike on every machine
 _CELL = re.compile(r"([0-9]{1,9}):((?:[0-9]{1,4}(?:,[0-9]{1,4})*)?)")
 
 
@@ -123,8 +116,24 @@ class Guess:
         """How far out a lead among these may be. Their last round shows all but others' votes."""
         if self.layout.seat.contest:
             return 0
-        last = next(t for t in reversed(self.layout.rounds.rounds) if t.keys() >= standing)
-        return _DOUBT * sum(tally for c, tally in last.items() if c not in standing)
+        index = min(map(self._last_round.__getitem__, standing))
+        last = self.layout.rounds.rounds[index]
+        return _DOUBT * (sum(last.values()) - sum(map(last.__getitem__, standing)))
+
+    @cached_property
+    def _last_round(self) -> dict[int, int]:
+        return {c: index for index, held in enumerate(self.layout.rounds.rounds) for c in held}
+
+    @cached_property
+    def pair_doubts(self) -> Floats:
+        """The doubt for each pair of candidates."""
+        everyone = range(len(self.layout.seat.candidates))
+        return np.array([[self.doubt(frozenset((a, b))) for b in everyone] for a in everyone])
+
+    @cached_property
+    def leads(self) -> CountedLeads:
+        """Every assertion's lead among the papers believed to be there."""
+        return CountedLeads(self.contest(*self.papers))
 
     def weight(self, lead: Floats, variance: Floats, doubt: Floats) -> Floats:
         """How many papers drawn the guess is worth.
@@ -132,76 +141,9 @@ class Guess:
         A lead that the tallies show is trusted to within a third of itself, which is worth many
         papers if it is narrow. Doubt lowers that.
         """
-        places, variance = self.layout.places, np.maximum(variance, _LEAST_VARIANCE)
+        places, variance = self.layout.places, np.maximum(variance, LEAST_VARIANCE)
         shown = np.maximum(WEIGHT, variance * (3 * places / (np.abs(lead - self.toll) + 1)) ** 2)
         return np.asarray(np.maximum(1 / (1 / shown + (doubt / places) ** 2 / variance), _LEAST))
-
-    @cached_property
-    def _leads(self) -> CountedLeads:
-        return CountedLeads(self.contest(*self.papers))
-
-    def choose(
-        self, challengers: Candidates, sample: Sequence[int] = (), variance: float = 0
-    ) -> tuple[Assertion, ...]:
-        """Assertions that rule the challengers out, and look true by the guess and any `sample`."""
-        seat, steps = self.layout.seat, itertools.count()
-        noise = max(variance, _LEAST_VARIANCE)
-        leads = _Believed(self, self._leads, self._seen(sample), len(sample), noise)
-        everyone = frozenset(range(len(seat.candidates)))
-        cuts = Cuts(everyone, leads, lambda: next(steps) > _MOST_STEPS)
-        try:
-            lead = math.ceil(cuts.best_lead(challengers) * _NEAR_ENOUGH)
-            found = cuts.trim(challengers, cuts.cover(challengers, lead)) if lead > 0 else ()
-        except TooHard:
-            return ()
-        if found:
-            check_cover(seat.name, seat.candidates, challengers, found)
-        return tuple(replace(assertion, lead=0) for assertion in found)
-
-    def _seen(self, sample: Sequence[int]) -> CountedLeads | None:
-        """The leads if each kind of pile is like its sample, and a little like the guess."""
-        if not len(sample):
-            return None
-        papers, numbers = self.papers
-        kinds, share = len(self.sizes), WEIGHT / self.layout.places
-        weights = np.append(numbers * share, np.ones(len(sample)))
-        papers = np.append(papers, sample)
-        totals = self.sizes * share + np.bincount(np.asarray(sample) % kinds, minlength=kinds)
-        return CountedLeads(self.contest(papers, weights * (self.sizes / totals)[papers % kinds]))
-
-
-@dataclass(frozen=True)
-class _Believed:
-    """The leads to choose by: what the toll leaves of each, less the doubt about it."""
-
-    guess: Guess
-    guessed: CountedLeads
-    seen: CountedLeads | None
-    drawn: int
-    variance: float
-
-    def outlasts(self) -> Integers:
-        everyone = range(len(self.guess.layout.seat.candidates))
-        doubt = [[self.guess.doubt(frozenset((w, c))) for c in everyone] for w in everyone]
-        seen = self.seen.outlasts() if self.seen else None
-        return self._blend(self.guessed.outlasts(), seen, np.array(doubt))
-
-    def not_next(self, standing: Candidates) -> Integers:
-        everyone = range(len(self.guess.layout.seat.candidates))
-        doubt = [[self.guess.doubt(standing | {c})] for c in everyone if c not in standing]
-        seen = self.seen.not_next(standing) if self.seen else None
-        return self._blend(self.guessed.not_next(standing), seen, np.array(doubt))
-
-    def _blend(self, guessed: Integers, seen: Integers | None, doubt: Floats) -> Integers:
-        lead = guessed.astype(float)
-        if seen is not None:
-            weight = self.guess.weight(lead, np.array(self.variance), doubt)
-            lead += (seen - lead) * (WEIGHT + self.drawn) / (weight + self.drawn)
-            doubt = np.minimum(
-                doubt, self.guess.layout.places * np.sqrt(self.variance / (weight + self.drawn))
-            )
-        lead -= self.guess.toll
-        return np.asarray(np.ceil(np.maximum(lead - doubt, lead / 4).round(6)), np.int64)
 
 
 def write_guess(ballots: Ballots) -> str:

@@ -17,6 +17,7 @@ from audit.election.model import Election, Seat
 from audit.methods.assertions.checker import check_cover
 from audit.methods.base import AuditMethod, Checks, Draw, Question, Scenario
 from audit.methods.exposure import first_changed, on_paper
+from audit.methods.piles.choice import choose
 from audit.methods.piles.guess import Guess, read_guess, write_guess
 from audit.methods.piles.layout import Layout, lay_out
 from audit.methods.piles.papers import Boxes, deal
@@ -115,7 +116,7 @@ class PileMethod(AuditMethod):
         for done, (name, challengers) in enumerate(new):
             self.work.progress("Choosing assertions", done, len(new))
             guess = self._guess(name)
-            self._sets[name, challengers] = guess.choose(challengers) if guess.kinds else ()
+            self._sets[name, challengers] = choose(guess, challengers) if guess.kinds else ()
         return {q: self._tests(q, margins[q[0]][q[1]].lower, error_rate) for q in questions}
 
     def _tests(self, question: Question, margin: int, error_rate: float) -> tuple[Check, ...]:

@@ -1,0 +1,201 @@
+"""The risk limit of an audit of piles, tried from the papers' side.
+
+Each outcome is made wrong by as few papers as will do it. The tests count those papers themselves.
+"""
+
+import json
+from dataclasses import replace
+from itertools import permutations, product
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from audit import draw_sample, measure_risk, open_plan
+from audit.methods.piles.evidence import Evidence
+from audit.methods.piles.layout import Layout
+from audit.risk.simulation import run_rounds
+from tests.audit.methods.piles.counted import (
+    FIRST,
+    LAST,
+    NARROW_EXCLUSION,
+    REPORTED,
+    UNSORTED,
+    alter,
+    audits,
+    fetch,
+    numbered,
+    piles_of,
+    planned,
+    true_winners,
+)
+
+
+def in_the_wrong_pile(sorted_by=LAST):
+    true = alter(piles_of(REPORTED, sorted_by), 40, "AB", "BA")
+    return planned({"N": REPORTED}, sorted_by), {"N": true}
+
+
+def unsorted():
+    return in_the_wrong_pile(UNSORTED)
+
+
+def later_preferences_miscounted():
+    return planned({"N": REPORTED}, FIRST), {"N": alter(piles_of(REPORTED, FIRST), 40, "CA", "CB")}
+
+
+def totals_swapped():
+    """The School's piles for A and B were each written down with the other's total."""
+    true = piles_of(REPORTED, FIRST)
+    for_a, for_b = true["School", "A"], true["School", "B"]
+    assert len(for_a) - len(for_b) == 40
+    del for_a[-40:]
+    for_b += ["BA"] * 40
+    return planned({"N": REPORTED}, FIRST), {"N": true}
+
+
+def wrong_exclusion():
+    true = alter(piles_of(NARROW_EXCLUSION, LAST), 10, "BC", "CB")
+    return planned({"N": NARROW_EXCLUSION}, LAST), {"N": true}
+
+
+def missing_from_the_piles():
+    """Forty papers for B are in the manifest and in no pile."""
+    true = alter(piles_of(REPORTED, LAST), 20, "AB", "BA") | {("Cupboard", "B"): ["B"] * 40}
+    return planned({"N": REPORTED}, LAST, issued=40), {"N": true}
+
+
+def worst_guess():
+    """The guess gives the winner every preference that it can, and the truth gives none."""
+    _, true = later_preferences_miscounted()
+    document = json.loads(Path("plan.json").read_text())
+    document["guesses"]["N"] = "400:0 340:1 160:2,0 50:3,0 50:"
+    Path("plan.json").write_text(json.dumps(document))
+    alter(true["N"], 20, "DB", "DCB")
+    return open_plan("plan.json"), true
+
+
+def majority():
+    """The government holds three seats of three, and two of them are wrong."""
+    seats = {"N": REPORTED, "S": REPORTED, "W": NARROW_EXCLUSION}
+    true = {seat: piles_of(ballots, FIRST) for seat, ballots in seats.items()}
+    alter(true["N"], 40, "CA", "CB")
+    alter(true["S"], 40, "AB", "BA")
+    return planned(seats, FIRST, goal="majority"), true
+
+
+WRONG = [
+    in_the_wrong_pile,
+    unsorted,
+    later_preferences_miscounted,
+    totals_swapped,
+    wrong_exclusion,
+    missing_from_the_piles,
+    worst_guess,
+    majority,
+]
+
+
+def share_confirmed(make, runs):
+    plan, true = make()
+    plan.verify()
+    changed = [s for s, c in true_winners(plan, true).items() if c != plan.election.seat(s).winner]
+    assert len(changed) >= plan.design.claims[0].needed
+    return audits(plan, true, runs).confirmed.mean()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("make", WRONG)
+def test_ten_thousand_audits_of_a_wrong_outcome(make):
+    assert share_confirmed(make, 10_000) <= 0.05
+
+
+@pytest.mark.parametrize("make", WRONG)
+def test_a_few_audits_of_a_wrong_outcome(make):
+    # At a true 5%, more than 12 in 100 has a chance of about 1 in 700.
+    assert share_confirmed(make, 100) <= 0.12
+
+
+def test_the_check_fails_if_papers_beyond_the_piles_are_ignored(monkeypatch):
+    monkeypatch.setattr(Layout, "beyond", 0)
+    assert share_confirmed(missing_from_the_piles, 300) > 0.1
+
+
+def test_the_check_fails_if_the_test_asks_too_little(monkeypatch):
+    allowed = Evidence._allowed
+    monkeypatch.setattr(Evidence, "_allowed", lambda self, rows: allowed(self, rows) - 60)
+    assert share_confirmed(later_preferences_miscounted, 300) > 0.1
+
+
+def audit_by_hand(plan, true, seed):
+    """One audit through the public functions, as far as its verdict or a hand count."""
+    readings, draws = {}, draw_sample(plan, seed)
+    while True:
+        for draw in draws:
+            paper = fetch(true[draw.seat], draw.batch, draw.pile, draw.position)
+            said = "not found" if paper is None else " > ".join(paper) or "informal"
+            readings[draw.seat, draw.draw] = said
+        verdict = measure_risk(plan, seed, readings)
+        if not (draws := verdict.next_draws):
+            return verdict
+
+
+def test_swapped_totals_end_in_a_hand_count():
+    plan, true = totals_swapped()
+    verdicts = [audit_by_hand(plan, true, 10**20 + seed) for seed in range(12)]
+    assert sum(verdict.confirmed for verdict in verdicts) <= 2
+    assert all(v.confirmed or v.hand_counts_due == ("N",) for v in verdicts)
+    assert any(found.observed == "not found" for found in verdicts[0].discrepancies)
+
+
+TINY = {"A": 4, "B": 2, "CA": 1}
+
+
+def every_order(plan, true, step):
+    """The share of all the orders of drawing that confirm, in rounds of `step` papers a seat."""
+    papers = {seat: numbered(plan, seat, piles) for seat, piles in true.items()}
+    # Each distinct order stands for equally many.
+    orders = np.array(list(product(*(sorted({*permutations(own)}) for own in papers.values()))))
+    design = replace(plan.design, first_round=dict.fromkeys(papers, step))
+    audit = plan.steps._start(design, len(orders))
+
+    def drawer(index, seat):
+        def draw(lengths):
+            start, runs = audit.drawn[seat].copy(), np.flatnonzero(lengths)
+            audit.observe(seat, {r: orders[r, index, start[r] : start[r] + step] for r in runs})
+
+        return draw
+
+    def later_round(audit):
+        audit.next_round()  # for the change of assertions, and not for its sizes
+        return {seat: np.where(audit.counted[seat], 0, step) for seat in papers}
+
+    draw = {seat: drawer(index, seat) for index, seat in enumerate(papers)}
+    found = run_rounds(audit, draw, true_winners(plan, true), later_round)
+    return found.confirmed.mean()
+
+
+@pytest.mark.parametrize("sorted_by", [FIRST, LAST, UNSORTED])
+@pytest.mark.parametrize("step", [1, 2, 3])
+def test_a_tiny_seat_in_every_order(sorted_by, step):
+    true = alter(alter(piles_of(TINY, sorted_by), 1, "A", "B"), 1, "CA", "C")
+    plan = planned({"N": TINY}, sorted_by, risk_limit=0.4)
+    assert true_winners(plan, {"N": true}) != {"N": 0}
+    assert 0 < every_order(plan, {"N": true}, step) <= 0.4
+
+
+@pytest.mark.parametrize("sorted_by", [FIRST, UNSORTED])
+@pytest.mark.parametrize("step", [pytest.param(1, marks=pytest.mark.slow), 2])
+def test_a_tiny_parliament_in_every_order(sorted_by, step):
+    """Two wrong seats, whose evidence is multiplied. The third has been counted by hand."""
+    ballots = {"A": 5, "B": 1}
+    plan = planned(dict.fromkeys("NSW", ballots), sorted_by, goal="majority", risk_limit=0.3)
+    (claim,) = plan.design.claims
+    both = {seat: claim.checks[seat] for seat in "NS"}
+    design = replace(
+        plan.design, claims=(replace(claim, checks=both),), papers=dict.fromkeys("NS", 6)
+    )
+    plan = replace(plan, stored=replace(plan.stored, design=design))
+    true = {seat: alter(piles_of(ballots, sorted_by), 2, "A", "B") for seat in "NS"}
+    assert (claim.needed, true_winners(plan, true)) == (2, {"N": 1, "S": 1})
+    assert 0 < every_order(plan, true, step) <= 0.3
