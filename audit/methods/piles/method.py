@@ -200,9 +200,9 @@ class PileMethod(AuditMethod):
         where = "pile" if any(draw.pile for draw in draws) else "batch"
         lines = [
             f"Count from the top of the {where} to the position, and take that paper, whatever it "
-            f"shows. If the {where} ends first, it is 'not found': take no other in its place. "
-            f"Put each paper back where it was, and leave the {where} as it lies until the audit "
-            "ends."
+            f"shows. If the {where} ends first, it is 'not found': take no other in its place.",
+            "Leave a slip where each paper was, and count a slip as a paper. Put the papers back, "
+            f"and leave every {where} as it lies until the last round is over.",
         ]
         seats = [self.election.seat(name) for name in dict.fromkeys(d.seat for d in draws)]
         if where == "batch" and any(
