@@ -1,53 +1,22 @@
 """Plan and carry out risk-limiting audits of preferential elections.
 
-The names listed here are the public API. The modules that they come from are internal.
+The public names are listed in `audit.api`, and are imported from here. They load on first use, so
+that the command line starts quickly, and can still speak if a library fails to load.
 """
 
-from audit.common.errors import AuditError, InputError
-from audit.common.work import Work
-from audit.election.cautions import Caution
-from audit.election.load import open_election
-from audit.election.model import Election, Seat
-from audit.fieldwork.draws import draw_sample
-from audit.fieldwork.forecast import Forecast, simulate_plan
-from audit.fieldwork.measure import Verdict, measure_risk
-from audit.methods import Method
-from audit.methods.base import Draw
-from audit.planning.goals import Goal
-from audit.planning.plan import Plan, SeatPlan, plan_audit
-from audit.planning.saved import SavedPlan, open_plan, save_plan
-from audit.survey.incidents import Finding, IncidentReport, check_channel, check_incident
-from audit.survey.margins import SeatMargin, Survey, seat_margins
-from margins.incident import Incident
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "AuditError",
-    "Caution",
-    "Draw",
-    "Election",
-    "Finding",
-    "Forecast",
-    "Goal",
-    "Incident",
-    "IncidentReport",
-    "InputError",
-    "Method",
-    "Plan",
-    "SavedPlan",
-    "Seat",
-    "SeatMargin",
-    "SeatPlan",
-    "Survey",
-    "Verdict",
-    "Work",
-    "check_channel",
-    "check_incident",
-    "draw_sample",
-    "measure_risk",
-    "open_election",
-    "open_plan",
-    "plan_audit",
-    "save_plan",
-    "seat_margins",
-    "simulate_plan",
-]
+if TYPE_CHECKING:
+    from audit.api import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> object:
+        if name == "__all__" or not name.startswith("_"):
+            api = import_module("audit.api")
+            if name == "__all__" or name in api.__all__:
+                return getattr(api, name)
+        raise AttributeError(f"module 'audit' has no attribute '{name}'")
+
+    def __dir__() -> list[str]:
+        return [*globals(), *import_module("audit.api").__all__]

@@ -6,6 +6,7 @@ import sys
 import threading
 from collections import Counter
 from importlib.metadata import version
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -14,6 +15,7 @@ from typer.core import TyperCommand
 from audit.cli.console import handles_errors
 from audit.cli.elections import check, count, fetch, init, margins
 from audit.cli.fieldwork import measure, sample
+from audit.cli.options import every_match
 from audit.cli.plan import plan
 from audit.cli.proofread import proofread
 from audit.cli.simulate import simulate
@@ -64,13 +66,23 @@ def _audit(
     """
 
 
+def as_a_shell_would(arguments: list[str]) -> list[str]:
+    """Windows expands nothing. A pattern for several files is left whole, for its command."""
+    expanded = [os.path.expandvars(os.path.expanduser(a)) for a in arguments]  # noqa: PTH111
+    matches = [every_match([Path(argument)]) for argument in expanded]
+    return [
+        str(found[0]) if len(found) == 1 and found[0] != Path(argument) else argument
+        for argument, found in zip(expanded, matches, strict=True)
+    ]
+
+
 def main() -> None:
     """Run the command line."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows pipe cannot encode every name
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="audit")
+        app(as_a_shell_would(sys.argv[1:]) if os.name == "nt" else None, prog_name="audit")
     except SystemExit as end:
         # A solver that was interrupted is still running, and would hold up or abort a clean exit.
         if end.code == 130 and threading.active_count() > 1:

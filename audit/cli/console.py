@@ -15,7 +15,7 @@ import typer
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-from audit.common.errors import AuditError
+from audit.common.errors import OUT_OF_MEMORY, AuditError, is_out_of_memory
 from audit.common.work import Work
 from audit.election.load import load
 from audit.election.locate import Input, locate
@@ -66,13 +66,15 @@ def handles_errors(command: Callable[..., None]) -> Callable[..., None]:
             command(*args, **kwargs)
         except BrokenPipeError:
             raise
-        except (AuditError, MarginError, OSError) as error:
-            for line in str(error).split("\n"):
-                tell(f"Error: {line}", "red")
-            raise typer.Exit(1 if isinstance(error, WitnessError) else 2) from None
         except Exception as error:
-            tell(f"Error: a fault in the program ({error!r}). Please report it.", "red")
-            raise typer.Exit(1) from None
+            said, status = str(error), 1 if isinstance(error, WitnessError) else 2
+            if is_out_of_memory(error):
+                said = OUT_OF_MEMORY
+            elif not isinstance(error, AuditError | MarginError | OSError):
+                said, status = f"a fault in the program ({error!r}). Please report it.", 1
+            for line in said.split("\n"):
+                tell(f"Error: {line}", "red")
+            raise typer.Exit(status) from None
         except KeyboardInterrupt:
             tell("Interrupted.")
             raise typer.Exit(130) from None

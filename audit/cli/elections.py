@@ -18,6 +18,7 @@ from audit.files.numbers import as_whole
 from audit.report.check import check_report
 from audit.report.count import count_report
 from audit.report.margins import margins_report
+from audit.survey.counts import count_seats
 from audit.survey.incidents import check_channel, check_incident
 from audit.survey.margins import seat_margins
 from margins import Kind
@@ -48,7 +49,7 @@ def count(
     with working() as work:
         loaded = read_election(election, data, work)
     check_outputs(loaded.inputs, csv)
-    emit(count_report(loaded, seat), as_json, csv)
+    emit(count_report(loaded, count_seats(loaded, seat=seat)), as_json, csv)
 
 
 def margins(

@@ -95,18 +95,19 @@ def measure(
 
     Example: audit measure plan.json round1.csv --seed 31415926535897932384
     """
-    seed, sheets = check_seed(seed), sheets or []
+    seed = check_seed(seed)
+    sheets, hand_count = options.every_match(sheets), options.every_match(hand_count)
     wanted = Wanted(next_sheet, next_html, boxes, boards)
     if (boxes or boards > 1) and not wanted.paths:
         raise AuditError("--boxes and --boards are for the next round. Add --next or --next-html.")
     with working() as work:
         saved = open_plan(plan, election, data, work)
         loaded = saved.election
-        given = (plan, *sheets, *(hand_count or ()))
+        given = (plan, *sheets, *hand_count)
         inputs = [*(Input("audit", path.name, path) for path in given), *loaded.inputs]
         check_outputs([*inputs, *(Input("next", "", p) for p in wanted.paths)], csv, html)
         winners = _hand_counts(counted or [], loaded)
-        result = measure_risk(saved, seed, sheets, winners, hand_count or ())
+        result = measure_risk(saved, seed, sheets, winners, hand_count)
     if result.unfinished and not wanted.paths:
         first, lacking = result.next_draws[0], plural(len(result.next_draws), "paper")
         raise AuditError(

@@ -1,10 +1,22 @@
 """The arguments and options that several commands share."""
 
+import glob
 import math
+import os
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+
+def every_match(paths: list[Path] | None) -> list[Path]:
+    """These files, with each pattern among them replaced by those that it matches."""
+    found = []
+    for path in paths or ():
+        pattern = any(sign in str(path) for sign in "*?[") and not os.path.lexists(path)
+        matches = sorted(glob.glob(str(path), recursive=True)) if pattern else []  # noqa: PTH207
+        found += [Path(match) for match in matches] or [path]
+    return found
 
 
 def _share(text: str) -> float:
@@ -38,8 +50,8 @@ ElectionArgument = Annotated[
     Path,
     typer.Argument(
         metavar="ELECTION",
-        help="An election file, a folder or archive of ballot files, or one ballot file. "
-        "demo.yaml and nsw2015.yaml are bundled.",
+        help="An election file; or a file, folder or archive of ballots or of round tallies. "
+        "demo.yaml, demo-tallies.yaml, federal.yaml and nsw2015.yaml are bundled.",
     ),
 ]
 PlanArgument = Annotated[
@@ -47,7 +59,7 @@ PlanArgument = Annotated[
 ]
 Data = Annotated[
     Path | None,
-    typer.Option(metavar="PATH", help="The ballots, in place of those the election file names."),
+    typer.Option(metavar="PATH", help="Ballots or tallies, in place of the election file's."),
 ]
 MovedElection = Annotated[
     Path | None,
@@ -78,7 +90,7 @@ ErrorRate = Annotated[
     typer.Option(
         metavar="RATE",
         parser=_share,
-        help="The share of papers that differ from their records, like 0.001 or 0.1%.",
+        help="The share of papers that are misrecorded or miscounted, like 0.001 or 0.1%.",
     ),
 ]
 Finish = Annotated[

@@ -36,8 +36,9 @@ def proofread(
     """
     seed = None if seed is None else check_seed(seed)
     with working() as work:
+        saved = open_plan(plan, election, data, work)
         result = proofread_sheets(
-            open_plan(plan, election, data, work), sheets, against or [], seed
+            saved, options.every_match(sheets), options.every_match(against), seed
         )
     notify(result.notices)
     emit(proofread_report(result), as_json)

@@ -40,7 +40,7 @@ def simulate(
     seed: Annotated[int, typer.Option(metavar="N", min=0, help="The simulation's own seed.")] = 1,
     rehearse: Annotated[
         Path | None,
-        typer.Option(metavar="SHEET", help="Instead, fill in this sheet from the records."),
+        typer.Option(metavar="SHEET", help="Instead, fill in this sheet as the papers should be."),
     ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Where --rehearse writes its copy.")
@@ -65,7 +65,8 @@ def simulate(
         saved = open_plan(plan, election, data, work)
         if rehearse and out:
             rows = plural(fill_in(saved, rehearse, out, error_rate or 0.0, seed), "row")
-            typer.echo(f"Wrote {out}: {rows} filled in from the records, marked as a rehearsal.")
+            source = "the records" if saved.steps.compares_records else "what the piles should hold"
+            typer.echo(f"Wrote {out}: {rows} filled in from {source}, marked as a rehearsal.")
             return
         true = read_election(papers, None, work) if papers else None
         inputs = saved.election.inputs if saved.stored.contents.margins_recomputed else ()

@@ -24,3 +24,28 @@ def blame(where: str) -> Iterator[None]:
         raise
     except AuditError as error:
         raise InputError(where, str(error)[0].lower() + str(error)[1:]) from None
+
+
+OUT_OF_MEMORY = "Memory ran out. Close other programs, or use a computer that has more."
+
+# How libraries, the loader and threads say it, where they raise no MemoryError.
+_SIGNS = (
+    "failed to map segment",
+    "cannot map zero-fill",
+    "cannot allocate memory",
+    "out of memory",
+    "bad_alloc",
+    "can't start new thread",
+    "failed to launch worker thread",
+    "paging file is too small",
+)
+
+
+def is_out_of_memory(error: BaseException | None) -> bool:
+    """Whether an error, or one that led to it, is for lack of memory."""
+    while error:
+        said = "" if isinstance(error, AuditError) else str(error).lower()
+        if isinstance(error, MemoryError) or any(sign in said for sign in _SIGNS):
+            return True
+        error = error.__cause__ or error.__context__
+    return False

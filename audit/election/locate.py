@@ -227,7 +227,7 @@ def _matches(folder: Path, pattern: str) -> list[Path]:
 
 
 def _is_pattern(text: str) -> bool:
-    """Windows passes wildcards on to the program."""
+    """A pattern reaches the program if it is quoted, and always on Windows."""
     return "*" in text or "?" in text
 
 

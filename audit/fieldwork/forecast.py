@@ -40,6 +40,10 @@ class Forecast:
     mean_sample: float
     sample_percentiles: Mapping[int, int]
 
+    def __repr__(self) -> str:
+        means = f"mean_sample={self.mean_sample:.0f}, mean_rounds={self.mean_rounds:.1f}"
+        return f"Forecast(runs={self.runs}, confirmed_share={self.confirmed_share}, {means})"
+
 
 def simulate_plan(
     plan: SavedPlan,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 
 from audit.common.errors import InputError
@@ -11,6 +12,7 @@ from audit.fieldwork.readings import Key, Papers, Reading, gaps, read_papers
 from audit.fieldwork.sheet import Problem, SheetRow, read_sheets, same_label
 from audit.files.numbers import as_whole
 from audit.planning.saved import SavedPlan
+from audit.risk.sampler import check_seed
 
 _SHOWN = {0: "", TICK: "/", CROSS: "x"}
 
@@ -27,6 +29,10 @@ class Proofread:
     seed_checked: bool
     notices: tuple[str, ...]
 
+    def __repr__(self) -> str:
+        found = f"problems={len(self.problems)}, disagreements={len(self.disagreements)}"
+        return f"Proofread(rows={self.rows}, {found})"
+
 
 @dataclass(frozen=True)
 class _Side:
@@ -39,15 +45,25 @@ class _Side:
 
 
 def proofread_sheets(
-    plan: SavedPlan, sheets: Sequence[Path], against: Sequence[Path], seed: str | None
+    plan: SavedPlan,
+    sheets: Sequence[str | PathLike[str]],
+    against: Sequence[str | PathLike[str]] = (),
+    seed: str | int | None = None,
 ) -> Proofread:
-    """Every bad row of both readings, and every difference between them."""
-    for path in against:
-        if path.resolve() in map(Path.resolve, sheets):
+    """Every bad row of both readings, and every difference between them.
+
+    With the `seed`, each row must also name the paper that was drawn.
+    """
+    ours, theirs = (
+        [Path(s) for s in ([g] if isinstance(g, str) else g)] for g in (sheets, against)
+    )
+    seed = None if seed is None else check_seed(str(seed))
+    for path in theirs:
+        if path.resolve() in map(Path.resolve, ours):
             raise InputError(path, "a sheet always agrees with itself. Give the second reading.")
     notices: list[str] = []
-    first = _read(plan, sheets, seed, notices)
-    second = _read(plan, against, seed, notices) if against else None
+    first = _read(plan, ours, seed, notices)
+    second = _read(plan, theirs, seed, notices) if theirs else None
     return Proofread(
         plan,
         first.size,

@@ -17,9 +17,7 @@ from audit.report.view import Chart, Dot, Points, Report, Table, columns
 from audit.risk.running import UNSETTLED
 from audit.survey.entries import caution_entries
 
-_REHEARSAL = (
-    "REHEARSAL: rows were filled in from the records, so this says nothing about any paper."
-)
+_REHEARSAL = "REHEARSAL: rows were filled in by the program, so this says nothing about any paper."
 _SMALLEST_RISK_DRAWN = 1e-4
 
 
@@ -32,6 +30,8 @@ def measure_report(result: Verdict, shares: Sequence[Share]) -> Report:
     facts = [f"The seed is {result.seed}.", f"The plan's fingerprint: {plan.fingerprint}"]
     assumed = Points("What this assumes", [PAPER_TRAIL, *plan.steps.assumptions])
     sections: list[Table | Points] = [*boards_table(shares), seats, *counts]
+    if shares:
+        sections.append(Points("To fetch them", plan.steps.how_to_fetch(result.next_draws)))
     if result.discrepancies:
         sections.append(Points("Discrepancies", [_told(d) for d in result.discrepancies]))
     if result.notes:

@@ -67,7 +67,8 @@ def sample_report(
     steps = [
         *plan.steps.how_to_fetch(draws),
         _how_to_enter(plan, sizes, shares[0]),
-        "Do not look at the records until every paper has been read.",
+        *["Do not look at the records until every paper has been read."]
+        * plan.steps.compares_records,
         f"Then run: {then}",
     ]
     document = {

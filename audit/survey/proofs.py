@@ -67,6 +67,10 @@ class Verification:
     contenders: int | None = None
     notices: tuple[str, ...] = ()
 
+    def __repr__(self) -> str:
+        found = f"verified={self.verified}, seats={len(self.seats)}"
+        return f"Verification({self.election.name!r}, {found})"
+
     @property
     def verified(self) -> bool:
         """Whether all that the proof states is proved."""

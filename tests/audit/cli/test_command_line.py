@@ -9,10 +9,12 @@ from pathlib import Path
 
 import pytest
 
+from audit.cli import as_a_shell_would
 from tests.brute_force import random_contest
-from tests.support import ROOT, seat_file, write
+from tests.support import ROOT, SEED, read_rows, seat_file, write, write_rows
 
 COMMANDS = ["count", "margins", "plan", "check", "sample", "measure", "simulate", "init", "fetch"]
+COMMANDS += ["proofread", "verify"]
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(ROOT)}
 
 
@@ -119,3 +121,35 @@ def test_ctrl_c_leaves_no_worker_behind():
     assert (process.returncode, "Traceback" in errors) == (130, False)
     time.sleep(0.5)
     assert not any(map(is_running, workers))
+
+
+def test_patterns_as_windows_passes_them(audit):
+    seat_file("ballots/North", {"A": 60, "B": 40}), seat_file("ballots/South", {"A": 30, "B": 70})
+    write("only.yaml", "ballots: ballots\n")
+    for arguments in (["ballots/*.csv"], ["*.yaml"], ["only.yaml", "--data", "ballots/*.csv"]):
+        assert list(audit.seats(*as_a_shell_would(["count", *arguments]))) == ["North", "South"]
+    audit.text("plan", "only.yaml", "--out", "plan.json")
+    audit.text("sample", "plan.json", "--seed", SEED, "--out", "blank.csv")
+    audit.text("simulate", "plan.json", "--rehearse", "blank.csv", "--out", "all.csv")
+    rows = read_rows("all.csv")
+    write_rows("round1.csv", rows[:5]), write_rows("round2.csv", rows[5:])
+    arguments = as_a_shell_would(["plan.json", "round*.csv", "--seed", SEED])
+    assert audit.json("measure", *arguments)["confirmed"]
+    assert audit.json("proofread", *arguments)["rows"] == len(rows)
+
+
+def test_memory_runs_out_while_working(audit, monkeypatch):
+    def exhaust(*_):
+        raise MemoryError
+
+    monkeypatch.setattr("audit.cli.console.load", exhaust)
+    said = audit.error("count", "demo.yaml")
+    assert said.startswith("Error: Memory ran out.") and "report" not in said
+
+
+def test_memory_runs_out_while_starting():
+    write("numpy.py", "raise ImportError('libx.so: failed to map segment from shared object')")
+    command = [sys.executable, "-m", "audit", "plan", "demo.yaml"]
+    ended = subprocess.run(command, capture_output=True, text=True, env=ENVIRONMENT, check=False)
+    assert (ended.returncode, ended.stderr.count("\n")) == (2, 1)
+    assert ended.stderr.startswith("Error: Memory ran out.")
