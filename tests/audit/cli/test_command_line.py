@@ -110,7 +110,10 @@ def test_ctrl_c_leaves_no_worker_behind():
         ]
         write(f"seats/{seat}.txt", "\n".join([names, "-+-+-", *lines]))
     command = [sys.executable, "-m", "audit", "margins", "seats", "--elect", "0", "--jobs", "2"]
+    # Tests that run in the background ignore Ctrl-C, and a child would inherit that.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
     process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=ENVIRONMENT)
+    signal.signal(signal.SIGINT, before)
     while len(workers := descendants(process.pid)) < 3:  # two workers and a resource tracker
         assert process.poll() is None
         time.sleep(0.05)

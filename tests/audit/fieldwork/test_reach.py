@@ -5,15 +5,14 @@ Bo truly wins Close, and the records elect Al. The bound is the binomial's, at t
 
 import random
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 from scipy.stats import binom
 
 from audit import draw_sample, measure_risk, open_election, plan_audit, save_plan
 from audit.election import model, reach
-from audit.fieldwork.sheet import write_sheet
-from tests.support import read_rows, write, write_rows
+from audit.fieldwork.sheet import blank_row
+from tests.support import write, write_rows
 
 RISK, AUDITS = 0.1, 40
 
@@ -121,9 +120,7 @@ def confirmations(name, method, goal):
     for seed in range(10**20, 10**20 + AUDITS):
         draws, readings = draw_sample(plan, seed), {}
         while draws:
-            Path("sheet.csv").unlink(missing_ok=True)
-            write_sheet(Path("sheet.csv"), draws, plan.steps.sheet_columns)
-            rows = read_rows("sheet.csv")
+            rows = [{column: str(cell) for column, cell in blank_row(d).items()} for d in draws]
             readings |= {(row["seat"], int(row["draw"])): fetch(row, papers) for row in rows}
             verdict = measure_risk(plan, seed, readings)
             draws, confirmed = verdict.next_draws, confirmed + verdict.confirmed

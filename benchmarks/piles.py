@@ -1,0 +1,88 @@
+"""Audits of piles: the time to plan a House, and the papers that they take on true ballots."""
+
+import csv
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from audit import (
+    Election,
+    count_seats,
+    open_election,
+    plan_audit,
+    save_plan,
+    simulate_plan,
+)
+from benchmarks.timing import Line, fastest, memory, ratio, timed
+
+_MOST_PAPERS = {"first-preference": 1_000, "last-round": 1_500, "nothing": 12_000}
+_RUNS = {"majority": 1_000, "seats": 100}
+
+
+def _piles(data: Path) -> Iterator[Line]:
+    folder = data / "aec/2013"
+    (rounds,) = folder.glob("HouseDopByDivisionDownload-*.csv")
+    (count,) = fastest(("audit", "count", "federal.yaml", "--data", rounds, "--json"))
+    plan = timed("audit", "plan", "federal.yaml", "--data", folder, "--goal", "majority", "--json")
+    yield ratio("House of 2013: plan of piles / count", plan, count, 100)
+    yield memory("House of 2013: plan of piles", plan, 2_000)
+    found = "{total_sample:,}, then {expected_sample:,} in {expected_rounds} rounds"
+    yield "  first round, and expected total", found.format(**plan.found), True
+
+
+def _pile_samples(data: Path) -> Iterator[Line]:
+    official = data.resolve() / "nsw2015-official"
+    ballots = {
+        "ballots": str(official / "ballots/*.zip"),
+        "candidates": str(official / "candidates.csv"),
+    }
+    true = open_election(official / "election.yaml")
+    yield from _samples("NSW 2015 tallies", true, None, ("majority", "seats"))
+    yield from _samples("NSW 2015 ballots", true, ballots, ("majority", "seats"))
+    yield from _samples("NSW 2019 tallies", open_election(data / "nsw2019"), None, ("seats",))
+
+
+def _samples(
+    title: str, true: Election, ballots: dict[str, str] | None, goals: tuple[str, ...]
+) -> Iterator[Line]:
+    """Plan on the `ballots`, or else on the tallies alone, and draw from the true papers."""
+    coalitions = {name: list(own) for name, own in true.files.spec.coalitions.items()}
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        source = ballots or {"tallies": str(_write_tallies(true, folder))}
+        for sorted_by, most in _MOST_PAPERS.items():
+            settings = {**source, "sorted_by": sorted_by, "coalitions": coalitions}
+            (folder / "election.yaml").write_text(json.dumps(settings), encoding="utf-8")
+            election = open_election(folder / "election.yaml")
+            for goal in goals:
+                plan = plan_audit(election, goal=goal, method="piles")
+                saved = save_plan(plan, folder / "plan.json")
+                # Ballots that the plan knows are the true ones already, batch by batch.
+                found = simulate_plan(saved, runs=_RUNS[goal], papers=None if ballots else true)
+                target = goal == "majority" and not ballots
+                yield (
+                    f"{title}, {goal}, {sorted_by}" + f", at most {most:,}" * target,
+                    f"{found.mean_sample:,.0f} in {found.mean_rounds:.1f} rounds "
+                    f"(first {plan.total_sample:,}; expected {plan.expected_sample:,})",
+                    found.mean_sample <= most or not target,
+                )
+
+
+def _write_tallies(election: Election, folder: Path) -> Path:
+    """What a hand count would publish: the rounds, and the number of informal papers."""
+    with (path := folder / "tallies.csv").open("w", encoding="utf-8", newline="") as stream:
+        writer = csv.writer(stream)
+        writer.writerow(("seat", "round", "candidate", "party", "tally"))
+        for own in count_seats(election):
+            seat = own.seat
+            writer.writerow((seat.name, 1, "Informal", "", own.informal))
+            writer.writerows(
+                (seat.name, number, seat.candidates[c], seat.parties[c], tally)
+                for number, step in enumerate(own.rounds, 1)
+                for c, tally in step.tallies.items()
+            )
+    return path
+
+
+PARTS = (_piles, _pile_samples)
