@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 
 from audit import open_election
 from audit.cli import app
+from audit.election.load import load
 from tests.support import ROOT
 
 
@@ -123,6 +124,20 @@ class Audit:
 @pytest.fixture
 def audit():
     return Audit()
+
+
+@pytest.fixture
+def read_once(monkeypatch):
+    """For a test that runs many commands on large files, and changes none of them."""
+    read = {}
+
+    def remember(files, progress):
+        if (key := (files.path.resolve(), files.data and files.data.resolve())) not in read:
+            read[key] = load(files, progress)
+        return read[key]
+
+    monkeypatch.setattr("audit.cli.console.load", remember)
+    monkeypatch.setattr("audit.planning.reopen.load", remember)
 
 
 @pytest.fixture

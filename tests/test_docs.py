@@ -51,22 +51,31 @@ def check(audit, examples):
 
 
 @pytest.mark.parametrize(
-    "name", ["README.md", "docs/incidents.md", "docs/formats.md", "docs/room.md"]
+    "name", ["README.md", "docs/incidents.md", "docs/formats.md", "docs/piles.md", "docs/room.md"]
 )
 def test_the_commands_shown(audit, name):
     shutil.copytree(ROOT / "sample_data", "sample_data")
-    check(audit, [example for example in examples_in(name) if "official" not in example[0]])
+    check(audit, [e for e in examples_in(name) if not re.search("official|ivote|Dop", e[0])])
 
 
-def test_the_ivote_example(audit, shared, monkeypatch):
-    monkeypatch.chdir(shared / "data")
-    check(audit, [e for e in examples_in("docs/incidents.md") if "official" in e[0]])
+def test_the_federal_example(audit, shared, monkeypatch):
+    monkeypatch.chdir(shared / "data/aec/2016")
+    check(audit, [e for e in examples_in("README.md") if "Dop" in e[0]])
+
+
+@pytest.mark.slow
+def test_the_ivote_examples(audit, shared):
+    Path("nsw2015-official").symlink_to(shared / "data/nsw2015-official")
+    settings = Path("nsw2015-official/election.yaml").read_text(encoding="utf-8")
+    settings = re.sub(r"(?m)^(ballots|candidates): ", r"\g<0>nsw2015-official/", settings)
+    write("ivote.yaml", f"{settings}paperless: [iVote]\n")
+    check(audit, [e for e in examples_in("docs/incidents.md") if re.search("official|ivote", e[0])])
 
 
 def test_the_walkthrough(audit):
     check(audit, examples_in("docs/walkthrough.md"))
     (pick,) = (r for r in read_rows("round1.csv") if (r["seat"], r["draw"]) == ("Bellwater", "1"))
-    assert (pick["batch"], pick["position"]) == ("E2", "50")
+    assert (pick["batch"], pick["pile"], pick["position"]) == ("E2", "Fay Elmton", "1")
 
 
 def test_the_python_examples():
@@ -99,10 +108,21 @@ def test_the_reference_names_every_option_and_field(audit):
         audit.json("sample", "plan.json", "--seed", SEED, "--out", "1.csv"),
         audit.json("measure", "plan.json", "--seed", SEED),
         audit.json("simulate", "plan.json", "--runs", 1),
+        audit.json("proofread", "plan.json", "1.csv"),
+        audit.json("count", "demo-tallies.yaml"),
+        audit.json("margins", "demo-tallies.yaml", "--proof", "proof.json"),
+        audit.json("verify", "proof.json", "demo-tallies.yaml"),
     ]
     for document in documents:
         entries = [document, *document.get("seats", ()), *document.get("parliament", ())]
         assert {field for entry in entries for field in entry} <= named | {"format"}
+
+
+def test_the_reference_names_every_caution():
+    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "audit").rglob("*.py"))
+    kinds = set(re.findall(r'(?:about|Caution)\(\s*"([a-z-]+)"', source))
+    section = text_of("docs/reference.md").partition("| Kind |")[2].partition("## Plan files")[0]
+    assert kinds == set(re.findall(r"`([a-z][a-z-]+)`", section))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -113,4 +133,6 @@ def test_links_lead_somewhere(page):
         assert target.exists(), name
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [
+                heading.lower().replace(" ", "-").replace("'", "") for heading in headings
+            ]

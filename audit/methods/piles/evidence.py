@@ -180,8 +180,14 @@ class Evidence:
         All of the new set start from the evidence of the weakest of the old.
         """
         drawn = self._sample.drawn
-        weakest = self._weakest(self.below_height(runs & (drawn > self._chosen_at)))
-        again = np.flatnonzero((weakest < self._chosen_on * _FALLEN) | (weakest <= 0))
+        rows = self.below_height(runs & (drawn > self._chosen_at))
+        weakest = self._weakest(rows)
+        # No set does without the lead of the last round, unless another assertion is false too.
+        last = frozenset(self.guess.layout.rounds.rounds[-1])
+        final = np.array([len(last) == 2 and a.standing == last for a in self._assertions], bool)
+        other = self._weakest(rows[~final[self._which[rows]]])
+        fallen = (other == weakest) & (other < self._chosen_on * _FALLEN)
+        again = np.flatnonzero(fallen | (other <= 0))
         sets = {
             run: choose(self.guess, self._challengers, self._sample.of(run), self._noise)
             for run in again.tolist()

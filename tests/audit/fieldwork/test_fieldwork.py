@@ -77,6 +77,7 @@ def test_the_demo_confirms_in_one_round_or_escalates(audit, demo, goal, method):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("goal", ["seats", "majority"])
+@pytest.mark.usefixtures("read_once")
 def test_the_official_nsw_files_confirm_in_one_round_or_escalate(audit, official, goal):
     check_rounds(audit, official, official.files.path, goal, "margin", "Oatley")
 

@@ -120,6 +120,7 @@ def test_an_incident_on_saved_margins():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("read_once")
 def test_nsw_without_ivote(audit, shared):
     """The figures are those of METHODS.md, section 6."""
     folder = shared / "data/nsw2015-official"

@@ -17,6 +17,8 @@ REPORTED = {"AB": 200, "AC": 200, "BA": 150, "BC": 190, "CA": 100, "CB": 60, "DC
 REPORTED[""] = 50
 # C goes out by 20 votes, and A wins by 100. Were B to go out instead, C would win.
 NARROW_EXCLUSION = {"A": 400, "BC": 310, "CA": 150, "CB": 140}
+# C's voters all prefer A, so B's are guessed to put A before C. None does, but C is out first.
+SURPRISE = {"A": 4600, "BC": 4400, "CA": 1000}
 
 
 def rounds_of(papers):

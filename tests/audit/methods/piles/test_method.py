@@ -13,6 +13,7 @@ from tests.audit.methods.piles.counted import (
     FIRST,
     LAST,
     REPORTED,
+    SURPRISE,
     UNSORTED,
     alter,
     audits,
@@ -127,10 +128,6 @@ def test_a_hung_parliament_tests_every_party():
     assert found.confirmed.all() and not found.hand_counted.any()
 
 
-# C's voters all prefer A, so B's are guessed to put A before C. None does, but C is out first.
-SURPRISE = {"A": 4600, "BC": 4400, "CA": 1000}
-
-
 def test_a_right_outcome_is_confirmed_although_a_guessed_assertion_is_false(monkeypatch):
     plan, true = planned({"N": SURPRISE}, FIRST), {"N": piles_of(SURPRISE, FIRST)}
     seat = plan.election.seat("N")
@@ -208,6 +205,7 @@ def test_nsw_files_are_said_to_give_no_place(audit, shared):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("read_once")
 def test_the_house_of_2013(audit, shared):
     data = "--data", shared / "data/aec/2013"
     plan = audit.json("plan", "federal.yaml", *data, "--goal", "majority", "--out", "plan.json")

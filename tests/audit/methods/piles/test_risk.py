@@ -20,6 +20,7 @@ from tests.audit.methods.piles.counted import (
     LAST,
     NARROW_EXCLUSION,
     REPORTED,
+    SURPRISE,
     UNSORTED,
     alter,
     audits,
@@ -75,6 +76,12 @@ def worst_guess():
     return open_plan("plan.json"), true
 
 
+def assertions_changed():
+    """A guessed assertion is false, and when it has been replaced, so is that of the last round."""
+    ballots = {paper: number // 10 for paper, number in SURPRISE.items()}
+    return planned({"N": ballots}, FIRST), {"N": alter(piles_of(ballots, FIRST), 60, "CA", "CB")}
+
+
 def majority():
     """The government holds three seats of three, and two of them are wrong."""
     seats = {"N": REPORTED, "S": REPORTED, "W": NARROW_EXCLUSION}
@@ -92,6 +99,7 @@ WRONG = [
     wrong_exclusion,
     missing_from_the_piles,
     worst_guess,
+    assertions_changed,
     majority,
 ]
 
@@ -114,6 +122,19 @@ def test_ten_thousand_audits_of_a_wrong_outcome(make):
 def test_a_few_audits_of_a_wrong_outcome(make):
     # At a true 5%, more than 12 in 100 has a chance of about 1 in 700.
     assert share_confirmed(make, 100) <= 0.12
+
+
+def test_assertions_really_are_changed_there(monkeypatch):
+    changed, choose_again = [], Evidence.choose_again
+
+    def watched(self, runs):
+        choose_again(self, runs)
+        changed.append(len(np.unique(self._which)) > len(plan.design.checks("N")))
+
+    plan, true = assertions_changed()
+    monkeypatch.setattr(Evidence, "choose_again", watched)
+    audits(plan, true, 50)
+    assert any(changed)
 
 
 def test_the_check_fails_if_papers_beyond_the_piles_are_ignored(monkeypatch):
