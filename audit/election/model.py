@@ -98,6 +98,11 @@ class Seat:
         return bool(self.tallies) or any(isinstance(m, Bounds) for m in self.saved.values())
 
     @property
+    def informal_unknown(self) -> bool:
+        """Whether its `ballots` are only the formal votes of its tallies."""
+        return bool(self.tallies and self.tallies.informal is None and not self.has_manifest)
+
+    @property
     def papers(self) -> int:
         """The ballots that were cast on paper."""
         return self.ballots - self.paperless

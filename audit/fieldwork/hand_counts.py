@@ -96,7 +96,8 @@ def _winner(seat: Seat, tallies: Published, named: HandCount | None, path: Path)
 
 
 def _by_tallies(plan: SavedPlan, seat: Seat, tallies: Published, path: Path) -> HandCount:
-    papers, doubt = plan.design.papers[seat.name], plan.steps.exposure.of(seat)
+    # A count covers the papers that no draw could reach, too.
+    papers, doubt = max(seat.papers, plan.design.papers[seat.name]), plan.steps.exposure.of(seat)
     off = [abs(_over(seat, tallies, papers + n)) for n in (seat.paperless, 0)]
     if seat.paperless and off[0] <= off[1]:
         # The votes that left no paper were added in, and each may have been any other.
@@ -130,7 +131,9 @@ def _by_tallies(plan: SavedPlan, seat: Seat, tallies: Published, path: Path) -> 
 def _over(seat: Seat, tallies: Published, papers: int) -> int:
     """By how many tallies exceed `papers`. Informal ones that they leave out are as reported."""
     informal = tallies.informal
-    if informal is None and seat.contest:
+    if seat.informal_unknown:
+        informal = 0
+    elif informal is None and seat.contest:
         paperless = seat.paperless_ballots.get((), 0) * (papers < seat.ballots)
         informal = seat.contest.ballots.get((), 0) - paperless
     elif informal is None and seat.tallies:

@@ -51,6 +51,5 @@ def _count(seat: Seat) -> SeatCount:
     for step in seat.count.rounds if seat.count else ():
         out = () if step.eliminated is None else (step.eliminated,)
         rounds.append(CountRound(step.tallies, out, step.tied_with))
-    unknown = seat.tallies and seat.tallies.informal is None and not seat.has_manifest
-    informal = None if unknown else seat.ballots - sum(rounds[0].tallies.values())
+    informal = None if seat.informal_unknown else seat.ballots - sum(rounds[0].tallies.values())
     return SeatCount(seat, tuple(rounds), informal)

@@ -60,14 +60,19 @@ def _reconciled(seat: Seat, batches: list[Batch], notices: list[str]) -> Seat:
         )
     if unlisted:
         lacking = join([*map(repr, unlisted)], most=8)
-        notices.append(f"{seat.name}: the manifest lacks {lacking}, so it gives them no papers.")
-    extra = sum(manifest.values()) - seat.papers
+        notices.append(
+            f"{seat.name}: the manifest lacks {lacking}, so their piles are taken as they are."
+        )
+    # A batch that is short in the manifest must not hide another's surplus.
+    batches_hold = (max(manifest.get(name, 0), piled[name]) for name in {*manifest, *piled})
+    extra = sum(batches_hold) - seat.papers
+    short = seat.papers - sum(manifest.values())
     limits.check(batches[0].where, extra, limits.PAPERS_WITHOUT_RECORDS, "papers with no record")
     if extra > 0:
         found = f"{seat.name}: the manifest has {plural(extra, 'paper')} beyond the tallies."
         notices.append(AlsoACaution(found))
-    elif extra:
-        notices.append(f"{seat.name}: the manifest has no paper for {plural(-extra, 'ballot')}.")
+    if short > 0:
+        notices.append(f"{seat.name}: the manifest has no paper for {plural(short, 'ballot')}.")
     return replace(
         seat,
         ballots=seat.ballots + max(0, extra),

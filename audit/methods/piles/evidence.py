@@ -108,6 +108,8 @@ class Evidence:
             start, end = self._counted[rows], drawn[self.run[rows]]
             block = 1 + np.minimum(start // _GROWTH, (places - start) // _TAIL)
             factors = self._odds(rows).log_factors(self.wary)  # fixed before the block is looked at
+            if not np.isfinite(factors).all():
+                raise ArithmeticError(f"a bet in {self.guess.layout.seat.name} is not a number")
             stop = np.minimum(start + block, end)
             self.log[rows] += (self._count(rows, stop) * factors).sum(axis=(1, 2))
             # The assertion is proved once it would hold even if every paper left were the worst.

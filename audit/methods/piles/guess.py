@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from audit.common.errors import AuditError
 from audit.election.model import Seat
+from audit.files.limits import PAPERS_IN_A_SEAT
 from audit.methods.assertions.generator import CountedLeads
 from audit.methods.piles.layout import Layout
 from audit.risk.assertion import Assertion
@@ -59,6 +60,8 @@ class Guess:
 
     def number(self, kind: int, paper: Ranking | None) -> int:
         """The number for this paper, if it is found in this kind of pile."""
+        if not paper and self.layout.formal_only:
+            paper = None
         if paper not in self._numbers:
             self._numbers[paper] = len(self.rankings)
             self.rankings.append(paper)
@@ -159,11 +162,12 @@ def read_guess(seat: Seat, stored: object) -> Ballots:
     """A seat's ballots from a plan's guesses."""
     text = stored.get(seat.name) if isinstance(stored, Mapping) else None
     ballots: dict[Ranking, int] = {}
+    total = 0
     for cell in text.split() if isinstance(text, str) else [""]:
         match = _CELL.fullmatch(cell)
         ranking = tuple(map(int, filter(None, match[2].split(",")))) if match else ()
         valid = len(set(ranking)) == len(ranking) and max(ranking, default=0) < len(seat.candidates)
-        if not (match and valid):
+        if not (match and valid and (total := total + int(match[1])) <= 2 * PAPERS_IN_A_SEAT):
             raise AuditError(f"Its guess at the ballots of {seat.name} is damaged.")
         ballots[ranking] = int(match[1])
     return ballots

@@ -22,7 +22,6 @@ class Layout:
     """A seat's piles, in the order in which the sampler numbers their places.
 
     Sorted papers lie with the first of the `holders` whom they rank; unsorted ones have none.
-    `beyond` is the papers that the seat may have, and that no pile has a place for.
     """
 
     seat: Seat
@@ -40,9 +39,21 @@ class Layout:
         """How many papers there are to draw from."""
         return self.starts[-1]
 
-    @property
+    @cached_property
     def beyond(self) -> int:
-        return max(0, self.seat.papers - self.places)
+        """The papers that the seat may have, and that no pile has a place for."""
+        surplus = Counter({fold(batch): n for batch, n in _manifest(self.seat).items()})
+        by_batch = any(fold(pile.batch) in surplus for pile in self.piles)
+        for pile in self.piles:
+            surplus[fold(pile.batch)] -= pile.papers
+        return max(0, self.seat.papers - self.places, (+surplus).total() * by_batch)
+
+    @cached_property
+    def formal_only(self) -> bool:
+        """Whether nothing counts the informal papers, so that one drawn is in a vote's place."""
+        if self.seat.contest:
+            return not self.seat.contest.ballots.get(()) and not self.seat.has_manifest
+        return self.seat.informal_unknown
 
     def place(self, pick: int) -> tuple[Pile, int]:
         """The pile and the position in it of a pick, which is a number from 1."""
@@ -55,7 +66,12 @@ class Layout:
 
     def name(self, pile: Pile) -> str:
         """What a sheet calls a pile."""
-        return self.seat.candidates[pile.holder] if pile.holder >= 0 else _NAMES[pile.holder]
+        if pile.holder >= 0:
+            return self.seat.candidates[pile.holder]
+        name = _NAMES[pile.holder]
+        while name and fold(name) in map(fold, self.seat.candidates):
+            name += " (no candidate)"
+        return name
 
     def kind(self, pile: Pile) -> int | str:
         """Piles of one kind are expected to hold like papers.
@@ -84,10 +100,7 @@ def lay_out(seat: Seat, sorted_by: str) -> Layout:
             holder = UNSORTED if holders is None else pile.holder
             sizes[pile.batch, holder] += pile.papers * (not pile.paperless)
     elif holders is None and seat.manifest:
-        sizes.update({(batch, UNSORTED): papers for batch, papers in seat.manifest.items()})
-        if seat.records and seat.paperless:  # a manifest may list a batch that has no paper
-            for batch in _batches_with_no_paper(seat):
-                sizes.pop((batch, UNSORTED), None)
+        sizes.update({(batch, UNSORTED): papers for batch, papers in _manifest(seat).items()})
     elif seat.contest:
         for batch, ballots in _by_batch(seat).items():
             own: Counter[int] = Counter()
@@ -131,9 +144,13 @@ def _by_batch(seat: Seat) -> dict[str, Counter[Ranking]]:
     return {batch: +ballots for batch, ballots in found.items() if ballots.total()}
 
 
-def _batches_with_no_paper(seat: Seat) -> list[str]:
-    records = seat.records
-    assert records is not None
-    codes, rows = records.batch.codes, records.on_paper
-    empty = {fold(records.batch.names[code]) for code in np.setdiff1d(codes[~rows], codes[rows])}
-    return [batch for batch in seat.manifest if fold(batch) in empty and not seat.unrecorded]
+def _manifest(seat: Seat) -> dict[str, int]:
+    """The papers of each batch. A manifest may list one that has no paper, with its votes."""
+    votes: Counter[str] = Counter()
+    if (records := seat.records) and seat.paperless:
+        codes, rows = records.batch.codes, records.on_paper
+        for code in np.setdiff1d(codes[~rows], codes[rows]):
+            own = codes == code
+            number = (own if records.weight is None else records.weight[own]).sum()
+            votes[fold(records.batch.names[code])] = int(number)
+    return {batch: n for batch, n in seat.manifest.items() if n != votes[fold(batch)]}

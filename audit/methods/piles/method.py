@@ -12,6 +12,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from audit.common.errors import AuditError
+from audit.common.names import join
 from audit.election.cautions import Caution, about
 from audit.election.model import Election, Seat
 from audit.methods.assertions.checker import check_cover
@@ -152,14 +153,9 @@ class PileMethod(AuditMethod):
         return [
             *about(
                 "informal-unknown",
-                (
-                    own.seat.name
-                    for own in seats
-                    if own.rounds.informal is None and own.seat.tallies
-                    if not own.seat.has_manifest
-                ),
-                "The number of informal papers is not given for {}. They are not audited, so a "
-                "vote that was wrongly set aside would go unseen. Give their piles under 'piles'.",
+                (own.seat.name for own in seats if own.formal_only),
+                "No informal papers are given for {}. Any that there are go unaudited, so a vote "
+                "that was wrongly set aside would not be seen. Give their piles under 'piles'.",
             ),
             *about(
                 "beyond-piles",
@@ -198,23 +194,31 @@ class PileMethod(AuditMethod):
 
     def how_to_fetch(self, draws: Sequence[Draw]) -> list[str]:
         where = "pile" if any(draw.pile for draw in draws) else "batch"
-        lines = [
-            f"Count from the top of the {where} to the position, and take that paper, whatever it "
-            f"shows. If the {where} ends first, it is 'not found': take no other in its place.",
-            "Leave a slip where each paper was, and count a slip as a paper. Put the papers back, "
-            f"and leave every {where} as it lies until the last round is over.",
-        ]
         seats = [self.election.seat(name) for name in dict.fromkeys(d.seat for d in draws)]
-        if where == "batch" and any(
-            not seat.tallies or seat.tallies.informal or seat.manifest for seat in seats
-        ):
-            lines.append("A batch's informal papers are part of it. If kept apart, they come last.")
-        if not all(draw.batch for draw in draws):
-            lines.append(
-                "Where no batch is named, count through the whole seat's bundles, in an order "
-                "that was written down before the seed was rolled."
-            )
-        return lines
+        formal = [seat.name for seat in seats if self._layout(seat).formal_only]
+        blank = [s.name for s in seats if s.records and s.records.lacking == "informal"]
+        lacking = [s.name for s in seats if s.records and s.records.lacking == "not found"]
+        lines = {
+            f"Count from the top of the {where} to the position, and take that paper, whatever it "
+            f"shows. If the {where} ends first, it is 'not found': take no other.": True,
+            f"If a {where} is in several bundles, go through them in an order that was written "
+            "down before the seed was rolled.": True,
+            "A row that names no batch is for all the seat's papers that are in no named batch.": (
+                not all(draw.batch for draw in draws)
+            ),
+            "A batch's informal papers are part of it. If they are kept apart, they come last.": (
+                where == "batch" and len(formal) < len(seats)
+            ),
+            f"In {join(formal, most=8)}, count only the papers that were taken as formal. An "
+            "informal paper counts as not found.": bool(formal),
+            f"In {join(lacking)}, count only the cards that carry the contest.": bool(lacking),
+            f"In {join(blank)}, a card that lacks the contest is counted, as 'informal'.": bool(
+                blank
+            ),
+            "Leave a slip where each paper was, and count a slip as a paper. Put the papers back, "
+            f"and leave every {where} as it lies until the last round is over.": True,
+        }
+        return [line for line, applies in lines.items() if applies]
 
     def start(self, design: Design) -> RunningAudit:
         return self._start(design, 1)
@@ -233,7 +237,8 @@ class PileMethod(AuditMethod):
 
     def discrepancy(self, draw: Draw, paper: Ranking | None) -> str:
         layout = self._layout(self.election.seat(draw.seat))
-        if paper is not None and layout.holder(paper) == draw.expected.holder:
+        counted = paper is not None and (paper or not layout.formal_only)
+        if counted and layout.holder(paper or ()) == draw.expected.holder:
             return ""
         return f"pile: {draw.pile}" if draw.pile else "a paper"
 

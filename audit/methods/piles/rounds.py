@@ -54,6 +54,7 @@ class PileAudit(RunningAudit):
                     # A product hangs on its unluckiest seats, so they bet more warily.
                     how = self.samples[seat], checks[0].test.rate, claim.needed > 1
                     tests[own] = Evidence(guesses[seat], own, assertions, *how)
+        self._to_count = {s: np.full(runs, design.full_count(s)) for s in design.papers}
         self._best: dict[str | None, Floats] = {}
         self._set_heights()
 
@@ -120,23 +121,27 @@ class PileAudit(RunningAudit):
             for seat in claim.checks if going.any() else ():
                 self._test(claim, seat).choose_again(going & ~self.counted[seat])
         finish = self.design.finish
-        sizes = self.round_for(-math.log(finish) if finish else _LATER_MISSES)
+        sizes = self.round_for(-math.log(finish) if finish else _LATER_MISSES, later=True)
         for seat, more in sizes.items():
             # A small sample is a rough guide, so a large one is built up to in steps.
             drawn, papers = self.drawn[seat], self.design.papers[seat]
             most = np.maximum(_MOST_GROWTH * drawn, _SMALL_ROUND)
             stepwise = (drawn > 0) & (drawn + most < papers / 4)
             more[stepwise] = np.minimum(more, most)[stepwise]
+            self._to_count[seat] |= (more > 0) & (drawn + more >= papers)
+            awaited = self._to_count[seat] & (more > 0)
+            more[awaited] = np.maximum(papers - drawn, 1)[awaited]
         return sizes
 
-    def round_for(self, misses: float) -> Sizes:
+    def round_for(self, misses: float, later: bool = False) -> Sizes:
         """The round that is expected to leave about so many seats short.
 
         A seat's chance of falling short is in step with its cost, so cheap ones are made sure of.
         """
         outlooks = [(c, _Outlook(self, c, self._test)) for c in self.design.claims]
         plain = self._sizes(outlooks, None)
-        cost = np.sum(list(plain.values()), axis=0)
+        # Sizes must not depend on whether a hand count that was asked for has come in yet.
+        cost = np.sum([n * ~(self._to_count[s] & later) for s, n in plain.items()], axis=0)
         if not self.design.finish:  # late in a long audit, papers are cheap beside another round
             cost = np.maximum(cost, np.sum(list(self.drawn.values()), axis=0) * _LATE)
         return self._sizes(outlooks, misses / np.maximum(cost, 1))

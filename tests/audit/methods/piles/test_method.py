@@ -9,6 +9,7 @@ import pytest
 
 from audit import Incident, draw_sample, open_election, open_plan, plan_audit, save_plan
 from audit.methods.piles.evidence import Evidence
+from tests.audit.election.formats.vendors.test_auditing import EVERY_CARD, OWN_CARDS, council
 from tests.audit.methods.piles.counted import (
     FIRST,
     LAST,
@@ -99,6 +100,27 @@ def test_totals_by_ranking_can_be_audited():
     assert len(draw_sample(plan, SEED)) == plan.total_sample < 20
 
 
+def test_a_candidate_may_have_a_piles_name():
+    write("N.blt", '2 1\n300 1 0\n100 2 0\n5 0\n0\n"Ada"\n"Informal"\n"N"\n')
+    plan = saved("ballots: N.blt\nsorted_by: first-preference\n", method="piles")
+    assert sorted(n for (_, pile), n in places(plan, "N").items()) == [5, 100, 300]
+    assert len({pile.casefold() for _, pile in places(plan, "N")}) == 3
+
+
+@pytest.mark.parametrize(
+    ("manifest", "said"),
+    [
+        ({}, "count only the cards that carry the contest"),
+        (OWN_CARDS, "count only the cards that carry the contest"),
+        (EVERY_CARD, "a card that lacks the contest is counted, as 'informal'"),
+    ],
+)
+def test_the_sheet_says_which_cards_to_count(manifest, said):
+    council(manifest)
+    plan = save_plan(plan_audit(open_election("e.yaml"), method="piles"), "plan.json")
+    assert said in " ".join(plan.steps.how_to_fetch(draw_sample(plan, SEED)))
+
+
 def test_paperless_votes_and_incidents():
     source = election({"N": REPORTED, "S": REPORTED}, LAST)
     incidents = {"N": Incident(changed=10, missing=4), "S": Incident(changed=40)}
@@ -156,6 +178,7 @@ def test_a_right_outcome_is_confirmed_although_an_exclusion_was_wrong():
     [
         (lambda plan: plan["claims"][0]["seats"][0]["tests"].pop(), "do not rule out a win"),
         (lambda plan: plan["guesses"].update(N="5:0,9"), "guess at the ballots of N is damaged"),
+        (lambda plan: plan["guesses"].update(N="999999999:0"), "ballots of N is damaged"),
         (lambda plan: plan.pop("guesses"), "guess at the ballots of N is damaged"),
         (lambda plan: plan.update(papers={"N": 900}), "does not draw from all the papers"),
         (lambda plan: plan["procedure"].update(test="piles/2"), "does not know the plan's format"),

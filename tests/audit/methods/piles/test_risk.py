@@ -11,7 +11,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from audit import draw_sample, measure_risk, open_plan
+from audit import (
+    AuditError,
+    draw_sample,
+    measure_risk,
+    open_election,
+    open_plan,
+    plan_audit,
+    save_plan,
+)
 from audit.methods.piles.evidence import Evidence
 from audit.methods.piles.layout import Layout
 from audit.risk.simulation import run_rounds
@@ -24,12 +32,14 @@ from tests.audit.methods.piles.counted import (
     UNSORTED,
     alter,
     audits,
+    election,
     fetch,
     numbered,
     piles_of,
     planned,
     true_winners,
 )
+from tests.support import read_rows, write, write_rows
 
 
 def in_the_wrong_pile(sorted_by=LAST):
@@ -148,7 +158,7 @@ def test_the_check_fails_if_the_test_asks_too_little(monkeypatch):
     assert share_confirmed(later_preferences_miscounted, 300) > 0.1
 
 
-def audit_by_hand(plan, true, seed):
+def audit_by_hand(plan, true, seed, counts=None):
     """One audit through the public functions, as far as its verdict or a hand count."""
     readings, draws = {}, draw_sample(plan, seed)
     while True:
@@ -156,9 +166,21 @@ def audit_by_hand(plan, true, seed):
             paper = fetch(true[draw.seat], draw.batch, draw.pile, draw.position)
             said = "not found" if paper is None else " > ".join(paper) or "informal"
             readings[draw.seat, draw.draw] = said
-        verdict = measure_risk(plan, seed, readings)
+        verdict = measure_risk(plan, seed, readings, counts)
         if not (draws := verdict.next_draws):
             return verdict
+
+
+def test_later_rounds_do_not_wait_on_another_seats_hand_count():
+    seats = {"N": {paper: 20 * n for paper, n in REPORTED.items()}, "T": {"A": 20001, "B": 20000}}
+    plan, true = planned(seats, UNSORTED), {"N": piles_of(seats["N"], UNSORTED)}
+    rounds = []
+    for seed in range(10**20, 10**20 + 4):
+        before, after = (audit_by_hand(plan, true, seed, counts) for counts in ({}, {"T": "A"}))
+        assert (before.hand_counts_due, after.confirmed) == (("T",), True)
+        assert [r.papers for r in before.history] == [r.papers for r in after.history]
+        rounds.append(after.rounds)
+    assert max(rounds) > 1
 
 
 def test_swapped_totals_end_in_a_hand_count():
@@ -220,3 +242,34 @@ def test_a_tiny_parliament_in_every_order(sorted_by, step):
     true = {seat: alter(piles_of(ballots, sorted_by), 2, "A", "B") for seat in "NS"}
     assert (claim.needed, true_winners(plan, true)) == (2, {"N": 1, "S": 1})
     assert 0 < every_order(plan, true, step) <= 0.3
+
+
+def test_a_batch_that_the_manifest_lacks_hides_no_other_surplus():
+    """The Hall issued 90 papers that are in no pile, and the School's row was forgotten."""
+    source = election({"N": REPORTED}, FIRST, issued=90)
+    write_rows("manifest.csv", [r for r in read_rows("manifest.csv") if r["batch"] == "Hall"])
+    plan = plan_audit(open_election(source))
+    assert plan.design.full_count("N") and "beyond-piles" in [c.kind for c in plan.cautions]
+
+
+def test_informal_papers_that_nothing_counts_push_no_vote_out_of_reach():
+    """B wins by 540 to 460. Two hundred informal papers are mixed in, and B's lie last."""
+    write("N.csv", "candidate,round 1\nA,560\nB,440\n")
+    plan = save_plan(plan_audit(open_election("N.csv")), "plan.json")
+    true = {"N": {("", ""): ["A"] * 460 + [""] * 200 + ["B"] * 540}}
+    assert audits(plan, true, 200).confirmed.mean() <= 0.05
+    assert "count only the papers that were taken as formal" in " ".join(
+        plan.steps.how_to_fetch(draw_sample(plan, 10**20))
+    )
+
+
+def test_a_hand_count_must_cover_the_papers_beyond_the_piles():
+    plan = planned({"N": {"A": 2510, "B": 2490}}, FIRST, issued=40)
+
+    def counted(for_b):
+        tallies = write("count.csv", f"seat,round,candidate,tally\nN,1,A,2510\nN,1,B,{for_b}\n")
+        return measure_risk(plan, 10**20, {}, tallies=[tallies])
+
+    with pytest.raises(AuditError, match="5,040 papers"):
+        counted(2490)
+    assert counted(2530).overturned == ("N",)
