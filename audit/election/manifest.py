@@ -42,6 +42,7 @@ _COLUMNS = {
         *("ofballots", "ofballotcards", "numberofballotcards", "totalballots", "size"),
         *("cards", "numberofcards", "cardcount", "totalpapers", "totalcards", "papercount"),
         "recordid",  # Colorado goes by the order of the columns, and one county heads it so
+        *("ballotpapers", "papersissued", "ballotsissued", "ballotpapersissued", "issued"),
     ),
 }
 

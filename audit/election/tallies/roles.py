@@ -11,13 +11,17 @@ from audit.election.tallies import aec, aec_piles, holds_tallies, rctab
 from audit.files.archive import DAMAGED, Unpacker
 from audit.files.grid import Grid, read_grids
 from audit.files.source import Source, read_source
-from audit.files.table import SEAT_HEADINGS, find_header
+from audit.files.table import BATCH_HEADINGS, PLACE_HEADINGS, SEAT_HEADINGS, find_header
 
 PILE_COLUMNS = {
     "seat": SEAT_HEADINGS,
-    "batch": ("batchname", "batchid", "pollingplace", "pollingplacename", "booth"),
+    "batch": (
+        *("batchname", "batchid", "pollingplace", "pollingplacename", "booth"),
+        *BATCH_HEADINGS,
+        *PLACE_HEADINGS,
+    ),
     "pile": ("candidate", "candidatename"),
-    "papers": ("ballots", "votes", "count", "numberofpapers", "numberofballots"),
+    "papers": ("ballots", "votes", "count", "numberofpapers", "numberofballots", "ballotpapers"),
 }
 UNUSED = "unused"
 """In place of a role, for the AEC's other downloads."""
