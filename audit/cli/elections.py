@@ -160,13 +160,14 @@ def check(
 
 def init(
     path: Annotated[
-        Path, typer.Argument(metavar="PATH", help="A ballot file, or a folder or archive of them.")
+        Path,
+        typer.Argument(metavar="PATH", help="A file, folder or archive of ballots or tallies."),
     ],
     out: Annotated[
         Path, typer.Option(metavar="FOLDER", help="Where to write the two files.")
     ] = Path(),
 ) -> None:
-    """Draft an election file and a candidates table from ballot files.
+    """Draft an election file and a candidates table from ballots or tallies.
 
     Example: audit init ballots
     """
@@ -174,12 +175,13 @@ def init(
         loaded = read_election(path, None, work)
     if loaded.files.paths("election"):
         problem = "this is an election file already, and is never overwritten."
-        raise InputError(loaded.files.path, f"{problem} Edit it, or give ballot files.")
+        raise InputError(loaded.files.path, f"{problem} Edit it, or give ballots or tallies.")
     election_file, table = write_draft(loaded, out)
     typer.echo(f"Wrote {election_file} and {table}.")
-    typer.echo(
-        "Fill in the parties in the table and the coalitions in the election file, then run:"
-    )
+    if not any(seat.party for seat in loaded.seats):
+        typer.echo("Fill in the parties in the table.")
+    piles = " and how the papers lie" * (not any(seat.contest for seat in loaded.seats))
+    typer.echo(f"In the election file, give any coalitions{piles}. Then run:")
     typer.echo(f"audit plan {election_file}")
 
 

@@ -67,7 +67,7 @@ def plan(
     csv: options.Csv = None,
     html: options.Html = None,
 ) -> None:
-    """How many ballots must be examined in each electorate?
+    """How many papers must be examined in each seat?
 
     Example: audit plan --risk 0.05 nsw2015.yaml
     """

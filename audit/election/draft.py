@@ -1,4 +1,4 @@
-"""Draft an election file and a candidates table from ballot files."""
+"""Draft an election file and a candidates table from ballots or tallies."""
 
 import os
 from pathlib import Path
@@ -13,10 +13,11 @@ version: 1
 name: {name}
 {key}: {ballots}
 
-# Fill in the party column of this table. Leave it empty for an independent.
+# Fill in the party column of this table. Leave it empty for an independent. Add a 'box' column,
+# each candidate's place on the paper from 1, and the boards can copy a paper's numbers as they are.
 candidates: candidates.csv
 
-# If a ballot file is lost, this stops the majority from moving unseen.
+# If a file is lost, this stops the majority from moving unseen.
 seat_count: {seat_count}
 # majority: {majority}
 
@@ -24,8 +25,7 @@ seat_count: {seat_count}
 # coalitions:
 #   Government: [PARTY1, PARTY2]
 
-# How many papers each batch holds, counted apart from the records: seat, batch, papers.
-# manifest: manifest.csv
+{papers}
 
 # How unclear marks are read. Set these to match the law of the election, or replace them with
 # 'rules: {{preset: nsw}}', or federal, victoria, western-australia or colorado.
@@ -43,6 +43,18 @@ rules:
 # tie_breaks:
 #   {seat}: [{winner}]
 """
+_RECORDS = """\
+# How many papers each batch holds, counted apart from the records: seat, batch, papers.
+# manifest: manifest.csv"""
+_PILES = """\
+# How the papers lie on the day of the audit. Sorted papers make a smaller sample.
+sorted_by: nothing               # or first-preference, or last-round
+
+# The piles of each polling place: seat, batch, pile, papers. A pile is a candidate, or informal.
+# piles: piles.csv
+
+# How many papers were issued for each batch: seat, batch, papers.
+# manifest: manifest.csv"""
 
 
 def write_draft(election: Election, folder: Path) -> list[Path]:
@@ -57,10 +69,11 @@ def write_draft(election: Election, folder: Path) -> list[Path]:
         ballots = Path(os.path.relpath(ballots, folder.resolve()))
     except ValueError:  # on another Windows drive
         ballots = ballots.absolute()
-    first = election.seats[0]
+    first, has_ballots = election.seats[0], any(seat.contest for seat in election.seats)
     text = _ELECTION_FILE.format(
         name=_quoted(election.name),
-        key="ballots" if any(seat.contest for seat in election.seats) else "tallies",
+        key="ballots" if has_ballots else "tallies",
+        papers=_RECORDS if has_ballots else _PILES,
         ballots=_quoted(ballots.as_posix()),
         seat_count=len(election.seats),
         majority=election.majority,

@@ -67,7 +67,8 @@ def with_piles(
         )
     if paths and (bare := [s.name for s in seats if s.challengers and s.name not in piled]):
         which = join(bare, most=8) if piled else "any seat"
-        notices.append(f"There are no piles sorted by {files.spec.sorted_by} for {which}.")
+        sorting = f" sorted by {files.spec.sorted_by}" * (files.spec.sorted_by in (FIRST, LAST))
+        notices.append(f"No file gives the polling places' piles{sorting} for {which}.")
     if files.spec.paperless and not any(seat.contest for seat in seats):
         if not piled:
             problem = "tallies do not say which channel each vote came through."

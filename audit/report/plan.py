@@ -18,6 +18,12 @@ PAPER_TRAIL = (
     "The paper trail is trustworthy: the papers are those that the voters cast, and none has been "
     "added, lost or altered since."
 )
+_SORTING = {
+    "first-preference": "The papers lie in piles by first preference ('sorted_by').",
+    "last-round": "The papers lie in piles by who held them in the last round ('sorted_by').",
+    "nothing": "The papers are not sorted by candidate. If they are, say how under 'sorted_by' in "
+    "the election file: the sample is then smaller.",
+}
 
 
 def plan_report(plan: Plan, shown_seat: str | None = None) -> Report:
@@ -159,6 +165,8 @@ def _error_rates(plan: Plan) -> list[str]:
 
 def _assumptions(plan: Plan) -> list[str]:
     points = [PAPER_TRAIL, *plan.steps.assumptions]
+    if not plan.steps.compares_records:
+        points.insert(1, _SORTING[plan.election.files.spec.sorted_by])
     cause = "Discrepancies" if plan.steps.compares_records else "Chance, and miscounted papers,"
     points.append(f"These samples are a first round. {cause} can add more.")
     if plan.goal is Goal.MAJORITY:
