@@ -143,7 +143,9 @@ def check_rounds(raw: RawRounds, notices: list[str], draw: Sequence[str] = ()) -
 def _standing(raw: RawRounds) -> dict[int, dict[Candidate, int]]:
     """The tallies of those who stand, in each round that differs from the one before."""
     if not raw.rounds:
-        raise InputError(raw.label, f"{raw.name} has no tallies. Add them, or remove the seat.")
+        alone = len(raw.candidates) == 1
+        cure = "If it was uncontested, give its candidate 0." if alone else "Add them."
+        raise InputError(raw.label, f"{raw.name} has no tallies. {cure}")
     (start, first), *later = sorted(raw.rounds.items())
     if start > 1:
         raise raw.error(start, "the rounds before it are missing, and first preferences with them.")
