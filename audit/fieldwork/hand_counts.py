@@ -53,6 +53,9 @@ def enter_counts(
     for path in files:
         from audit.election.tallies.seats import read_tallies_for
 
+        if path.resolve() in (item.path.resolve() for item in plan.election.inputs):
+            problem = "this is the reported result, which cannot confirm itself."
+            raise InputError(path, f"{problem} Give the tallies of a new count.")
         listed = partial(_listed, plan, path)
         for name, tallies in read_tallies_for(path, plan.election, notices, listed).items():
             named = counts.get(name)

@@ -17,7 +17,7 @@ from audit.fieldwork.draws import draw_papers, verified
 from audit.fieldwork.hand_counts import HandCount, count_cautions, enter_counts
 from audit.fieldwork.readings import Reading, gaps, read_papers, refuse
 from audit.fieldwork.replay import Discrepancy, Replay, Round
-from audit.fieldwork.sheet import Problem, SheetRow, read_sheets
+from audit.fieldwork.sheet import Problem, SheetRow, absent_boards, read_sheets
 from audit.files.table import Entry
 from audit.methods.base import Draw
 from audit.planning.cautions import left_out
@@ -106,12 +106,22 @@ def measure_risk(
     counts = enter_counts(plan, hand_counts or {}, _paths(tallies), notices)
     rows, source = _rows(election, readings, notices)
     found = read_papers(plan, seed, rows, notices)
+    absent = absent_boards(rows)
+    no_sheet = (
+        f"{source}: the sheet of board {join(absent, most=8)} is not here. Give every board's."
+    )
     if found.problems:
-        refuse(problem.message for problem in (*found.problems, *gaps(plan, rows, source)))
+        lacking = [no_sheet] if absent else [gap.message for gap in gaps(plan, rows, source)]
+        refuse([*(problem.message for problem in found.problems), *lacking])
     papers = found.readings
     winners = {seat: count.holder for seat, count in counts.items()}
     replay = Replay(plan, seed, papers, winners, source)
-    due, audit = replay.run(), replay.audit
+    try:
+        due, audit = replay.run(), replay.audit
+    except AuditError as error:
+        if absent:  # one line says more than one for each of that board's rows
+            raise AuditError(f"{no_sheet}\n{str(error).splitlines()[0]}") from None
+        raise
     verdicts = [_judge(claim, audit, election, winners) for claim in design.claims]
     evidence = min((e for e, _ in verdicts), default=0 if design.abandoned else np.inf)
     overturned = [name for _, name in verdicts if name]

@@ -69,6 +69,13 @@ class Reader:
             if fold(marked[1]) in self._known:
                 raise InputError(where, f"{marked[1]} is listed. Take out '(unlisted)'.")
             return UNLISTED
+        for between in ("[,;]", r"[,;\s]"):
+            parts = [bare(part) for part in re.split(between, name) if part.strip()]
+            if len({c for part in parts for c in self._loosely.get(part, [])}) > 1 and all(
+                part in self._loosely for part in parts
+            ):
+                problem = f"'{name[:60]}' names several candidates."
+                raise InputError(where, f"{problem} In a ranking, put > between them.")
         problem = f"'{name[:60]}' is not a candidate in {self._seat.name}. {suggest(name, names)}"
         unlisted = f"For someone who stood but is in no record, write '{name[:60]} (unlisted)'."
         raise InputError(where, f"{problem} {hint} {unlisted}".replace("  ", " "))

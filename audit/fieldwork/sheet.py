@@ -1,7 +1,7 @@
 """The sheet: written blank in the order of fetching, and read back as a spreadsheet saved it."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count, takewhile
 from pathlib import Path
@@ -10,7 +10,7 @@ from audit.common.errors import InputError, blame
 from audit.common.names import fold, heading
 from audit.election.model import Election
 from audit.files.numbers import as_whole
-from audit.files.source import read_source
+from audit.files.source import Source, read_source
 from audit.files.table import Entry, read_table
 from audit.files.write import csv_bytes, write_whole, xlsx_bytes
 from audit.methods.base import Draw
@@ -142,7 +142,7 @@ def read_sheets(
     columns = _COLUMNS | dict.fromkeys(map(box_column, range(1, most + 1)), ())
     seen: dict[tuple[str, int], str] = {}
     rows: list[SheetRow | Problem] = []
-    for source in map(read_source, paths):
+    for source in _sources(paths):
         for entry in read_table(source, columns, _REQUIRED):
             if entry.is_total or not any(entry[c] for c in ("draw", "observed", "position")):
                 notices.append(f"{entry.where} names no paper, and was not read.")
@@ -160,6 +160,27 @@ def read_sheets(
                 rows.append(Problem(seat or name, as_whole(entry["draw"]), str(error)))
         notices += source.notices
     return rows
+
+
+def _sources(paths: Iterable[Path]) -> Iterator[Source]:
+    given = set()
+    for path in paths:
+        source = read_source(path)
+        if path.resolve() in given:
+            raise InputError(path, "this sheet is given twice. Give it once.")
+        if source.data[:15].lower() == b"<!doctype html>":
+            cure = "A board's page saves one among the browser's downloads: give that."
+            raise InputError(path, f"this is a page, and not a sheet. {cure}")
+        given.add(path.resolve())
+        yield source
+
+
+def absent_boards(rows: Iterable[SheetRow | Problem]) -> list[str]:
+    """The boards that shared the work of these rows, and have none among them."""
+    there = {row.entry["board"] for row in rows if isinstance(row, SheetRow)}
+    sizes = {int(m[1]) for label in there if (m := re.fullmatch(r"\d+ of (\d{1,4})", label))}
+    labels = (f"{number} of {size}" for size in sorted(sizes) for number in range(1, size + 1))
+    return [label for label in labels if label not in there]
 
 
 def _check_row(row: SheetRow, twin: str | None) -> None:

@@ -218,8 +218,10 @@ def read_plan(path: str | os.PathLike[str]) -> StoredPlan:
     cure = "Write one with `audit plan ELECTION --out plan.json`, or use the published copy."
     try:
         document = json.loads(source.text)
-    except (ValueError, RecursionError):
+    except (ValueError, RecursionError, InputError):
         document = None
+    if document is None and Path(path).suffix.lower() in (".csv", ".xlsx"):
+        raise InputError(path, "this is not a plan file. Give the plan first, and then any sheets.")
     stated = str(document.get("format")) if isinstance(document, dict) else ""
     if not stated.startswith("audit-plan/") or "claims" not in document:
         raise InputError(path, f"this is not a whole plan file. {cure}")
