@@ -25,7 +25,7 @@ from margins.contest import Candidates
 FLOOR = 0.1
 """Where seats are multiplied, each brings FLOOR + (1 - FLOOR)·E, so that no one sinks the rest."""
 
-# These were chosen by simulation, on NSW 2015 and a fictional parliament.
+# These were chosen by simulation, mainly on NSW 2015.
 FIRST_MISSES = 3.0  # how many seats the first round may be expected to leave short
 _LATER_MISSES = 0.3
 _LATE = 0.15  # a round is never priced as if it were smaller than this share of those before
