@@ -31,7 +31,7 @@ def examples_in(name):
 
 
 def run(audit, command):
-    match shlex.split(command.removeprefix("pip install . && ")):
+    match shlex.split(command.rpartition("pip install . && ")[2]):
         case ["audit", *arguments]:
             return audit.text(*arguments)
         case ["printf", text, "|", "sha256sum"]:
