@@ -9,7 +9,7 @@ from audit.common.errors import AuditError, InputError
 from audit.common.names import join
 from audit.fieldwork.draws import draw_papers
 from audit.fieldwork.reading import Reader, write_reading
-from audit.fieldwork.sheet import REHEARSAL, Problem, SheetRow
+from audit.fieldwork.sheet import REHEARSAL, REHEARSAL_OF_PILES, Problem, SheetRow
 from audit.methods.base import Draw
 from audit.planning.saved import SavedPlan
 from audit.risk.running import UNLISTED
@@ -144,6 +144,6 @@ def _reading(plan: SavedPlan, reader: Reader, row: SheetRow, draw: Draw | None) 
     if unfetched or unlisted:
         paper = None
     observed = write_reading(plan.election.seat(row.seat), paper)
-    note = "" if entry["note"] in (REHEARSAL, unfetched) else entry["note"]
+    note = "" if entry["note"] in (REHEARSAL, REHEARSAL_OF_PILES, unfetched) else entry["note"]
     said = entry["observed"] if unlisted else observed
     return Reading(entry.where, paper, said, note, unlisted, overruled, marks, entry["read_by"])

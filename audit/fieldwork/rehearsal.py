@@ -6,7 +6,14 @@ from pathlib import Path
 from audit.common.errors import AuditError, InputError
 from audit.fieldwork.reading import write_reading
 from audit.fieldwork.readings import refuse
-from audit.fieldwork.sheet import REHEARSAL, Problem, SheetRow, read_sheets, write_rows
+from audit.fieldwork.sheet import (
+    REHEARSAL,
+    REHEARSAL_OF_PILES,
+    Problem,
+    SheetRow,
+    read_sheets,
+    write_rows,
+)
 from audit.planning.saved import SavedPlan
 
 
@@ -15,6 +22,7 @@ def rehearse(plan: SavedPlan, blank: Path, filled: Path, error_rate: float, seed
 
     With chance `error_rate`, a paper is given the ranking of another in its seat that differs.
     """
+    note = REHEARSAL if plan.steps.compares_records else REHEARSAL_OF_PILES
     rng, rows = random.Random(seed), []
     given = read_sheets([blank], plan.election, [])
     refuse(row.message for row in given if isinstance(row, Problem))
@@ -31,6 +39,6 @@ def rehearse(plan: SavedPlan, blank: Path, filled: Path, error_rate: float, seed
             others = {r: n for r, n in ballots.items() if r != paper and n} or {(): 1}
             paper = rng.choices(list(others), list(others.values()))[0]
         observed = entry["observed"] or write_reading(seat, paper) * (not any(row.boxes))
-        rows.append({**entry.cells, "observed": observed, "note": REHEARSAL})
+        rows.append({**entry.cells, "observed": observed, "note": note})
     write_rows(filled, rows, plan.steps.sheet_columns)
     return len(rows)

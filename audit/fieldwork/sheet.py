@@ -18,6 +18,7 @@ from audit.methods.base import Draw
 HEADER = ("seat", "draw", "batch", "position", "ballot_id", "observed", "note")
 NOT_FOUND = "not found"
 REHEARSAL = "rehearsal: copied from the records, not read from paper"
+REHEARSAL_OF_PILES = "rehearsal: made up by the program, not read from paper"
 
 _COLUMNS = dict.fromkeys((*HEADER, "pile", "find_by", "board", "read_by"), ())
 _REQUIRED = ("seat", "draw", "position", "observed")

@@ -11,8 +11,9 @@ from audit.common.work import Work
 from audit.election.model import Election, Seat
 from audit.survey.margins import Answers, Questions, answer
 from margins import Change, Contest, Kind, Margin
+from margins.contest import Candidates
 from margins.incident import Incident, shortfall
-from margins.published import Bounds, find_bounds
+from margins.published import Bounds, Published, find_bounds
 from margins.search import find_margins
 
 
@@ -30,6 +31,16 @@ class Exposure:
     def toll(self, seat: Seat) -> int:
         """The most that it can take from a lead counted on the papers alone."""
         return self.of(seat).size + self.of(seat).changed
+
+    def is_beyond_reach(self, seat: Seat, rounds: Published) -> bool:
+        """Whether a seat's rounds, paperless votes included, prove that doubt cannot change it."""
+        return not self.of(seat).size or self._left(seat, rounds, seat.challengers).lower > 0
+
+    def _left(self, seat: Seat, rounds: Published, targets: Candidates) -> Bounds:
+        known = self.incidents.get(seat.name, Incident())
+        found = find_bounds(rounds, [targets], known.in_changed_ballots)[targets]
+        # The rounds hold the paperless votes, any of which may have been changed.
+        return Bounds(max(0, found.lower - known.changed - seat.paperless), found.upper)
 
     def margins(
         self, election: Election, questions: Questions, plain: Answers, work: Work
@@ -54,12 +65,8 @@ class Exposure:
                 }
                 continue
             if seat.tallies:
-                # The tallies hold the paperless votes, any of which may have been changed.
-                cost = replace(doubt, missing=doubt.missing - seat.paperless).in_changed_ballots
-                bounds = find_bounds(seat.tallies, questions[seat.name], cost)
                 left[seat.name] = {
-                    targets: Bounds(max(0, b.lower - doubt.changed - seat.paperless), b.upper)
-                    for targets, b in bounds.items()
+                    t: self._left(seat, seat.tallies, t) for t in questions[seat.name]
                 }
                 continue
             # Without ballots each is taken as a changed one: see 'What saved margins prove'.

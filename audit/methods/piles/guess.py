@@ -44,9 +44,13 @@ class Prospect:
 
 
 class Guess:
-    """One seat's guess. A paper is known by one number: its kind of pile, and its ranking."""
+    """One seat's guess. A paper is known by one number: its kind of pile, and its ranking.
 
-    def __init__(self, layout: Layout, ballots: Ballots, toll: int) -> None:
+    `count_settles` unless votes in doubt could overturn a hand count that came out as reported.
+    """
+
+    def __init__(self, layout: Layout, ballots: Ballots, toll: int, count_settles: bool) -> None:
+        self.count_settles = count_settles
         self.layout, self.ballots, self.toll = layout, ballots, toll + layout.beyond
         sizes: Counter[int | str] = Counter()
         for pile in layout.piles:

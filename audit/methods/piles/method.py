@@ -97,7 +97,8 @@ class PileMethod(AuditMethod):
             else:
                 informal = (layout.rounds.informal or 0) + seat.unrecorded
                 ballots = guess_ballots(replace(layout.rounds, informal=informal))
-            self._guesses[name] = Guess(layout, ballots, self.exposure.toll(seat))
+            settles = self.exposure.is_beyond_reach(seat, layout.rounds)
+            self._guesses[name] = Guess(layout, ballots, self.exposure.toll(seat), settles)
         return self._guesses[name]
 
     def _start(self, design: Design, runs: int) -> PileAudit:

@@ -33,6 +33,7 @@ _CUSHION = 0.1  # log evidence to aim for beyond the limit, where seats are mult
 _MOST_GROWTH = 3  # a round adds at most so many times a seat's sample ...
 _SMALL_ROUND = 200  # ... or so many papers, while the sample is small
 _WORTH_COUNTING = 0.9  # a seat that needs this share of the papers left is counted by hand
+_HOPELESS = 0.999
 _PESSIMISM = 0.5  # standard errors taken off a lead that is in doubt
 
 _SPARES = np.linspace(3.5, -1, 46)
@@ -184,6 +185,7 @@ class _Outlook:
         papers = audit.design.papers
         self._left = np.transpose([papers[s] - audit.drawn[s][going] for s in claim.checks])
         self._untested = np.array([not len(test(claim, seat).run) for seat in claim.checks])
+        self._settles = np.array([test(claim, s).guess.count_settles for s in claim.checks])
         parts = [np.zeros((5, 0))]
         for column, seat in enumerate(claim.checks):
             own = test(claim, seat)
@@ -223,4 +225,9 @@ class _Outlook:
         share = noisy * share / (1 + share) - (1 - noisy) * np.expm1(-share * (1 + share / 4))
         most = np.where(self._untested, 1, np.zeros(left.shape))
         np.maximum.at(most, self._cell, share)
-        return np.asarray(left * np.where(most < _WORTH_COUNTING, most, 1))
+        # Where a hand count could not uphold the seat, sampling goes on while there is any hope.
+        drawn = np.where(
+            self._settles, left * most, np.minimum(np.maximum(left - 1, 1), left * most)
+        )
+        by_hand = most >= np.where(self._settles, _WORTH_COUNTING, _HOPELESS)
+        return np.asarray(np.where(by_hand, left, drawn))

@@ -136,6 +136,16 @@ def test_paperless_votes_and_incidents():
     assert min(check.test.margin for check in plan.design.checks("N")) == (130 - 30) / 2
 
 
+def test_a_seat_is_not_sent_to_a_hand_count_that_could_not_settle_it():
+    """Tallies cannot rule out C, who is 20 from overtaking B. The guess has A beat C by far."""
+    source = election({"N": {"A": 480, "BA": 270, "CB": 250}}, UNSORTED)
+    rounds = "N,1,A,480\nN,1,B,270\nN,1,C,250\nN,2,A,530\nN,2,B,470\n"
+    write("tallies.csv", f"seat,round,candidate,tally\n{rounds}")
+    plan = plan_audit(open_election(source), incidents={"N": Incident(missing=45)}, finish=0.9)
+    assert (plan.seats[0].margin.lower, plan.seats[0].auditable) == (0, True)
+    assert 900 < plan.total_sample < 1000
+
+
 def test_a_tie_is_counted_by_hand():
     write("N.csv", "candidate,round 1\nAda,50\nBen,50\n")
     assert saved("tallies: N.csv\n").design.full_count("N")
