@@ -30,6 +30,7 @@ from audit.election.rules import SKIPPED, Marks, is_write_in
 
 _TOO_MANY_FOR_CHANCE = 30  # papers, in two parts with just the same votes
 _PART = re.compile(r"(?i)(sheet|part|page|batch|box|bundle|precinct|day)[ _#-]*(\d+|\b[a-z])")
+_COPY = re.compile(r"(?i)^copy of |(?:[ -]+copy(?: \d+)?| ?\(\d{1,2}\)| \(copy\)){1,3}$")
 _LIST_THEM = "If they are different papers, list the files under 'seat_names' in an election file."
 
 
@@ -87,7 +88,21 @@ def group_parts(raws: list[RawSeat], aliases: Mapping[str, str]) -> list[list[Ra
         if raw.title and not raw.listed and len(titles[fold(raw.name)]) > 1:
             raw.name = raw.title  # two files' 'Council Member', of different districts
         groups.setdefault(fold(raw.name), []).append(raw)
+    for first, *_ in groups.values():
+        original, *_ = groups.get(fold(_COPY.sub("", first.name)), [first])
+        if original.label != first.label and not first.listed:
+            _doubt_copy([original, first])
     return list(groups.values())
+
+
+def _doubt_copy(pair: list[RawSeat]) -> None:
+    """'North (2)' is what a computer calls a copy of 'North', so it must hold other papers."""
+    if _stranger(pair):
+        return
+    marks = _pool(pair)[1]
+    _refuse_copies(pair, marks)
+    if all(part.tab and _tells_papers(part) for part in pair):
+        _numbered_apart(pair, marks, [None, None])
 
 
 def _stranger(parts: Sequence[RawSeat]) -> RawSeat | None:

@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 from audit.common.errors import InputError
+from audit.common.names import join
 from audit.common.work import Progress, quietly
 from audit.files import limits
 
@@ -23,8 +24,11 @@ _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")
 # What other code pages look like through Windows-1252: a capital or a symbol inside a word, or a
 # run of characters that are not ASCII.
 _GARBLED = re.compile(
-    "[a-z][À-ÖØ-ÞŠŽŒŸ\u201a\u201eƒ†‡\u02c6‰¡-\xa8³¹]|[À-ÿ]{4}" r"|(?:([^\0-\x7f\xa0])(?!\1)){5}"
+    "[a-z][À-ÖØ-ÞŠŽŒŸ\u201a\u201eƒ†‡\u02c6‰¡-\xa8³¹]|[À-ÿ]{4}|[à-öø-ÿ][À-ÖØ-Þ]"
+    "|[±¼½¾¤¬¯¶\xb8\u02c6][À-ÿ]|[À-ÿ][±¼½¾¤¬¯¶\xb8\u02c6]"
+    r"|(?:([^\0-\x7f\xa0])(?!\1)){5}"
 )
+_ACCENTED = re.compile(r"[A-Za-z]{0,20}[^\0-\x7f\xa0][^\0-@\[-`{-\x7f\xa0]{0,20}")
 _SAVE_AS_UTF8 = "Save it again as UTF-8 (in a spreadsheet, 'CSV UTF-8')."
 
 
@@ -123,7 +127,14 @@ class Source:
         """Read Windows-1252, but not text that plainly is in some other code page."""
         text = self.data.decode("cp1252", errors="replace")
         if "\ufffd" not in text and not _GARBLED.search(text):
-            self.notices.append(f"{self.label} is not UTF-8, and was read as Windows-1252.")
+            # A short name in another code page can pass for this one. Only its reader can tell.
+            start = max(0, len(self.data) - len(self.data.lstrip(bytes(range(128)))) - 20)
+            words = dict.fromkeys(_ACCENTED.findall(text, start, start + 100_000))
+            self.notices.append(
+                f"{self.label} is not UTF-8, and was read as Windows-1252."
+                + f" If {join([repr(word) for word in words][:3], 'or')} is garbled, save it again "
+                "as UTF-8." * bool(words)
+            )
             return text
         from charset_normalizer import from_bytes
 

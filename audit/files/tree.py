@@ -21,9 +21,9 @@ _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}?encoding\s*=\s*["'](?!utf)([\w-]
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 
 
-def opening(source: Source) -> bytes:
+def opening(source: Source, size: int = 4096) -> bytes:
     """The first characters, whatever the encoding: enough to tell JSON or XML from the rest."""
-    return source.data[:4096].translate(None, b"\0\xef\xbb\xbf\xfe\xff").lstrip()
+    return source.data[: limits.MEGABYTE].translate(None, b"\0\xef\xbb\xbf\xfe\xff").lstrip()[:size]
 
 
 def is_json(source: Source) -> bool:
@@ -36,7 +36,7 @@ def xml_root(source: Source) -> str:
     start = opening(source)
     if not start.startswith(b"<"):
         return ""
-    bare = re.sub(rb"(?s)<!--.*?-->", b"", start)
+    bare = re.sub(rb"(?s)<!--.*?(?:-->|\Z)|<\?.*?(?:>|\Z)", b"", opening(source, limits.MEGABYTE))
     root = re.search(rb"<(?:[\w.-]+:)?([A-Za-z_][\w.-]*)[\s/>]", bare)
     if start[1:2] in b"?!" or source.name.lower().endswith(".xml") or b"</" in start:
         return root[1].decode() if root else "?"

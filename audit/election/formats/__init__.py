@@ -79,6 +79,9 @@ def read_ballots(source: Source, format: str | None, among_others: bool) -> list
         return seats
     if among_others and all(_is_other_table(grid) or _is_prose(grid) for grid in grids):
         return _passed_over(source)
+    if b"audit-margins-table/" in source.data[:65536]:
+        cure = "Name it under 'saved_margins' in an election file, and give that."
+        raise InputError(source.label, f"this holds saved margins, and no ballots. {cure}")
     if all(map(_is_other_table, grids)):
         problem = "this is a manifest, a candidates table or a sheet, and holds no ballots."
         raise InputError(source.label, f"{problem} Give a ballot file or an election file.")

@@ -3,7 +3,7 @@
 import re
 
 from audit.common.errors import InputError
-from audit.common.names import is_party, tidy
+from audit.common.names import fold, is_party, tidy
 from audit.election.formats.raw import (
     RawSeat,
     as_mark,
@@ -21,6 +21,10 @@ _START = re.compile(r"(\d{1,9})[\s,;]+(\d{1,9})[\s,;]*(#.*)?")
 _QUOTED_PARTY = re.compile(r'"?([^"]+?)"? "([^"]*)"')
 _BRACKETED_PARTY = re.compile(r"([^()]+?) \((\D.*)\)")
 _QUOTED = re.compile(r'["\u201c]((?:[^"\u201d]|"")*)["\u201d]')
+_TITLE = re.compile(
+    r"(?i)\d|\b(election|contest|race|seat|district|division|electorate|mayor(al)?|council(l?or)?"
+    r"|chair|president|secretary|treasurer|committee|poll|vote|ballot|title|test|example)\b"
+)
 
 
 def recognises(source: Source) -> bool:
@@ -47,6 +51,8 @@ def read(source: Source) -> list[RawSeat]:
     names = [entry[0] for entry in entries]
     if len(names) != size + 1:
         check_total(source.at_line(lines[0][0]), "candidates", size, len(names))
+    if size == len(names) == len(lines[end + 1 :]) == 2 and len(entries[0]) == 1:
+        _doubt_two_lines(source, *lines[end + 1 :])
     title = re.sub(r'^"([^"]*)"$', r"\1", names[size]) if len(names) > size else ""
     names, parties = _with_parties(entries[:size], lines[end + 1 : end + 1 + size])
     seat = RawSeat(title or name_from_file(source), source.label, names, parties=parties)
@@ -97,6 +103,24 @@ def _entries(source: Source, lines: list[str], size: int) -> list[list[str]]:
             "title, give it a line of its own."
         )
     return entries
+
+
+def _doubt_two_lines(source: Source, first: tuple[int, str], last: tuple[int, str]) -> None:
+    """Two lines may be two names; or both names, not in quotation marks, and then the title."""
+    one, other = (re.sub(r"\s#.*", "", line).rstrip(",; \t") for _, line in (first, last))
+    if _QUOTED.fullmatch(one) or not re.search(r"[\s,;|]", one):
+        return
+    name = tidy(other[:60]).strip('"')
+    where, problem = source.at_line(last[0]), f"'{name}' may be the title"
+    cure = "Give each name a line of its own, and the title a line after them."
+    if (
+        (_TITLE.search(other) and not _TITLE.search(one))
+        or fold(other) == fold(name_from_file(source))
+        or (_QUOTED.fullmatch(other) and not re.search('[,;]|""', other))
+        or any(sign in one and sign not in other for sign in "\t;|")
+    ):
+        raise InputError(where, f"{problem}, with both candidates on the line above. {cure}")
+    source.notices.append(f"{where}: {problem}, but is read as the second candidate. {cure}")
 
 
 def _with_parties(

@@ -14,7 +14,7 @@ from audit.common.names import fold, heading, join
 from audit.election.formats.table_body import Body
 from audit.election.formats.table_header import Header
 from audit.election.formats.table_marks import Patterns
-from audit.election.formats.table_questions import Question
+from audit.election.formats.table_questions import Question, is_form
 from audit.election.formats.table_ranks import NO_MARK
 from audit.election.rules import is_write_in
 from audit.files.numbers import as_whole
@@ -25,6 +25,11 @@ _FEWEST = 3  # papers from which anything is concluded
 _LIKE_A_COUNT = re.compile(
     r"(n|no|num|number|total)?(of)?(voters|votes|ballots|papers)|(vote|voter|ballot|paper)count"
     r"|qty|quantity|freq|copies|tally|times|multiplicity|occurrences|weights"
+)
+_YES = {"yes", "y", "true", "voted", "vote", "marked", "ticked", "selected", "oui", "sí", "ja"}
+_OF_THE_PAPER = re.compile(
+    r"spoil|formal|valid|blank|reject|void|exhaust|damaged|torn$|checked|verified|duplicate|vote"
+    r"|provisional|postal|absent|abstain|empty|counted|adjudicated"
 )
 _OF_THE_VOTER = re.compile(r"voter|member|respondent|^(your|full)?name$")
 
@@ -43,6 +48,8 @@ def check_columns(source: Source, body: Body, header: Header, question: Question
         if column not in header.places.values():
             if question.kind == "rank":
                 sample.doubt_dropped_names(column)
+            else:
+                sample.doubt_dropped_words(column)
             sample.doubt_dropped_count(column)
             sample.doubt_dropped_seat(column)
     if question.kind == "candidate":
@@ -124,6 +131,22 @@ class _Sample:
         ):
             problem = f"{self.named(column)} adds up each row, and may be no count."
             self.refuse(problem, column, "ignore", "count")
+
+    def doubt_dropped_words(self, column: int) -> None:
+        """'Yes' may be a vote, above all on papers that have no other first preference."""
+        said = [name for name in self.body.columns[column].names if fold(name) in _YES]
+        if not said or _OF_THE_PAPER.search(heading(self.header.name(column))):
+            return
+        ranks = self.ranks[[word in _YES for word in self.words(column)]]
+        problem = (
+            f"{self.named(column)} is not counted, as '{said[0]}' is no rank. If it is a "
+            "candidate's, write ranks in it."
+        )
+        unled = 2 * (ranks == 1).any(axis=1).sum() < len(ranks)
+        if unled and len(self.header.questions) == 1:
+            self.refuse(problem, column, "ignore")
+        if not is_form(self.header.row):
+            self.remark(problem, column, "ignore")
 
     def doubt_dropped_names(self, column: int) -> None:
         """A column that names candidates whom the row does not rank is one more rank."""
@@ -210,7 +233,8 @@ class _Sample:
         led = ((ranks == 1).sum(axis=1) == 1).mean()
         if unruly and (not led or (led < 0.5 and good.mean() < 0.2 and len(ranks) >= 2 * _FEWEST)):
             self.refuse(some, column, *roles)
-        if to_blame or (mended > 1 and not ranks[good, worst].any()):
+        fitting = np.count_nonzero(ranks[good, worst])
+        if (to_blame and fitting < mended) or (mended > 1 and not fitting):
             self.remark(one, column, *roles)
         elif unruly:
             self.remark(some, column, *roles)

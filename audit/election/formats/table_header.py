@@ -48,6 +48,7 @@ COLUMNS = {
     "vacancies": (
         *("numseats", "numberofseats", "nseats", "seats", "numwinners", "numberofwinners"),
         *("winners", "numberofpositions", "votefor", "toelect", "numbertoelect", "magnitude"),
+        *("seatstofill", "seatsavailable", "numberofvacancies", "numvacancies", "tobeelected"),
     ),
 }
 ROLES = (*COLUMNS, "candidate", "ranking", "ignore")
