@@ -1,7 +1,9 @@
 """From an election's ballot files, candidates table and manifests to counted seats."""
 
-from collections.abc import Iterable
+import gc
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -29,6 +31,19 @@ from margins import Contest, Count, count
 _BYTES_WORTH_THREADS = 4 * limits.MEGABYTE
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Reading makes millions of objects and no cycles. Looking for some takes a quarter of it."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
+@_uncollected()
 def read_seats(
     files: ElectionFiles, notices: list[str], progress: Progress
 ) -> tuple[list[Seat], set[Path]]:

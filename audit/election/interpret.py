@@ -5,11 +5,13 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import chain
 
+import numpy as np
+
 from audit.common.errors import InputError
 from audit.common.names import fold, heading, suggest
 from audit.election.candidates import Nomination
 from audit.election.formats.raw import RawSeat
-from audit.election.records import Records, indices
+from audit.election.records import Indices, Records
 from audit.election.rules import Rules, interpret, is_write_in
 from audit.files import limits
 from margins import Contest
@@ -56,9 +58,7 @@ def interpret_seat(
         map(is_write_in, raw.candidates)
     ):
         notices += [_COLORADO] * (rules.write_ins == "as-declared" and _COLORADO not in notices)
-    ballots = dict.fromkeys(sorted(rankings), 0)
-    for ranking, count in zip(rankings, raw.counts, strict=True):
-        ballots[ranking] += count
+    ballots, places = _in_order(rankings, raw.counts, len(names))
     if len(names) != 1 and not any(count for ranking, count in ballots.items() if ranking):
         problem = "every ballot is blank" if sum(raw.counts) else "there are no ballots"
         if effects["incomplete"]:
@@ -66,9 +66,25 @@ def interpret_seat(
         raise InputError(raw.label, f"in {raw.name} {problem}, so nobody won. Check the file.")
     records = raw.records
     if records is not None:
-        place = {ranking: index for index, ranking in enumerate(ballots)}
-        records = replace(records, ranking=indices([place[r] for r in rankings])[records.ranking])
+        records = replace(records, ranking=places[records.ranking])
     return Interpreted(Contest(raw.name, names, ballots, parties), records, dict(+effects))
+
+
+def _in_order(
+    rankings: list[Ranking], counts: list[int], candidates: int
+) -> tuple[dict[Ranking, int], Indices]:
+    """The papers for each distinct ranking, sorted, and the place there of each of `rankings`."""
+    lengths = np.fromiter(map(len, rankings), int, len(rankings))
+    width = lengths.max(initial=1)
+    table = np.zeros((len(rankings), width), np.min_scalar_type(candidates))
+    table[np.arange(width) < lengths[:, None]] = np.fromiter(chain(*rankings), np.int32) + 1
+    order = np.lexsort(table.T[::-1])
+    new = np.ones(len(order), bool)
+    new[1:] = np.diff(table[order], axis=0).any(axis=1)
+    places = np.empty(len(order), np.int32)
+    places[order] = np.cumsum(new) - 1
+    papers = np.bincount(places, counts).astype(int).tolist()
+    return dict(zip(map(rankings.__getitem__, order[new].tolist()), papers, strict=True)), places
 
 
 def _all_plain(raw: RawSeat) -> bool:

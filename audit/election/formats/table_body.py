@@ -250,14 +250,28 @@ def _are_plain(ids: Any) -> bool:
 
 def _padded(piece: bytes, separator: str, width: int) -> bytes:
     """The same lines with the empty cells that were left off their ends."""
-    data = np.frombuffer(piece.replace(b"\r\n", b"\n").removesuffix(b"\n") + b"\n", np.uint8)
-    outside = ~np.logical_xor.accumulate(data == ord('"')) if b'"' in piece else True
-    ends = np.flatnonzero((data == ord("\n")) & outside)
-    marks = np.flatnonzero((data == ord(separator)) & outside)
-    missing = np.maximum(width - 1 - np.diff(np.searchsorted(marks, ends), prepend=0), 0)
-    if missing.sum() > 10 * len(piece) or not separator.isascii():
+    import pyarrow
+    from pyarrow import compute
+
+    text = piece.replace(b"\r\n", b"\n") if b"\r" in piece else piece
+    data = np.frombuffer(text if text.endswith(b"\n") else text + b"\n", np.uint8)
+    is_end, is_mark = data == ord("\n"), data == ord(separator)
+    if b'"' in piece:
+        outside = ~np.logical_xor.accumulate(data == ord('"'))
+        is_end, is_mark = is_end & outside, is_mark & outside
+    # Each line is taken with the line feed before it, so that its padding comes last.
+    edges = indices(np.append(0, np.flatnonzero(is_end)))
+    if not is_end[-1] or not separator.isascii():
         return piece
-    return np.insert(data, np.repeat(ends, missing), ord(separator)).tobytes()
+    marks = np.add.reduceat(is_mark.view(np.uint8), edges[:-1], dtype=np.uint16)
+    missing = np.maximum(width - 1 - indices(marks), 0)
+    if missing.sum() > 10 * len(piece):
+        return piece
+    buffers = [None, pyarrow.py_buffer(edges), pyarrow.py_buffer(data)]
+    lines = pyarrow.Array.from_buffers(pyarrow.binary(), len(missing), buffers)
+    pads = compute.binary_repeat(separator.encode(), missing)
+    padded = compute.binary_join_element_wise(lines, pads, b"")
+    return b"".join((padded.buffers()[2][: edges[-1] + missing.sum()], b"\n"))
 
 
 def _parse(piece: bytes, separator: str, width: int, as_strings: set[int | None]) -> Any:

@@ -25,6 +25,8 @@ class Boxes:
     def __init__(self, key: str, boxes: Sequence[Box]) -> None:
         self._key, self._boxes = key, boxes
         self._columns = [box.column for box in boxes]
+        self._span = slice(self._columns[0], self._columns[-1] + 1)
+        self._adjacent = self._columns == [*range(self._span.start, self._span.stop)]
         self._known: dict[tuple[str, ...], Vote] = {}
 
     def race(self, name: str, where: str, notices: list[str]) -> Race:
@@ -47,7 +49,9 @@ class Boxes:
 
     def votes(self, row: Row, where: str) -> list[Vote]:
         """A row's vote; none if its cells are empty, as the contest is not on that card."""
-        cells = tuple(map(row.get, self._columns))
+        cells = tuple(row.cells[self._span]) if self._adjacent else ()
+        if len(cells) < len(self._columns):
+            cells = tuple(map(row.get, self._columns))
         if not any(cells):
             return []
         if cells not in self._known:
