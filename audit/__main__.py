@@ -1,5 +1,6 @@
 """The start of the `audit` command, and of `python -m audit`."""
 
+import gc
 import os
 import sys
 
@@ -11,8 +12,12 @@ def main() -> None:
     # Nothing here gains from these threads, and each takes memory and time to start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
+        # What is imported lives to the end, so looking through it for garbage is time lost.
+        gc.disable()
         from audit.cli import main as run
 
+        gc.freeze()
+        gc.enable()
         run()
     except Exception as error:
         if not is_out_of_memory(error):
