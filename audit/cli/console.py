@@ -29,6 +29,7 @@ from margins.search import DEFAULT_TIME_LIMIT
 
 _MOST_NOTICES = 40
 _SECONDS_BETWEEN_LINES = 5
+_KINDS = {".csv": "CSV", ".html": "HTML", ".htm": "HTML", ".pdf": "PDF", ".docx": "Word"}
 
 
 @functools.cache
@@ -55,6 +56,14 @@ def notify(notices: Iterable[str]) -> None:
         tell(f"Note: {notice}")
     if len(distinct) > _MOST_NOTICES:
         tell(f"Note: and {len(distinct) - _MOST_NOTICES:,} more notices.")
+
+
+def doubt_name(path: Path | None, kind: str) -> None:
+    """Say so if a file of this kind has the ending of another, whose program will not open it."""
+    if path and (named := _KINDS.get(path.suffix.lower(), kind)) != kind:
+        cure = f"Rename it to end in .{kind.lower()}"
+        printed = ", and print that to PDF from a browser" * ((kind, named) == ("HTML", "PDF"))
+        notify([f"{path} holds {kind}, and is no {named} file. {cure}{printed}."])
 
 
 def handles_errors(command: Callable[..., None]) -> Callable[..., None]:
@@ -132,3 +141,5 @@ def emit(
         terminal.show(report, Console(highlight=False))
     for path in filter(None, (csv, html)):
         tell(f"Wrote {path}.")
+    doubt_name(csv, "CSV")
+    doubt_name(html, "HTML")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from audit.cli.console import check_outputs, notify
+from audit.cli.console import check_outputs, doubt_name, notify
 from audit.common.errors import InputError
 from audit.common.names import plural
 from audit.election.locate import Input
@@ -56,6 +56,8 @@ def hand_out(
     check_outputs([*inputs, *sheets], *(share.page for share in shares), *other_outputs)
     for path, data in files.items():
         write_whole(path, data)
+    for share in shares:
+        doubt_name(share.sheet, "CSV")
     if len(boards) < wanted.boards:
         enough = plural(len(boards), "board")
         notify([f"A batch goes to one board, so there is work for only {enough}."])

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from audit.cli import options
-from audit.cli.console import check_outputs, emit, read_election, working
+from audit.cli.console import check_outputs, doubt_name, emit, read_election, working
 from audit.common.errors import AuditError
 from audit.common.names import plural
 from audit.election.locate import Input
@@ -67,6 +67,7 @@ def simulate(
             rows = plural(fill_in(saved, rehearse, out, error_rate or 0.0, seed), "row")
             source = "the records" if saved.steps.compares_records else "what the piles should hold"
             typer.echo(f"Wrote {out}: {rows} filled in from {source}, marked as a rehearsal.")
+            doubt_name(out, "CSV")
             return
         true = read_election(papers, None, work) if papers else None
         inputs = saved.election.inputs if saved.stored.contents.margins_recomputed else ()

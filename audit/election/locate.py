@@ -160,8 +160,9 @@ def _tell_roles(files: ElectionFiles, role: str, among: set[Path] | None = None)
         if told in ("piles", UNUSED) and item.path in files.named:
             raise InputError(
                 item.path,
-                "this has no ballots and no rounds of a count. Of the AEC's files, give the "
-                "distribution of preferences by division, or a folder that has it.",
+                "this has no ballots and no rounds of a count. Piles go under 'piles' in an "
+                "election file, beside the 'tallies'. Of the AEC's files, give the distribution "
+                "of preferences by division, or a folder that has it.",
             )
         if told == UNUSED or (told == "piles" and files.spec.piles):
             files.notices.append(f"{item.path} is not needed, and was not read.")

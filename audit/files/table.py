@@ -103,8 +103,8 @@ def body(grid: Grid, header_index: int, used: Sequence[int]) -> Iterator[Row]:
 
 def read_table(source: Source, columns: Columns, required: Sequence[str]) -> list[Entry]:
     """The rows of every tab that has the required columns."""
-    entries, found = [], False
-    for grid in read_grids(source):
+    entries, found, grids = [], False, read_grids(source)
+    for grid in grids:
         index = find_header(grid, columns, required)
         if index is None:
             source.notices.append(f"{grid.label} lacks the columns needed, and was not read.")
@@ -116,6 +116,23 @@ def read_table(source: Source, columns: Columns, required: Sequence[str]) -> lis
             cells = {name: row.get(place) for name, place in places.items()}
             entries.append(Entry(grid.at(row), cells, {c: row.get(i) for c, i in others.items()}))
     if not found:
-        problem = f"no row has the headings {join(required)}. Add a header row that has them."
-        raise InputError(source.label, problem)
+        raise _no_header(source, grids, columns, required)
     return entries
+
+
+def _no_header(
+    source: Source, grids: Sequence[Grid], columns: Columns, required: Sequence[str]
+) -> InputError:
+    """Name the row that comes nearest to being the header, and just what it lacks."""
+    where, lacking = source.label, list(required)
+    for grid in grids:
+        for row in grid.rows[:TITLE_ROWS]:
+            present = match_columns(row, columns)
+            if len(own := [name for name in required if name not in present]) < len(lacking):
+                where, lacking = grid.at(row), own
+    names = [f"'{name}'" for name in lacking]
+    if len(lacking) == len(required):
+        problem = f"no row has the headings {join(names)}. Add a header row that has them."
+    else:
+        problem = f"the headings here lack {join(names)}. Head each column with what it holds."
+    return InputError(where, problem)

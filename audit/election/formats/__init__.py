@@ -91,7 +91,8 @@ def read_ballots(source: Source, format: str | None, among_others: bool) -> list
     raise InputError(
         source.label,
         f"this is not a ballot file in a known format ({join(FORMATS, 'or')}). A table needs a "
-        "header row, with columns 'Rank 1', 'Rank 2'... or a column for each candidate."
+        "header row, with columns 'Rank 1', 'Rank 2'... or a column for each candidate. Tallies "
+        "need a column 'Candidate', and columns 'Round 1', 'Round 2'..."
         + " If it is no ballot file, move it away from them."
         * among_others,
     )

@@ -69,3 +69,28 @@ def test_an_uncontested_seat_is_kept_in_the_parliament(audit):
     assert "uncontested, give its candidate 0" in audit.error("count", empty)
     election = open_election(write("results.csv", RESULTS + "South,Cy Fox,Blue,0\n"))
     assert (election.seat("South").winner_name, election.majority) == ("Cy Fox", 2)
+
+
+def test_only_the_heading_that_is_lacking_is_asked_for(audit, drafted):
+    write("manifest.csv", "Papers by place\nPolling place,Handed out\nA,200\nB,200\n")
+    write("election.yaml", "tallies: results.csv\nmanifest: manifest.csv\n")
+    said = audit.error("plan", "election.yaml")
+    assert "manifest.csv, row 2: the headings here lack 'papers'." in said
+    write("manifest.csv", "A,200\nB,200\n")
+    assert "no row has the headings 'batch' and 'papers'" in audit.error("plan", "election.yaml")
+
+
+def test_a_file_that_is_not_the_election_is_told_where_it_goes(audit):
+    piles = write("piles.csv", "seat,batch,pile,papers\nNorth,A,Ann Lee,140\n")
+    assert "Piles go under 'piles'" in audit.error("plan", piles)
+    unknown = write("results.csv", "Name,Votes,Share\nAnn Lee,3,60%\nBob Ray,2,40%\n")
+    assert "Tallies need a column 'Candidate'" in audit.error("margins", unknown)
+
+
+def test_an_output_named_as_another_kind_of_file_is_pointed_out(audit, boards):
+    said = audit.notices("margins", "election.yaml", "--html", "m.pdf", "--csv", "m.csv")
+    assert "m.pdf holds HTML, and is no PDF file" in said
+    assert "m.csv holds" not in said
+    sample = ["sample", "plan.json", "--seed", SEED, "--out"]
+    assert "s.html holds CSV" in audit.notices(*sample, "s.html")
+    assert "holds CSV" not in audit.notices(*sample, "s.xlsx")
