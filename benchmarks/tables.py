@@ -20,7 +20,9 @@ def _large_table(_: Path) -> Iterator[Line]:
     with TemporaryDirectory() as folder:
         path = Path(folder) / "papers.csv"
         made = timed(_HERE, "make", path)
-        ours, theirs = fastest((_HERE, "count", path), (_HERE, "parse", path))
+        # pyarrow's time varies twofold with what ran before it, so it has three times the turns.
+        ours, *parsed = fastest((_HERE, "count", path), *[(_HERE, "parse", path)] * 3)
+    theirs = min(parsed, key=lambda run: run.seconds)
     right = ours.found["first"] == made.found["first"]
     yield "Large table: first preferences as written", "same" if right else "different", right
     yield ratio("Large table: count / pyarrow", ours, theirs, 10)
