@@ -25,8 +25,10 @@ _IN_WORDS = re.compile(r"(?i) and | or | & ")
 _DOUBTFUL = re.compile(
     r"(?i)\W*(ov|uv|over|under|(over|under)[ _-]?vot(e|es|ed)\b.*|skip|none|nil|empty|exhausted"
     r"|(void|invalid|spoilt|spoiled|rejected|informal|blanks?)( (ballot|paper|vote))?|unranked"
-    r"|unmarked|not ranked|no (vote|choice|preference|selection|ranking|mark)|true|false)\W*"
-    r"|[-*?._\u2013\u2014]+|.*\bredacted\b.*|[^<]*\w ?> ?\w.*|.*;.*;"
+    r"|unmarked|not (ranked|selected|answered|marked)|n\.a|true|false|ditto|illegible|unclear"
+    r"|no (vote|choice|preference|selection|ranking|mark|answer|response)|ambiguous|multiple"
+    r"|(multiple|double) (vote|mark|choice|selection)s?|(select|choose) one|please select)\W*"
+    r"|[-*?._\u2013\u2014\"\u201d\u3003]+|.*\bredacted\b.*|[^<]*\w ?> ?\w.*|.*;.*;"
     r"|\d+(st|nd|rd|th)( (choice|preference))?|(rank|choice|preference) ?#?\d+"
 )
 

@@ -21,7 +21,7 @@ from audit.election.locate import ElectionFiles
 from audit.election.manifest import Batch, named_apart, reconcile
 from audit.election.model import AlsoACaution, Seat
 from audit.election.paperless import check_channels, mark_paperless
-from audit.election.parts import file_of, group_parts, join_parts, name_tabs
+from audit.election.parts import doubt_files, file_of, group_parts, join_parts, name_tabs
 from audit.election.reach import position_gaps
 from audit.files import limits
 from audit.files.archive import Unpacker
@@ -107,6 +107,7 @@ def _build_seats(
 ) -> list[Seat]:
     raws, batches = _whole_seats(files, raws, notices)
     nominations = _nominations(files, raws, notices)
+    doubt_files([raw for raw in raws if fold(raw.name) not in nominations], notices)
     names = [raw.name for raw in raws]
     for key, named in (("winners", files.spec.winners), ("tie_breaks", files.spec.tie_breaks)):
         for name in named:

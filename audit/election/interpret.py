@@ -1,9 +1,11 @@
 """From a seat as its file has it to a contest: settle the candidates, and apply the rules."""
 
 import difflib
+import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import chain, combinations
 
 import numpy as np
 
@@ -145,9 +147,30 @@ def _lookalikes(raw: RawSeat, names: tuple[str, ...]) -> list[str]:
             cure = "Spell them alike; or, if they are two people, list both in a candidates table."
             raise InputError(raw.mentions.get(candidate, raw.label), f"{problem} {cure}")
     words = [name for name in names[:100] if len(name) > 3 and not any(map(str.isdigit, name))]
+    pairs = [
+        (name, other)
+        for i, name in enumerate(words)
+        for other in difflib.get_close_matches(name, words[i + 1 :], n=1, cutoff=0.8)
+    ]
+    pairs += [pair for pair in _shortened(raw, names) if pair not in pairs]
     return [
         f"In {raw.name}, '{name}' and '{other}' are counted as two people. A candidates table "
         "would catch a misspelling."
-        for i, name in enumerate(words)
-        for other in difflib.get_close_matches(name, words[i + 1 :], n=1, cutoff=0.8)
-    ][:3]
+        for name, other in pairs[:3]
+    ]
+
+
+def _shortened(raw: RawSeat, names: tuple[str, ...]) -> Iterator[tuple[str, str]]:
+    """Names like 'Ann Lee' and 'Lee', 'A. Lee' or 'LEE Ann', that no paper ranks together."""
+
+    def is_within(short: list[str], full: list[str]) -> bool:
+        known = {*full, *(word[0] for word in full if word not in short)}
+        return set(short) <= known and any(len(word) > 2 for word in short)
+
+    plain = (name for name in names[:100] if not any(map(str.isdigit, name)))
+    words = {name: re.findall(r"\w+", name.casefold()) for name in plain}
+    for (name, own), (other, others) in combinations(words.items(), 2):
+        if is_within(own, others) or is_within(others, own):
+            both = {raw.candidates.index(name), raw.candidates.index(other)}
+            if not any(both.issubset(marks) for marks in raw.marks):
+                yield name, other

@@ -4,6 +4,7 @@ The sample must cover every paper. So a paper with no record gets a blank one be
 computed, and a record with no paper stays in the draw and counts as not found.
 """
 
+import re
 from collections import Counter
 from dataclasses import dataclass, replace
 
@@ -63,7 +64,7 @@ def read_manifest(source: Source) -> list[Batch]:
     batches: list[Batch] = []
     seen = set()
     for entry in read_table(source, _COLUMNS, ["batch", "papers"]):
-        if _is_total(entry):
+        if _is_total(entry) or _adds_up(entry, batches):
             _check_total(entry, batches)
             continue
         name = "-".join(filter(None, (entry["tabulator"], entry.text("batch"))))
@@ -79,6 +80,14 @@ def read_manifest(source: Source) -> list[Batch]:
 
 def _is_total(entry: Entry) -> bool:
     return entry.is_total or fold(entry["batch"]) in ("total", "totals", "subtotal")
+
+
+def _adds_up(entry: Entry, batches: list[Batch]) -> bool:
+    """Whether a row like 'Total for Mayor' or 'All boxes' has the sum of the batches above it."""
+    if not re.match(r"(?i)(grand )?totals?\b|all (batches|boxes|bundles)$", entry["batch"]):
+        return False
+    own = [batch for batch in batches if fold(batch.seat) == fold(entry["seat"])] or batches
+    return bool(own) and as_whole(entry["papers"]) == sum(batch.papers for batch in own)
 
 
 def _check_total(entry: Entry, batches: list[Batch]) -> None:

@@ -16,7 +16,7 @@ from audit.common.errors import InputError
 from audit.common.names import fold, join, plural
 from audit.election.aliases import translate
 from audit.election.formats.raw import RawSeat, within
-from audit.election.formats.table_doubts import shared_votes
+from audit.election.formats.table_doubts import are_people, shared_votes
 from audit.election.reach import plain_id
 from audit.election.records import (
     Labels,
@@ -56,6 +56,20 @@ def name_tabs(seats: list[RawSeat], notices: list[str]) -> None:
         notices.append(
             f"{label}: each tab is read as a seat, though they have the same candidates. If they "
             "are one contest, list the tabs under 'seat_names' in an election file."
+        )
+
+
+def doubt_files(seats: Sequence[RawSeat], notices: list[str]) -> None:
+    """Files in which just the same people stand may be the parts of one contest."""
+    alike: dict[frozenset[str], list[RawSeat]] = {}
+    for seat in seats:
+        people = [name for name in seat.candidates if not is_write_in(name)]
+        if len(people) > 1 and are_people(people) and not seat.listed:
+            alike.setdefault(frozenset(map(fold, people)), []).append(seat)
+    if own := [s.name for g in alike.values() if len({file_of(s.label) for s in g}) > 1 for s in g]:
+        notices.append(
+            f"{join(own, most=4)} are each read as a seat, though the same people stand in them. "
+            "If they are one contest, list the files under 'seat_names' in an election file."
         )
 
 

@@ -13,6 +13,7 @@ from audit.election.formats import (
     raire,
     raire_json,
     table,
+    table_strays,
     unread,
     vendors,
 )
@@ -74,8 +75,11 @@ def read_ballots(source: Source, format: str | None, among_others: bool) -> list
     grids = read_grids(source)
     if not grids:
         raise InputError(source.label, "the file is empty: it has no ballots. Get a fresh copy.")
-    seats = [seat for grid in grids for seat in _read_grid(source, grid, format, len(grids))]
-    if seats:
+    by_grid = [_read_grid(source, grid, format, len(grids)) for grid in grids]
+    if seats := [seat for own in by_grid for seat in own]:
+        for grid, own in zip(grids, by_grid, strict=True):
+            if not own and not _is_other_table(grid):
+                table_strays.doubt_unheaded(grid, seats)
         return seats
     if among_others and all(_is_other_table(grid) or _is_prose(grid) for grid in grids):
         return _passed_over(source)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from audit.common.errors import InputError
 from audit.common.names import fold, join, plural
-from audit.election.formats import table_doubts, table_header
+from audit.election.formats import table_doubts, table_header, table_strays
 from audit.election.formats.raw import (
     RawSeat,
     attach_records,
@@ -46,6 +46,7 @@ def read(source: Source, grid: Grid) -> list[RawSeat]:
         raise InputError(grid.label, problem)
     body = read_body(grid, header)
     table_doubts.check_cells(body, header)
+    table_strays.check_rows(body, header, source.notices)
     header = replace(header, questions=[_without_words(body, header, q) for q in header.questions])
     _tell_of_the_rest(source, body, header)
     seats = []

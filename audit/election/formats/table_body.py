@@ -43,13 +43,17 @@ class Column:
 
 @dataclass
 class Body:
-    """`numbers` are the rows' own. A large file's `ids` stay in pyarrow, and are in no column."""
+    """`numbers` are the rows' own. A large file's `ids` stay in pyarrow, and are in no column.
+
+    `repeats` are the numbers of the rows where the header comes again.
+    """
 
     grid: Grid
     numbers: NDArray[Any]
     columns: list[Column]
     ids: Any
     total: Row | None
+    repeats: list[int]
 
     def at(self, row: Any) -> str:
         """The place of a paper, for an error."""
@@ -103,6 +107,7 @@ class _Builder:
         self.codes: list[list[NDArray[Any]]] = [[np.zeros(0, np.uint8)] for _ in self.names]
         self.numbers = [indices([])]
         self.ids: list[Any] = []
+        self.repeats: list[int] = []
         self.tidied = cache(self._plain_cell)
 
     def expect_many(self, rows: Sequence[Row]) -> None:
@@ -115,6 +120,7 @@ class _Builder:
 
     def add_rows(self, rows: Sequence[Row]) -> None:
         header, used = self.header, [*self.header.places.values(), *self.header.marks]
+        self.repeats += [row.number for row in rows if row.cells == header.row.cells]
         rows = list(body(Grid(self.grid.label, [header.row, *rows]), 0, used))
         if rows and self.total:
             raise self._no_paper(self.total)
@@ -150,8 +156,7 @@ class _Builder:
             raise InputError(self.grid.at(row), problem)
 
     def _no_paper(self, row: Row) -> InputError:
-        problem = f"'{row.cells[0][:40]}' looks like a note or a total, not a paper."
-        return InputError(self.grid.at(row), f"{problem} Remove the row.")
+        return no_paper(self.grid.at(row), row.cells[0])
 
     def _plain_cell(self, raw: str) -> str | None:
         """A cell's text, unless its row needs a closer look."""
@@ -222,7 +227,13 @@ class _Builder:
 
             ids = pyarrow.concat_arrays(self.ids)
             self.ids.clear()
-        return Body(self.grid, np.concatenate(self.numbers), columns, ids, self.total)
+        return Body(self.grid, np.concatenate(self.numbers), columns, ids, self.total, self.repeats)
+
+
+def no_paper(where: str, cell: str) -> InputError:
+    """The error for a row that is something else."""
+    problem = f"'{cell[:40]}' looks like a note or a total, not a paper."
+    return InputError(where, f"{problem} Remove the row.")
 
 
 def _is_note(cell: str, alone: bool) -> bool:

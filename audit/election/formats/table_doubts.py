@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from audit.common.errors import InputError
 from audit.common.names import fold, heading, is_party, join
@@ -20,11 +20,12 @@ _SOME = rf"(\d{{1,2}}|{'|'.join(_NUMBERS)})\b"
 _ELECTS = (
     rf"(?i)\b(?:vote for|elects?) ?[=:]? ?{_SOME}(?! of the| in order)|\b{_SOME} to be elected"
 )
+_BACKWARDS = re.compile(r"(?i)1(st)? ?[-\u2013=:(] ?(least|worst|lowest).*")
 _TICKED = {"0", "1", "true", "false", *SYMBOLS}
 
 
 def check_cells(body: Body, header: Header) -> None:
-    """Refuse a spreadsheet's errors, and a contest that says it elects several."""
+    """Refuse a spreadsheet's errors, backward ranks, and a contest that elects several."""
     faults = [
         (int((body.columns[column].codes == code).argmax()), name)
         for column in (*header.marks, *header.places.values())
@@ -34,6 +35,11 @@ def check_cells(body: Body, header: Header) -> None:
     if faults:
         row, name = min(faults)
         raise InputError(body.at(row), f"'{name}' is a spreadsheet's error. Correct the cell.")
+    for marks in header.marks:
+        for code, name in enumerate(body.columns[marks].names):
+            if _BACKWARDS.fullmatch(name):
+                problem = f"'{name}' shows that the numbers run backwards. Make 1 the first choice."
+                raise InputError(body.first(marks, code), problem)
     if (column := header.places.get("vacancies")) is not None:
         for code, name in enumerate(body.columns[column].names):
             if (winners := as_whole(name) or 1) > 1:
@@ -89,6 +95,16 @@ def shared_votes(seats: Sequence[RawSeat]) -> tuple[float, set[str]]:
     return votes[True] / max(votes.total(), 1), shared
 
 
+def _like_a_party(name: str) -> bool:
+    return is_party(name) or bool(re.fullmatch(r"[A-Z]{1,4}", name))
+
+
+def are_people(names: Collection[str]) -> bool:
+    """Whether most of these are like people's full names. A party stands in many seats."""
+    named = [n for n in names if not _like_a_party(n) and re.search(r"\w[\w.],? .*[^\W\d]{2}", n)]
+    return 2 * len(named) > len(names)
+
+
 def is_one_contest(seats: Sequence[RawSeat], header: Header, where: str, said: list[str]) -> bool:
     """Whether the column that was taken for the seat only says where each voter lives."""
     column = header.places["seat"]
@@ -101,9 +117,7 @@ def is_one_contest(seats: Sequence[RawSeat], header: Header, where: str, said: l
         return True
     if share <= 0.5:
         return False
-    parties = {name for name in shared if is_party(name) or re.fullmatch(r"[A-Z]{1,4}", name)}
-    named = {name for name in shared - parties if re.search(r"\w[\w.],? .*[^\W\d]{2}", name)}
-    people = 2 * len(named) > len(shared)
+    parties, people = set(filter(_like_a_party, shared)), are_people(shared)
     problem = f"the same candidates stand under several names in the column '{title}'"
     cure = header.settle(column, "seat", lesser_role(header))
     if word in ("district", "division") and share >= 0.9 and people:

@@ -1,7 +1,7 @@
 """Whether each column of a table behaves as what its heading was taken for."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NoReturn
@@ -24,7 +24,8 @@ _ROWS_TO_JUDGE = 2000
 _FEWEST = 3  # papers from which anything is concluded
 _LIKE_A_COUNT = re.compile(
     r"(n|no|num|number|total)?(of)?(voters|votes|ballots|papers)|(vote|voter|ballot|paper)count"
-    r"|qty|quantity|freq|copies|tally|times|multiplicity|occurrences|weights"
+    r"|qty|quantity|freq|copies|tally|times|multiplicity|occurrences?|weights|cnt"
+    r"|(vote|voter|voting|ballot)weight|(votes|ballots)cast"
 )
 _YES = {"yes", "y", "true", "voted", "vote", "marked", "ticked", "selected", "oui", "sí", "ja"}
 _OF_THE_PAPER = re.compile(
@@ -54,12 +55,22 @@ def check_columns(source: Source, body: Body, header: Header, question: Question
             sample.doubt_dropped_seat(column)
     if question.kind == "candidate":
         sample.doubt_candidates()
+        sample.doubt_zeros()
+    elif body.repeats and "seat" not in header.places:
+        sample.doubt_stacked()
 
 
 def _in_order(ranks: NDArray[Any]) -> NDArray[np.bool_]:
     """Which rows are numbered 1, 2, 3... with no gap and no repeat, or not at all."""
     steps = np.diff(np.sort(ranks, axis=1), prepend=0)
     return np.asarray(((steps == 1).sum(axis=1) == (ranks != 0).sum(axis=1)) & (ranks >= 0).all(1))
+
+
+def _are_apart(parts: Iterable[list[set[str]]]) -> bool:
+    """Whether each of several groups of papers ranks candidates that no other does."""
+    people = [(set().union(*papers), len(papers)) for papers in parts]
+    apart = sum(len(own) for own, _ in people) == len(set().union(*(o for o, _ in people)))
+    return apart and sum(len(own) > 1 and papers > 1 for own, papers in people) > 1
 
 
 @dataclass
@@ -161,6 +172,10 @@ class _Sample:
                 f"{self.named(column)} names candidates, but is not read as a rank. Head the "
                 "ranks 'Rank 1', 'Rank 2'..., or give its role."
             )
+            if column < self.question.columns[0]:  # such as 'Rank 0', which is not the last rank
+                self.refuse(
+                    f"{problem} If it is the first, number them all anew.", column, "ignore"
+                )
             self.refuse(problem, column, f"rank {len(self.question.columns) + 1}", "ignore")
 
     def doubt_dropped_count(self, column: int) -> None:
@@ -181,11 +196,34 @@ class _Sample:
         for within, name, own in zip(seats, self.words(column), self.chosen, strict=True):
             groups.setdefault(within, {}).setdefault(name, []).append(own)
         for parts in groups.values():
-            people = [(set().union(*papers), len(papers)) for papers in parts.values()]
-            apart = sum(len(own) for own, _ in people) == len(set().union(*(o for o, _ in people)))
-            if apart and sum(len(own) > 1 and papers > 1 for own, papers in people) > 1:
+            if _are_apart(parts.values()):
                 problem = f"each name in {self.named(column)} has its own candidates, like a seat."
                 self.refuse(problem, column, "seat", "ignore")
+
+    def doubt_stacked(self) -> None:
+        """Tables one under another, each with its own candidates, are different contests."""
+        repeats, parts = self.body.repeats, dict[int, list[set[str]]]()
+        tables = np.searchsorted(repeats, self.body.numbers[self.rows]).tolist()
+        for table, own in zip(tables, self.chosen, strict=True):
+            parts.setdefault(table, []).append(own)
+        if _are_apart(parts.values()):
+            raise InputError(
+                f"{self.body.grid.label}, row {repeats[0]}",
+                "another table starts here, and each has its own candidates, like a seat. Put each "
+                "in a file or a tab of its own, or add a column 'seat'.",
+            )
+
+    def doubt_zeros(self) -> None:
+        """A 0 is no mark. But one 0 on every paper may be its first preference."""
+        patterns = Patterns.of(self.body, self.question.columns, self.rows)
+        zeros = np.array([as_whole(text) == 0 for text in patterns.texts])[patterns.cells]
+        zeros = zeros[patterns.of_row].sum(axis=1)
+        marked = self.ranks.any(axis=1)
+        if self.ranks.shape[1] > 2 and marked.sum() >= _FEWEST and (zeros[marked] == 1).all():
+            self.source.notices.append(
+                f"{self.body.grid.label}: every paper has one 0, which is read as no mark. If 0 is "
+                "the first preference, add 1 to every rank."
+            )
 
     def doubt_candidates(self) -> None:
         """On most papers, the candidates' numbers run 1, 2, 3..."""

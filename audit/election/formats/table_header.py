@@ -49,6 +49,7 @@ COLUMNS = {
         *("numseats", "numberofseats", "nseats", "seats", "numwinners", "numberofwinners"),
         *("winners", "numberofpositions", "votefor", "toelect", "numbertoelect", "magnitude"),
         *("seatstofill", "seatsavailable", "numberofvacancies", "numvacancies", "tobeelected"),
+        *("numberelected", "numelected", "nwinners", "openseats"),
     ),
 }
 ROLES = (*COLUMNS, "candidate", "ranking", "ignore")
