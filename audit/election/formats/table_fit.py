@@ -32,6 +32,8 @@ _OF_THE_PAPER = re.compile(
     r"spoil|formal|valid|blank|reject|void|exhaust|damaged|torn$|checked|verified|duplicate|vote"
     r"|provisional|postal|absent|abstain|empty|counted|adjudicated"
 )
+_MAY_COUNT = {"", "no", "num", "number", "amount", "ballot", "paper", "voter", "vote"}
+_SET_ASIDE = re.compile(r"spoil(ed|t)|rejected|void(ed)?|invalid|informal|cancell?ed")
 _OF_THE_VOTER = re.compile(r"voter|member|respondent|^(your|full)?name$")
 
 
@@ -46,6 +48,7 @@ def check_columns(source: Source, body: Body, header: Header, question: Question
             continue
         if question.kind == "candidate":
             sample.doubt_dropped_ranks(column)
+        sample.doubt_totals(column)
         if column not in header.places.values():
             if question.kind == "rank":
                 sample.doubt_dropped_names(column)
@@ -53,6 +56,7 @@ def check_columns(source: Source, body: Body, header: Header, question: Question
                 sample.doubt_dropped_words(column)
             sample.doubt_dropped_count(column)
             sample.doubt_dropped_seat(column)
+            sample.doubt_dropped_status(column)
     if question.kind == "candidate":
         sample.doubt_candidates()
         sample.doubt_zeros()
@@ -187,6 +191,34 @@ class _Sample:
         if like and None not in counts and set(counts) != {1}:
             problem = f"{self.named(column)} may be the number of papers that a row stands for."
             self.refuse(problem, column, "count", "ignore")
+
+    def doubt_totals(self, column: int) -> None:
+        """Numbers that do not run on, beside rankings that never repeat, may be their totals."""
+        body, places, papers = self.body, self.header.places, len(self.body.numbers)
+        if "count" in places or places.get("id", column) != column or len(self.rows) < papers:
+            return
+        if heading(self.header.row.get(column)) not in _MAY_COUNT:
+            return
+        numbers = [n for word in self.words(column) if (n := as_whole(word)) is not None]
+        others = [own.codes.tolist() for c, own in enumerate(body.columns) if c != column]
+        if len(numbers) < papers or len(set(zip(*others, strict=True))) < papers:
+            return
+        if max(numbers) > 1 and (np.diff(numbers) != 1).any():
+            problem = (
+                f"each row is counted as one paper, but {self.named(column)} may be the number of "
+                "papers that it stands for."
+            )
+            self.remark(problem, column, "count", "id")
+
+    def doubt_dropped_status(self, column: int) -> None:
+        """A paper that was set aside may still have its marks."""
+        for word, own in zip(self.words(column), self.chosen, strict=True):
+            if own and _SET_ASIDE.fullmatch(word):
+                self.source.notices.append(
+                    f"{self.body.grid.label}: papers with '{word}' in {self.named(column)} are "
+                    "counted by their marks. If they should not count, empty their ranks."
+                )
+                return
 
     def doubt_dropped_seat(self, column: int) -> None:
         """Rows whose candidates are never ranked with each other's are different contests."""

@@ -88,12 +88,18 @@ def seats(
     names = _names(label, {key: races[key].name for key in votes}, notices)
     deck = _Deck(label, cards)
     if lacking := [
-        f"{names[key]} is not on {plural(len(cards) - len(own), 'card')}"
+        f"{names[key]} is not on {plural(len(cards) - len(own), 'card')}{_which(cards, own)}"
         for key, own in votes.items()
         if 0 < len(own) < len(cards)
     ]:
         notices.append(f"{label}: {join(lacking, most=4)}.")
     return [_seat(deck, replace(races[key], name=names[key]), votes[key]) for key in votes]
+
+
+def _which(cards: Sequence[Card], having: Collection[int]) -> str:
+    """The ids of the first few other cards."""
+    ids = [card.id for number, card in enumerate(cards) if number not in having]
+    return f" ({join(ids, most=3)})" if all(ids) else ""
 
 
 def _single(where: str, races: dict[str, Race]) -> list[str]:

@@ -135,3 +135,22 @@ def test_a_manifest_row_that_adds_up_the_others_is_no_batch(label):
     table("batch,rank 1", {f"A,{TESS}": 3, f"B,{HUGO}": 2})
     write("m.csv", f"batch,papers\nA,3\nB,2\n{label},5\n")
     assert open_election(settled("manifest: m.csv")).seats[0].contest.size == 5
+
+
+@pytest.mark.parametrize("title", ["No", "Ballot", "Number", "#", "Amount"])
+def test_numbers_that_may_be_totals_are_not_taken_for_ids_in_silence(title):
+    def rows(*numbers):
+        rankings = (f"{TESS},{HUGO}", f"{HUGO},{TESS}", f"{HUGO},{IDA}")
+        lines = [f"{n},{ranking}" for n, ranking in zip(numbers, rankings, strict=True)]
+        return write("t.csv", "\n".join([f"{title},rank 1,rank 2", *lines]))
+
+    assert "may be the number of papers" not in said(rows(1, 2, 3))
+    assert "may be the number of papers" in said(rows(40, 15, 5))
+    assert firsts(settled(f"columns: {{'{title}': count}}"))["t"] == {TESS: 40, HUGO: 20, IDA: 0}
+
+
+def test_a_paper_called_spoiled_is_not_counted_in_silence():
+    papers = {f"#,{TESS},{HUGO},ok": 3, f"#,{HUGO},{TESS},ok": 2}
+    marked = table(f"{RANKS},status", papers | {f"#,{HUGO},,Spoiled": 2})
+    assert "papers with 'spoiled' in the column 'status' are counted" in said(marked)
+    assert "spoiled" not in said(table(f"{RANKS},status", papers | {"#,,,Spoiled": 2}))

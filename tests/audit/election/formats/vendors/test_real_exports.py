@@ -160,7 +160,7 @@ def test_cards_without_the_contest_are_not_unrecorded(shared):
     council = election.seat("Council")
     assert tallies(council, council.candidates) == {"Ida Pell": 2, "Ned Quill": 1}
     assert [seat.unrecorded for seat in election.seats] == [0, 0]
-    assert "Council is not on 2 cards" in " ".join(election.notices)
+    assert "Council is not on 2 cards (1-1-2 and 1-1-4)" in " ".join(election.notices)
     assert "no record" not in " ".join(election.notices)
 
 
