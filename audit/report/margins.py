@@ -10,7 +10,7 @@ from audit.election.model import Seat
 from audit.report import words
 from audit.report.view import Points, Report, Table, columns
 from audit.survey.entries import document_head, parliament_entry, seat_entry, witness_entry
-from audit.survey.margins import SeatMargin, Survey, estimate_of, way_of
+from audit.survey.margins import SeatMargin, Survey, estimate_of, rules_out, way_of
 from margins import Kind, Margin
 from margins.parliament import ParliamentMargin, Route
 from margins.published import Bounds
@@ -60,12 +60,18 @@ def margins_report(survey: Survey) -> Report:
     else:
         closest = "The lowest upper bound" if tallied else "The closest seat"
         verdict += [f"{closest}: {_seat_sentence(survey, s)}" for s in open_seats[:1]]
+        if not verdict:
+            held = [_seat_sentence(survey, s) for s in seats if s.seat.winner in s.targets]
+            verdict += held or ["No seat has a challenger, so none has a margin."]
         if not election.coalitions:
             verdict.append(election.why_no_parliament)
         sections.append(_tallies_table(survey, seats) if tallied else _table(survey, seats))
         if routes := [found for found in survey.parliament if found.seats]:
             sections.append(Points("The cheapest seats", [_cheapest(r, tallied) for r in routes]))
     verdict[0] = words.assuming(survey.cautions, survey.contenders) + verdict[0]
+    if spared := [s.seat.name for s in seats if rules_out(survey.contenders, s.seat, s.targets)]:
+        where, sought = join(spared, most=8), join(survey.elect, "or")
+        verdict.append(f"--contenders is not applied to {where}, as it would rule out {sought}.")
     meaning = [_MEANING, _FORMAL_RANKING if election.rules.short_is_informal else _ANY_RANKING]
     if tallied:
         meaning += _FROM_TALLIES[: 1 + any(_threat(s.margin) is not None for s in seats)]
@@ -128,8 +134,7 @@ def _seat_sentence(survey: Survey, found: SeatMargin) -> str:
     if seat.winner in found.targets:
         return f"{seat.name} is already held by {winner}."
     if margin is None:
-        kind = "contender" if found.targets else "candidate"
-        why = f"has no {kind} for {sought}" if seat.challengers else "is uncontested"
+        why = f"has no candidate for {sought}" if seat.challengers else "is uncontested"
         return f"{seat.name} {why}, so it has no margin."
     if margin.upper == 0:
         return f"{seat.name} has a margin of 0: it is a tie, and {winner} wins on the tie-break."

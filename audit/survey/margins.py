@@ -141,6 +141,12 @@ def on_route(route: Route, answers: Answers) -> dict[str, Margin]:
     return {s: answers[s][targets] for s, targets in route.targets.items() if route.possible}
 
 
+def rules_out(contenders: int | None, seat: Seat, targets: Candidates) -> bool:
+    """Whether that assumption would leave none of these candidates a chance."""
+    last = seat.tallies.last(contenders) if contenders and seat.tallies else targets
+    return bool(targets) and targets.isdisjoint(last)
+
+
 def seat_margins(
     election: Election,
     *,
@@ -154,6 +160,7 @@ def seat_margins(
 
     `elect` names parties, coalitions or candidates. A seat that one of them holds has margin 0.
     `contenders` assumes that, in a seat with only tallies, only so many of the last could win.
+    It is not assumed where it would rule out all whom `elect` names.
     """
     seats = [election.seat(seat)] if seat else election.seats
     routes = [] if seat else election.routes()
@@ -166,16 +173,16 @@ def seat_margins(
     questions, by, work = questions_for([], routes), Kind(by), work or Work()
     for name, own in targets.items():
         questions[name] = [own] * bool(own) + questions.get(name, [])
-    answers = dict(answer(election, questions, by, work, contenders))
-    tasks = {s.name: (s.tallies, answers[s.name], Cost(by), contenders) for s in seats if s.tallies}
+    answers, tasks = dict(answer(election, questions, by, work, contenders)), {}
+    for s in seats:
+        if s.tallies:
+            assumed = contenders
+            if rules_out(contenders, s, targets[s.name]):
+                answers[s.name], assumed = find_bounds(s.tallies, questions[s.name], Cost(by)), None
+            tasks[s.name] = (s.tallies, answers[s.name], Cost(by), assumed)
     if tasks:
         answers |= work.for_each_seat("Estimating margins", with_estimates, tasks)
-    margins = []
-    for s in seats:
-        margin = answers[s.name].get(targets[s.name])
-        if contenders and s.tallies and targets[s.name].isdisjoint(s.tallies.last(contenders)):
-            margin = None
-        margins.append(SeatMargin(s, targets[s.name], margin))
+    margins = (SeatMargin(s, targets[s.name], answers[s.name].get(targets[s.name])) for s in seats)
     parliament = tuple(_of_route(route, on_route(route, answers)) for route in routes)
     return Survey(election, by, tuple(elect), tuple(margins), parliament, answers, contenders)
 

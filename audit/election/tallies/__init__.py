@@ -1,6 +1,7 @@
 """One reader for every layout of round tallies. The layout is told from the content."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -24,16 +25,17 @@ def read_tallies(
     *,
     among_others: bool = False,
     draws: Mapping[str, Sequence[str]] | None = None,
+    may_exhaust: bool = True,
 ) -> list[Tallied]:
     """The seats in a file of tallies. A seat that the file does not name is named for the file.
 
     A file that is `among_others` may be something else. `draws` lists, for a seat, who loses a
-    final tie first.
+    final tie first. Votes `may_exhaust` unless the rules have every box numbered.
     """
     whole, seats = read_source(Path(path)), []
     losers = {fold(seat): names for seat, names in (draws or {}).items()}
     for source in Unpacker().files(whole):
-        raws = _read(source)
+        raws = [raw if may_exhaust else replace(raw, may_exhaust=False) for raw in _read(source)]
         if not raws and (among_others or source is not whole):
             source.notices[:] = [f"{source.label} holds no tallies, and was not read."]
         seats += [check_rounds(raw, source.notices, losers.get(fold(raw.name), ())) for raw in raws]

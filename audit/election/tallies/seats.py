@@ -28,8 +28,13 @@ def read_official(
     official, empty = [], set()
     for done, path in enumerate(paths):
         progress("Reading tallies", done, len(paths))
-        among = path not in files.named
-        found = read_tallies(path, notices, among_others=among, draws=spec.tie_breaks)
+        found = read_tallies(
+            path,
+            notices,
+            among_others=path not in files.named,
+            draws=spec.tie_breaks,
+            may_exhaust=not spec.rules.short_is_informal,
+        )
         if not found:
             empty.add(path)
         official += [_renamed(own, spec) for own in found]

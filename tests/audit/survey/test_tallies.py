@@ -74,9 +74,32 @@ def test_contenders_are_an_assumption_that_is_stated_and_never_saved(audit):
         found = audit.json(*command, "s.csv", "--contenders", 2)
         assert [caution["kind"] for caution in found["cautions"]] == ["contenders"]
     assert found["seats"][0]["could_change"] is False
-    assert "no contender for D" in audit.text("margins", "s.csv", "--contenders", 2, "--elect", "D")
     assert "only the last 2" in audit.error("margins", write("e.yaml", "saved_margins: saved.csv"))
     assert audit.json("margins", "s.csv", "--contenders", 4)["cautions"] == []
+
+
+def test_a_margin_to_someone_whom_contenders_rule_out_is_as_proven(audit):
+    """Nothing but its upper bound would be left, and that must not be called exact."""
+    margins, assuming = ["margins", write("s.csv", SNOWBALL), "--elect", "D"], ["--contenders", 2]
+    assert audit.seat(*margins, *assuming) == audit.seat(*margins)
+    said = audit.text(*margins, *assuming, "--proof", "proof.json")
+    assert "--contenders is not applied to s, as it would rule out D" in said
+    proved = audit.seat("verify", "proof.json", "s.csv")
+    assert (proved["margin"], proved["exact"]) == (audit.seat(*margins)["margin"], False)
+
+
+@pytest.mark.parametrize("election", ["demo.yaml", "demo-tallies.yaml"])
+def test_someone_with_no_seat_left_to_gain_is_said_to_hold_one(audit, election):
+    said = audit.text("margins", election, "--elect", "Ada Ashby")
+    assert "Ashvale is already held by Ada Ashby" in said
+
+
+def test_no_vote_exhausts_where_every_box_must_be_numbered(audit):
+    """The total falls by 4. With those as miscounted, a lead of 20 needs 10 - 4 changes."""
+    write("s.csv", "Candidate,Round 1,Round 2\nA,500,510\nB,480,490\nC,24,\n")
+    assert audit.seat("margins", "s.csv")["margin"] == 10
+    federal = write("e.yaml", "tallies: s.csv\nrules: federal\n")
+    assert audit.seat("margins", federal)["margin"] == 6
 
 
 def test_ballots_need_no_contenders(audit):
