@@ -55,6 +55,12 @@ def load(files: ElectionFiles, progress: Progress = quietly) -> Election:
             f"{plural(effects[e], 'ballot')} {text}" for e, text in EFFECTS.items() if effects[e]
         ]
         notices.append(f"{join(done)}. The rules in force are {spec.rules}.")
+    on_paper = [s.name for s in seats if s.challengers and not s.paperless and not saved]
+    if spec.paperless and on_paper:
+        notices.append(
+            f"No vote in {join(on_paper, most=8)} came through {join(spec.paperless, 'or')}, so "
+            "each is taken to have a paper. If some did, name their channel in just that way."
+        )
     name = spec.name or (seats[0].name if len(seats) == 1 else files.path.resolve().name)
     coalitions = find_coalitions(files, seats, majority)
     return Election(name, tuple(seats), majority, coalitions, files, tuple(inputs), tuple(notices))

@@ -69,10 +69,15 @@ def with_piles(
         which = join(bare, most=8) if piled else "any seat"
         sorting = f" sorted by {files.spec.sorted_by}" * (files.spec.sorted_by in (FIRST, LAST))
         notices.append(f"No file gives the polling places' piles{sorting} for {which}.")
+    unknown = [s.name for s in seats if s.tallies and s.challengers and s.name not in piled]
+    if files.spec.paperless and unknown:
+        raise InputError(
+            files.document.at("paperless"),
+            f"the tallies do not say which channel each vote came through in "
+            f"{join(unknown, most=8)}. Give 'piles' that do; or leave out 'paperless', and give "
+            "the number of such votes as changed ballots with --incidents.",
+        )
     if files.spec.paperless and not any(seat.contest for seat in seats):
-        if not piled:
-            problem = "tallies do not say which channel each vote came through."
-            raise InputError(files.document.at("paperless"), f"{problem} Give 'piles' that do.")
         check_channels(files, (row.batch for name in piled for row in rows[name]))
     return [_piled(files, seat, rows.get(seat.name, []), notices) for seat in seats], unused
 

@@ -1,6 +1,6 @@
 """Hand counts, and what each settles."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -14,10 +14,11 @@ from audit.planning.saved import SavedPlan
 from audit.risk.running import UNLISTED, UNSETTLED
 from margins.contest import Candidate
 from margins.incident import Incident
-from margins.published import Published, lower_bound
+from margins.published import Published, from_count, lower_bound
 
 # A count that is further than this from the number of papers is a wrong file, or half done.
 _LARGEST_DIFFERENCE = 1 / 50
+_CURE = "Check the figures. If they are right, give only the declared winner, with --counted."
 
 
 @dataclass(frozen=True)
@@ -25,14 +26,16 @@ class HandCount:
     """A count of all a seat's papers.
 
     `holder` is who has the seat by it: its winner, `UNLISTED`, or `UNSETTLED` if the votes in
-    doubt could still overturn it. If its `tallies` were given, `margin` is a proven lower bound on
-    the changed ballots that would overturn them, and `difference` is by how many papers they are
-    over, or if negative under, the number that there should be.
+    doubt could still overturn it. `leader` is its winner in any case. If its `tallies` were given,
+    `margin` is a proven lower bound on the changed ballots that would overturn them, and
+    `difference` is by how many papers they are over, or if negative under, the number that there
+    should be.
     """
 
     seat: str
     winner: str
     holder: Candidate
+    leader: Candidate
     tallies: Published | None = None
     margin: int | None = None
     difference: int = 0
@@ -79,26 +82,38 @@ def _listed(plan: SavedPlan, path: Path, seat: Seat, name: str) -> Candidate:
 def _by_winner(plan: SavedPlan, seat: Seat, name: str) -> HandCount:
     winner = Reader(seat, plan.election.rules).candidate(name, f"The hand count of {seat.name}")
     if winner == UNLISTED:
-        return HandCount(seat.name, name, UNLISTED)
+        return HandCount(seat.name, name, UNLISTED, UNLISTED)
     # A name says nothing of the count's own margin, which the votes in doubt may exceed.
-    in_doubt = plan.steps.exposure.of(seat).size and (seat.paperless or winner == seat.winner)
-    return HandCount(seat.name, seat.candidates[winner], UNSETTLED if in_doubt else winner)
+    holder = UNSETTLED if plan.steps.exposure.of(seat).size else winner
+    return HandCount(seat.name, seat.candidates[winner], holder, winner)
 
 
 def _winner(seat: Seat, tallies: Published, named: HandCount | None, path: Path) -> Candidate:
-    """Who wins by the tallies. A tie that the official count did not have needs its draw."""
+    """Who wins by the tallies. A tie needs its draw, unless it is as it officially was."""
     last = tallies.rounds[-1]
     leaders = {seat.candidates[c]: c for c in last if last[c] == last[tallies.winner]}
     if named and named.winner not in leaders:
         problem = f"these tallies elect {join(list(leaders), 'or')} in {seat.name}"
         raise InputError(path, f"{problem}, but the winner given is {named.winner}. Check both.")
-    if not named and len(leaders) > 1 and seat.last_round_margin != 0:
+    if not named and len(leaders) > 1 and not _is_official_tie(seat, tallies):
         problem = f"{seat.name} ends in a tie between {join(list(leaders))}."
         raise InputError(path, f'{problem} Give the draw too, with --counted "SEAT=WINNER".')
     return leaders[named.winner] if named else tallies.winner
 
 
+def _is_official_tie(seat: Seat, tallies: Published) -> bool:
+    official = seat.tallies or (seat.count and from_count(seat.count))
+    if not official or tallies.winner != seat.winner:
+        return False
+    return seat.last_round_margin == 0 and official.rounds[-1].keys() == tallies.rounds[-1].keys()
+
+
 def _by_tallies(plan: SavedPlan, seat: Seat, tallies: Published, path: Path) -> HandCount:
+    if plan.election.rules.short_is_informal:
+        tallies = replace(tallies, may_exhaust=False)
+    if tallies.slack and _within_reach(tallies, Incident()):
+        problem = f"the rounds of {seat.name} fail to add up by {plural(tallies.slack, 'vote')}"
+        raise InputError(path, f"{problem}, which may be enough to change the winner. {_CURE}")
     # A count covers the papers that no draw could reach, too.
     papers, doubt = max(seat.papers, plan.design.papers[seat.name]), plan.steps.exposure.of(seat)
     off = [abs(_over(seat, tallies, papers + n)) for n in (seat.paperless, 0)]
@@ -120,25 +135,27 @@ def _by_tallies(plan: SavedPlan, seat: Seat, tallies: Published, path: Path) -> 
         raise InputError(
             path,
             f"{seat.name} has {plural(papers, 'paper')}, and these tallies are "
-            f"{_over_or_under(difference)}, which is too many to pass over.{informal} Check the "
-            "figures. If they are right, give only the declared winner, with --counted.",
+            f"{_over_or_under(difference)}, which is too many to pass over.{informal} {_CURE}",
         )
     doubt = Incident(
         doubt.changed, doubt.missing + strays.missing, doubt.ineligible + strays.ineligible
     )
     holder = UNSETTLED if doubt.size and _within_reach(tallies, doubt) else tallies.winner
-    name = seat.candidates[tallies.winner]
-    return HandCount(seat.name, name, holder, tallies, _margin(tallies, Incident()), difference)
+    name, margin = seat.candidates[tallies.winner], _margin(tallies, Incident())
+    return HandCount(seat.name, name, holder, tallies.winner, tallies, margin, difference)
 
 
 def _over(seat: Seat, tallies: Published, papers: int) -> int:
-    """By how many tallies exceed `papers`. Informal ones that they leave out are as reported."""
+    """By how many tallies exceed `papers`. Informal ones that they leave out are as reported.
+
+    A paper with no record stands in the contest as a blank, but nobody reported it as informal.
+    """
     informal = tallies.informal
     if seat.informal_unknown:
         informal = 0
     elif informal is None and seat.contest:
         paperless = seat.paperless_ballots.get((), 0) * (papers < seat.ballots)
-        informal = seat.contest.ballots.get((), 0) - paperless
+        informal = seat.contest.ballots.get((), 0) - paperless - seat.unrecorded
     elif informal is None and seat.tallies:
         informal = seat.tallies.informal
     return tallies.formal + (informal or 0) - papers
@@ -158,10 +175,17 @@ def _over_or_under(difference: int) -> str:
     return f"{abs(difference):,} {'over' if difference > 0 else 'short'}"
 
 
-def count_cautions(counts: Iterable[HandCount]) -> list[Caution]:
-    """The caution for counts that do not come to the number of papers."""
+def count_cautions(counts: Collection[HandCount]) -> list[Caution]:
+    """The cautions for counts that settle nothing, or do not come to the number of papers."""
+    led = {c.seat: f"{c.seat} (where {c.winner} leads it)" for c in counts if c.holder == UNSETTLED}
     off = {c.seat: f"{_over_or_under(c.difference)} in {c.seat}" for c in counts if c.difference}
     return about(
+        "unsettled-count",
+        led,
+        "The hand count does not settle {}: that takes tallies (--hand-count) whose margin is "
+        "beyond the reach of the votes in doubt.",
+        *led.values(),
+    ) + about(
         "count-differs",
         off,
         "The hand count does not come to the number of papers: it is {}. That alone is too few "

@@ -115,7 +115,7 @@ def measure_risk(
         refuse([*(problem.message for problem in found.problems), *lacking])
     papers = found.readings
     winners = {seat: count.holder for seat, count in counts.items()}
-    replay = Replay(plan, seed, papers, winners, source)
+    replay = Replay(plan, seed, papers, counts, source)
     try:
         due, audit = replay.run(), replay.audit
     except AuditError as error:
@@ -214,12 +214,6 @@ def _cautions(
             f"Readings were set aside for {plural(len(overruled), 'draw')} in {{}}, and scored as "
             "not found. Nothing says where those papers lie, so whatever was fetched may be "
             "another record's paper, and to count it would make the risk too small.",
-        ),
-        *about(
-            "unsettled-count",
-            (seat for seat, winner in winners.items() if winner == UNSETTLED),
-            "The hand count does not settle {}: that takes tallies (--hand-count) whose margin is "
-            "beyond the reach of the votes in doubt.",
         ),
         *about(
             "spare-rows",

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from itertools import count
 
 from audit.fieldwork.draws import draw_papers
+from audit.fieldwork.hand_counts import HandCount
 from audit.fieldwork.readings import Reading, refuse
 from audit.methods.base import Draw
 from audit.planning.goals import Goal
 from audit.planning.saved import SavedPlan
 from audit.risk.running import UNLISTED, UNSETTLED, risk
-from margins.contest import Candidate
 
 
 @dataclass(frozen=True)
@@ -48,10 +48,10 @@ class Replay:
         plan: SavedPlan,
         seed: str,
         readings: Mapping[tuple[str, int], Reading],
-        winners: Mapping[str, Candidate],
+        counts: Mapping[str, HandCount],
         source: str,
     ) -> None:
-        self._plan, self._seed, self._winners, self._source = plan, seed, winners, source
+        self._plan, self._seed, self._counts, self._source = plan, seed, counts, source
         self._unread = dict(readings)
         self.audit = plan.steps.start(plan.design)
         self.discrepancies: list[Discrepancy] = []
@@ -70,10 +70,10 @@ class Replay:
         """Take in every sheet and hand count. Returns the papers still due in each seat."""
         due = {seat: sample for seat, sample in self._plan.design.first_round.items() if sample}
         for step in count():
-            for seat in [seat for seat in due if seat in self._winners]:
+            for seat in [seat for seat in due if seat in self._counts]:
                 skipped = not self._has_rows(seat, due[seat]) and not self._must_draw(seat)
                 if skipped or self.is_hand_count(seat, due[seat]):
-                    self.audit.count_by_hand(seat, self._winners[seat])
+                    self._enter_count(seat)
                     del due[seat]
             draws = {seat: more for seat, more in due.items() if not self.is_hand_count(seat, more)}
             begun = any(self._has_rows(*item) for item in draws.items())
@@ -120,10 +120,13 @@ class Replay:
     def _next_round(self) -> dict[str, int]:
         return self._plan.steps.next_round(self.audit)
 
+    def _enter_count(self, seat: str) -> None:
+        self.audit.count_by_hand(seat, self._counts[seat].holder, leader=self._counts[seat].leader)
+
     def _enter_another_count(self) -> bool:
-        others = [seat for seat in self._winners if not self.audit.counted[seat][0]]
+        others = [seat for seat in self._counts if not self.audit.counted[seat][0]]
         for seat in others[:1]:
-            self.audit.count_by_hand(seat, self._winners[seat])
+            self._enter_count(seat)
         return bool(others)
 
     def _must_draw(self, seat: str) -> bool:
@@ -132,7 +135,7 @@ class Replay:
         A seat that changed hands still has its evidence multiplied with the others'. If its count
         could replace draws that went badly, the risk would be understated.
         """
-        winner = self._winners[seat]
+        winner = self._counts[seat].holder
         return winner == UNSETTLED or any(
             claim.needed > 1
             and seat in claim.checks
@@ -168,6 +171,6 @@ class Replay:
             f"{rest}. Check that this is the sheet's own plan. Put the row back, and give the "
             "sheets of every seat and round so far. A lost paper's row must say 'not found'."
             + " A hand count that changes this seat does not replace its draws."
-            * (draw.seat in self._winners and self._must_draw(draw.seat))
+            * (draw.seat in self._counts and self._must_draw(draw.seat))
             for draw in lacking[: 1 if rest else None]
         ]

@@ -49,7 +49,8 @@ class Plan:
     """The answer to `audit plan`, with what the alternatives would cost in papers.
 
     `expected_sample` and `expected_rounds` are means over whole audits. `cheaper` is another
-    method and its expected sample, if that would halve the work.
+    method and its expected sample, if that would halve the work. If `other_goal_in_part`, the
+    total for the other goal leaves out seats that cannot be confirmed.
     """
 
     election: Election
@@ -68,6 +69,7 @@ class Plan:
     expected_rounds: float = 0
     cheaper: tuple[Method, int] | None = None
     prepared: AuditMethod | None = field(default=None, compare=False)
+    other_goal_in_part: bool = False
 
     def __repr__(self) -> str:
         return (
@@ -150,6 +152,7 @@ def plan_audit(
         budget.rounds,
         None if cheaper is None else (Method(steps.rival or method), cheaper),
         steps,
+        any(other.abandoned for other in others),
     )
 
 

@@ -89,10 +89,6 @@ def _answer(plan: Plan) -> list[str]:
     names = [own.seat.name for own in plan.seats]
     if plan.design.abandoned and not plan.design.claims:
         return [f"No sample can confirm {_goal_text(plan.goal, names)}."]
-    exposed = any(
-        own.margin and not own.margin.lower and plan.steps.exposure.of(own.seat).size
-        for own in plan.seats
-    )
     sampled = sum(own.sample > 0 for own in plan.seats)
     where = f" in {plural(sampled, 'seat')}" * (len(names) > 1)
     wrong = "records wrong" if plan.steps.compares_records else "papers miscounted"
@@ -106,7 +102,9 @@ def _answer(plan: Plan) -> list[str]:
         sentences.append(f"That includes a full count, by hand, of {join(counted, most=8)}.")
     if plan.design.finish:
         chance = words.percent(plan.design.finish)
-        sentences.append(f"Each round is sized for a {chance} chance of being the last.")
+        guessed = any(own.sample and own.seat.tallies for own in plan.seats)
+        given = ", if what the tallies do not show is as guessed" * guessed
+        sentences.append(f"Each round is sized for a {chance} chance of being the last{given}.")
     if plan.expected_sample > plan.total_sample:
         sentences.append(
             f"That is the first round. Expect {plural(plan.expected_sample, 'paper')} in all, in "
@@ -122,8 +120,9 @@ def _answer(plan: Plan) -> list[str]:
         )
     if plan.total_for_other_goal is not None:
         other = Goal.MAJORITY if plan.goal is Goal.SEATS else Goal.SEATS
+        what = _goal_text(other, names, plan.other_goal_in_part)
         sentences.append(
-            f"To confirm {'only ' * (other is Goal.MAJORITY)}{_goal_text(other, names, exposed)} "
+            f"To confirm {'only ' * (other is Goal.MAJORITY)}{what} "
             f"(--goal {other}) would take {plural(plan.total_for_other_goal, 'paper')}"
             + (" in its first round." if plan.expected_sample > plan.total_sample else ".")
         )

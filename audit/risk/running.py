@@ -33,6 +33,7 @@ class RunningAudit:
         self.drawn = {seat: np.zeros(runs, np.int64) for seat in design.papers}
         self.counted = {seat: np.zeros(runs, bool) for seat in design.papers}
         self._winners: dict[str, Candidate | None] = {}
+        self._leaders: dict[str, Candidate | None] = {}
 
     @cached_property
     def seen(self) -> dict[str, dict[Check, Seen]]:
@@ -42,16 +43,26 @@ class RunningAudit:
             for seat in self.design.papers
         }
 
-    def count_by_hand(self, seat: str, winner: Candidate | None, runs: Any = True) -> None:
-        """Enter a hand count. A winner of None is the reported one."""
+    def count_by_hand(
+        self, seat: str, winner: Candidate | None, runs: Any = True, leader: Candidate | None = None
+    ) -> None:
+        """Enter a hand count. A winner of None is the reported one.
+
+        `leader` is who came first in a count that is `UNSETTLED`.
+        """
         self.counted[seat] |= runs
-        self._winners[seat] = winner
+        self._winners[seat], self._leaders[seat] = winner, leader
 
     def changed_hands(self, claim: Claim, seat: str) -> Flags:
         """Where a hand count has given this seat to one of the claim's challengers."""
         return self.counted[seat] & (
             self._winners.get(seat) in {UNLISTED, *claim.challengers[seat]}
         )
+
+    def led_away(self, claim: Claim, seat: str) -> Flags:
+        """Where one of them came first in a hand count, whether or not that settled the seat."""
+        leads = self._leaders.get(seat) in claim.challengers[seat]
+        return self.changed_hands(claim, seat) | (self.counted[seat] & leads)
 
     def sampled_evidence(self, claim: Claim, seat: str) -> Floats:
         """The log evidence from a seat's draws alone: that of its weakest check."""
@@ -63,11 +74,14 @@ class RunningAudit:
 
         A hand count that upholds the seat makes it infinite. A seat that changed hands keeps the
         evidence against it. Dropping that seat would give the others a fresh chance to pass, and
-        the two chances together can exceed the risk limit.
+        the two chances together can exceed the risk limit. An unsettled count proves nothing for
+        the seat; but if a challenger leads it, no sample speaks for the seat either.
         """
         sampled = self.sampled_evidence(claim, seat)
-        if self._winners.get(seat) == UNSETTLED or not self.counted[seat].any():
+        if not self.counted[seat].any():
             return sampled
+        if self._winners[seat] == UNSETTLED:
+            return np.where(self.led_away(claim, seat), np.minimum(sampled, 0), sampled)
         settled = np.where(self.changed_hands(claim, seat), np.minimum(sampled, 0), np.inf)
         return np.where(self.counted[seat], settled, sampled)
 

@@ -128,6 +128,105 @@ def assert_settles(audit, a, b, settled):
     assert found["overturned"] == []
 
 
+def rounds(*lines):
+    header = "Candidate,Round 1,Round 2"
+    return ["--hand-count", write("S.txt", "\n".join([header, *lines]))]
+
+
+def test_papers_with_no_record_are_not_taken_for_informal_ones(audit):
+    """A leads by 4 on 200 records, and the manifest has 10 more papers."""
+    seat_file("S", {"A": 102, "B": 98}, batch_size=200)
+    write("m.csv", "batch,papers\nBatch 1,210\n")
+    audit.text("plan", write("e.yaml", "ballots: S.csv\nmanifest: m.csv"), "--out", "plan.json")
+    assert "10 short" in audit.error(*MEASURE, *tallies(A=102, B=98))
+    assert audit.json(*MEASURE, *tallies(A=102, B=98, Informal=10))["confirmed"]
+    assert audit.json(*MEASURE, *tallies(A=102, B=108))["overturned"] == ["S"]
+
+
+@pytest.mark.parametrize(
+    ("rules", "lines", "slip"),
+    [
+        ("nsw", ["A,1020,1028", "B,1026,1026", "C,3,"], 5),  # B has a majority in round 1
+        ("federal", ["A,1000,1010", "B,1000,1000", "C,49,"], 39),  # where none can exhaust
+    ],
+)
+def test_rounds_that_do_not_add_up_cannot_decide_a_count(audit, rules, lines, slip):
+    seat_file("S", {"A>B>C": 1020, "B>A>C": 1019, "C>A>B": 10})
+    audit.text("plan", write("e.yaml", f"ballots: S.csv\nrules: {rules}"), "--out", "plan.json")
+    assert f"fail to add up by {slip} votes" in audit.error(*MEASURE, *rounds(*lines))
+    assert audit.json(*MEASURE, *rounds("A,1100,1110", "B,940,940", "C,9,"))["confirmed"]
+
+
+def test_only_the_official_tie_needs_no_draw(audit):
+    seat_file("S", {"A": 50, "B": 50, "C": 49})
+    for loser in "AB":
+        election = write("e.yaml", f"ballots: S.csv\ntie_breaks: {{S: [{loser}]}}")
+        audit.text("plan", election, "--out", "plan.json")
+        other = rounds("A,49,", "B,50,50", "C,50,50")
+        assert "tie between B and C" in audit.error(*MEASURE, *other)
+        same = rounds("A,50,50", "B,50,50", "C,49,")
+        assert audit.json(*MEASURE, *same)["confirmed"]
+    # Here only the winner is stated, and the order of the names would overturn it.
+    write("t.csv", "seat,round,candidate,tally\nS,1,A,50\nS,1,B,50\n")
+    audit.text("plan", write("e.yaml", "tallies: t.csv\nwinners: {S: B}"), "--out", "plan.json")
+    assert "Give the draw too" in audit.error(*MEASURE, *tallies(A=50, B=50))
+    assert audit.json(*MEASURE, *tallies(A=50, B=50), "--counted", "S=B")["confirmed"]
+
+
+@pytest.fixture
+def allies(audit):
+    """A government needs both seats. 5 changed ballots are known of in S, where F is an ally."""
+    parliament({"N": {"R": 300, "B": 100}, "S": {"R>F": 130, "F>R": 125, "B": 145}})
+    with Path("election.yaml").open("a") as election:
+        election.write("\ncoalitions: {Government: [R, F]}\n")
+    incidents = write("i.csv", "seat,changed\nS,5\n")
+    return ["plan", "election.yaml", "--goal", "majority", "--incidents", incidents]
+
+
+def test_a_name_cannot_settle_a_seat_with_an_incident_for_an_ally(audit, allies):
+    audit.text(*allies, "--out", "plan.json")
+    found = audit.json(*MEASURE, "--counted", "N=R", "--counted", "S=F")
+    assert (found["confirmed"], found["hand_counts"][1]["settled"]) == (False, False)
+
+
+def test_the_other_goal_is_not_said_to_confirm_a_seat_that_it_leaves_out(audit, allies):
+    assert "every seat that can be confirmed (--goal seats)" in audit.text(*allies)
+
+
+@pytest.mark.parametrize("method", ["margin", "assertions", "piles"])
+@pytest.mark.parametrize("goal", ["seats", "majority"])
+def test_no_sample_outweighs_a_count_that_a_challenger_leads(audit, method, goal):
+    """The sample is lucky: it finds every paper as recorded. Then all the papers are counted."""
+    seats = {"N": {"R": 300, "B": 100}, "S": {"R": 300, "B": 100}, "W": {"R": 300, "B": 100}}
+    parliament(seats)
+    incidents = write("i.csv", "seat,changed\nN,5\nS,5\n")
+    how = ["--method", method, "--goal", goal, "--incidents", incidents]
+    audit.text("plan", "election.yaml", *how, "--out", "plan.json")
+    audit.text("sample", "plan.json", "--seed", SEED, "--out", "0.csv")
+    sheets = []
+    for n in range(9):
+        audit.text("simulate", "plan.json", "--rehearse", f"{n}.csv", "--out", f"r{n}.csv")
+        sheets.append(f"r{n}.csv")
+        if audit.json(*MEASURE, *sheets, "--next", f"{n + 1}.csv")["confirmed"]:
+            break
+    upheld = [*tallies("N", R=201, B=199), "--counted", "S=R"]
+    assert audit.json(*MEASURE, *sheets, *upheld)["confirmed"]
+    found = audit.json(*MEASURE, *sheets, *tallies("N", R=199, B=201), "--counted", "S=B")
+    assert (found["confirmed"], found["risk"], found["overturned"]) == (False, 1, [])
+    assert any("N (where B leads it)" in caution["message"] for caution in found["cautions"])
+
+
+def test_paperless_votes_are_not_overlooked_in_a_seat_that_cannot_show_them(audit):
+    rows = read_rows(seat_file("N", {"A": 60, "B": 40}))
+    write_rows("N.csv", [r | {"channel": "Booth" if i else "Web"} for i, r in enumerate(rows)])
+    write("t.csv", "seat,round,candidate,tally\nS,1,C,60\nS,1,D,40\n")
+    mixed = write("e.yaml", "ballots: N.csv\ntallies: t.csv\npaperless: Web\n")
+    assert "which channel each vote came through in S" in audit.error("plan", mixed)
+    seat_file("S", {"C": 60, "D": 40})
+    both = write("e.yaml", "ballots: [N.csv, S.csv]\npaperless: Web\n")
+    assert "No vote in S came through Web" in audit.notices("plan", both)
+
+
 def front(audit, *arguments):
     """The report's text down to its signatures, and the rest."""
     audit.text(*MEASURE, *arguments, "--html", "r.html")
