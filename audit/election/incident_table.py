@@ -1,10 +1,12 @@
 """A table of incidents: seat, changed, missing, ineligible."""
 
+import re
 from pathlib import Path
 
 from audit.common.errors import InputError, blame
 from audit.common.names import join
 from audit.election.model import Election
+from audit.files.numbers import as_whole
 from audit.files.source import read_source
 from audit.files.table import SEAT_HEADINGS, read_table
 from margins.incident import Incident
@@ -17,7 +19,8 @@ def read_incidents(path: Path, election: Election, notices: list[str]) -> dict[s
     """Each seat's incident. Rows for one seat add up, and an empty cell is none."""
     source = read_source(path)
     totals: dict[str, list[int]] = {}
-    for entry in read_table(source, _COLUMNS, ["seat"]):
+    entries = read_table(source, _COLUMNS, ["seat"])
+    for entry in entries:
         if entry.is_total:
             continue
         # A misspelt heading would shrink the incident, and so wrongly clear the outcome.
@@ -32,5 +35,16 @@ def read_incidents(path: Path, election: Election, notices: list[str]) -> dict[s
             amounts[i] += entry.number(kind) if entry[kind] not in ("", "-") else 0
     if not totals:
         raise InputError(path, "it lists no incidents. Add a row for each seat affected.")
+    for entry in filter(lambda entry: entry.is_total, entries):
+        for kind, rows in zip(_KINDS, map(sum, zip(*totals.values(), strict=True)), strict=True):
+            if (stated := as_whole(entry[kind]) or 0) > rows:
+                problem = f"the total {kind} is {stated:,}, but the rows come to {rows:,}."
+                raise InputError(entry.where, f"{problem} Add the row that is lacking.")
+    cells = (item for entry in entries for item in entry.others.items())
+    if unused := dict.fromkeys(f"'{title}'" for title, cell in cells if re.search(r"\d", cell)):
+        notices.append(
+            f"{source.label}: the numbers under {join(list(unused), most=6)} are no part of the "
+            f"incident. Only those under {join(_KINDS)} are."
+        )
     notices += source.notices
     return {seat: Incident(*amounts) for seat, amounts in totals.items()}

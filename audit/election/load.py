@@ -5,8 +5,8 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from audit.common.errors import InputError
-from audit.common.names import fold, join, plural
+from audit.common.errors import InputError, blame
+from audit.common.names import find, fold, join, plural
 from audit.common.work import Progress, quietly
 from audit.election.ballots import read_seats, refuse_twins
 from audit.election.coalitions import find_coalitions, one_spelling_a_party
@@ -33,6 +33,7 @@ def load(files: ElectionFiles, progress: Progress = quietly) -> Election:
     if saved := files.paths("saved_margins"):
         seats = read_saved_margins(read_source(saved[0]), bool(spec.manifest))
         refuse_twins((seat.name, str(saved[0])) for seat in seats)
+        _check_saved_winners(files, seats)
     else:
         seats, unused = _read_seats(files, notices, progress)
         inputs = [item for item in inputs if item.path not in unused]
@@ -64,6 +65,16 @@ def load(files: ElectionFiles, progress: Progress = quietly) -> Election:
     name = spec.name or (seats[0].name if len(seats) == 1 else files.path.resolve().name)
     coalitions = find_coalitions(files, seats, majority)
     return Election(name, tuple(seats), majority, coalitions, files, tuple(inputs), tuple(notices))
+
+
+def _check_saved_winners(files: ElectionFiles, seats: list[Seat]) -> None:
+    by_name = {seat.name: seat for seat in seats}
+    for name, stated in files.spec.winners.items():
+        with blame(where := files.document.at("winners", name)):
+            seat = by_name[find(name, by_name, "seat")]
+        if fold(stated) != fold(seat.winner_name):
+            problem = f"the official winner of {seat.name} is {stated}, but the saved margins have"
+            raise InputError(where, f"{problem} {seat.winner_name}. Check both.")
 
 
 def _read_seats(

@@ -180,6 +180,8 @@ class RecordMethod(AuditMethod):
             s.name: s.contest.ballots for s in seats if s.contest and not scenario.worst_case
         }
         changes = {s.name: tuple(Change(n, r, None) for r, n in s.lost.items()) for s in seats}
+        if scenario.papers:
+            self.election.need_ballots("Comparing records with other papers", seats)
         for seat in seats if scenario.papers else ():
             # As few papers as can be are taken to differ from their records.
             assert scenario.papers is not None

@@ -39,7 +39,7 @@ def check_report(report: IncidentReport) -> Report:
     if any(finding.could_change for finding in findings):
         verdict.append(_NOT_AN_ACCUSATION)
     if any(finding.could_change is None for finding in findings):
-        verdict.append(_why_open(election, report.contenders))
+        verdict.append(_why_open(report))
     sections: list[Table | Points] = [_table(report, seats), *_witnesses(report, seats)]
     sections.append(Points("What this assumes", _ASSUMPTIONS))
     entries = [_seat_entry(report, name, finding) for name, finding in report.seats.items()]
@@ -133,8 +133,11 @@ def _seats(report: IncidentReport, seats: list[tuple[str, Finding]]) -> list[str
     return sentences or ["It could not have changed any seat."]
 
 
-def _why_open(election: Election, contenders: int | None) -> str:
-    if election.has_ballots:
+def _why_open(report: IncidentReport) -> str:
+    election, contenders = report.election, report.contenders
+    undecided = {name for name, finding in report.seats.items() if finding.could_change is None}
+    undecided.update(*(r.targets for r, f in report.parliament if f.could_change is None))
+    if all(election.seat(name).contest for name in undecided):
         return "The time limit left something open. Run it again with a larger --time-limit."
     if election.from_saved:
         return "What the saved margins leave open can be settled with the ballots."

@@ -61,9 +61,11 @@ def sample_report(
     """What the sheets hold, and what to do with them. `then` is the next command."""
     design, sizes = plan.design, Counter(draw.seat for draw in draws)
     papers = f"{plural(len(draws), 'paper')} in {plural(len(sizes), 'seat')}"
-    verdict = [f"Pull {papers}: see {files_of(shares)}."]
+    verdict = [f"Pull {papers}: see {files_of(shares)}." if draws else "There is no paper to pull."]
     if counted := [seat for seat in design.papers if design.full_count(seat)]:
-        verdict.append(f"Count {join(counted)} by hand as well. {HAND_COUNT_ENTRY}")
+        verdict.append(
+            f"Count {join(counted)} by hand{' as well' * bool(draws)}. {HAND_COUNT_ENTRY}"
+        )
     steps = [
         *plan.steps.how_to_fetch(draws),
         _how_to_enter(plan, sizes, shares[0]),

@@ -18,9 +18,10 @@ from audit.survey.margins import (
 )
 from margins import Kind, Margin, Witness
 from margins.contest import Candidates
+from margins.cost import Cost
 from margins.incident import Incident, channel_shortfalls, shortfall
 from margins.parliament import Route, parliament_margin
-from margins.published import Recipe, from_count, share_between
+from margins.published import Recipe, find_bounds, from_count, share_between
 from margins.witness import in_full
 
 
@@ -259,13 +260,18 @@ def _shared_by_tallies(
         assert published is not None
         seats[name] = published, targets
         allowed = published.last(contenders) if contenders and seat.tallies else targets
-        if targets & allowed:
-            assumed[name] = published, targets & allowed
+        assumed[name] = published, targets & allowed or targets
     cost = incident.in_changed_ballots
     lower, upper, recipes = share_between(seats, route.needed, cost)
-    if assumed != seats:
-        enough = len(assumed) >= route.needed
-        lower = min(upper, share_between(assumed, route.needed, cost)[0]) if enough else upper
+    if contenders:
+        # A seat whose targets are all ruled out stays in the sum, just as it does in a margin.
+        alone = [
+            find_bounds(own, [t], Cost(), contenders if election.seat(name).tallies else None)[t]
+            for name, (own, t) in seats.items()
+        ]
+        margin = sum(sorted(bounds.lower for bounds in alone)[: route.needed])
+        shared = share_between(assumed, route.needed, cost)[0]
+        lower = min(upper, max(lower, shared, margin - incident.missing - incident.ineligible))
     lower, upper = max(0, lower - incident.changed), max(0, upper - incident.changed)
     recipes = {} if upper else recipes
     return Finding(Kind.CHANGED, lower, upper, tuple(recipes), {}, recipes)

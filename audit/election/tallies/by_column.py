@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from audit.common.errors import InputError
 from audit.common.names import fold, heading
-from audit.election.tallies.raw import RawRounds, summary_kind
+from audit.election.tallies.raw import RawRounds, row_kind, summary_kind
 from audit.files.grid import Grid, Row
 from audit.files.numbers import as_whole, whole
 from audit.files.table import SEAT_HEADINGS, TITLE_ROWS, match_columns
@@ -115,7 +115,8 @@ def _read_table(
         last_seat = row.get(places.get("seat")) or last_seat
         cells = dict(zip(numbers, map(row.get, columns), strict=True))
         # A row of totals may have its word in any column.
-        kind = summary_kind(person or next(filter(None, reversed(row.cells[: min(columns)])), ""))
+        label = person or next(filter(None, reversed(row.cells[: min(columns)])), "")
+        kind = summary_kind(label)
         if not any(cells.values()) and not (person and row.get(places.get("party"))):
             if not kind and any(row.cells[i] != last_seat for i in range(len(row.cells))):
                 notices.append(f"{where} has no tallies, and was not read.")
@@ -126,7 +127,7 @@ def _read_table(
         if not seat_name or not (person or kind):
             raise InputError(where, "the seat or the candidate is empty. Fill it in.")
         seat = seats.setdefault(fold(seat_name), RawRounds(seat_name, grid.label))
-        if kind:
+        if kind := row_kind(where, label, row.get(places.get("party"))):
             if (figure := as_whole(_figure(cells[min(cells)]))) is not None:
                 seat.summarise(kind, figure)
             continue

@@ -2,7 +2,7 @@
 
 from audit.common.errors import InputError
 from audit.common.names import fold
-from audit.election.tallies.raw import RawRounds, summary_kind
+from audit.election.tallies.raw import RawRounds, row_kind, summary_kind
 from audit.files.grid import Grid
 from audit.files.numbers import whole
 from audit.files.table import SEAT_HEADINGS, body, find_header, is_total, match_columns
@@ -44,7 +44,7 @@ def read(grid: Grid, name: str, notices: list[str]) -> list[RawRounds]:
         text = cell["round"].lower().removeprefix("round").removeprefix("count").strip()
         number = whole(text, where, "the round")
         tally = whole(cell["tally"], where, f"the tally in round {number} of {seat.name}")
-        if kind := summary_kind(cell["candidate"]):
+        if kind := row_kind(where, cell["candidate"], cell.get("party", "")):
             if number <= min((1, *seat.rounds)):
                 seat.summarise(kind, tally)
             continue

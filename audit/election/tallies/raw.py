@@ -16,12 +16,17 @@ _LARGEST_SLIP = 1 / 200
 _CURE = "Check the figures against the official count."
 
 _VOTES = r"(votes?|ballots?|ballotpapers|papers)?"
+_FIGURES = "threshold|majority|turnout|quota|enrolment|enrolled"
+_BEFORE_A_FIGURE = re.compile(
+    rf"{_VOTES}|the|an?|for|to|of|absolute|simple|overall|current|final|round|count|total|needed"
+    r"|required|win(ning)?|victory|elect(ion|oral|ors)?|voters?|droop|hare|number|\d+"
+)
 _SUMMARIES = {
     "informal": rf"(total)?(informal|rejected|spoilt|spoiled|invalid){_VOTES}",
     "total": rf"(grand)?(totals?|sum|(total)?(formal|valid|active|continuing)){_VOTES}"
     r"(cast|counted|total|incount|remainingincount)?",
     "other": r"(total|cumulative)?(exhaust|inactive|nontransferable|overvote|undervote|blank).*"
-    r"|.*(threshold|majority|turnout|quota|enrolment|enrolled|registered(voters|electors))"
+    rf"|.*({_FIGURES}|registered(voters|electors))"
     r"|elected|eliminated|excluded|winner|margin|electors|residualsurplus",
 }
 
@@ -105,6 +110,19 @@ def summary_kind(name: str) -> str:
     return "" if re.fullmatch(r"blank(?!s?$|votes|ballots|papers).*", text) else kind
 
 
+def row_kind(where: str, name: str, party: str) -> str:
+    """The `summary_kind` of a row, unless it is a candidate whose name only looks like one."""
+    if (kind := summary_kind(name)) != "other":
+        return kind
+    if heading(party) and not summary_kind(party):
+        return ""
+    words = [heading(word) for word in re.sub(r"\(.*\)", "", name).split()]
+    if re.fullmatch(_FIGURES, words[-1]) and not all(map(_BEFORE_A_FIGURE.fullmatch, words[:-1])):
+        problem = f"'{name[:40]}' may be a candidate, or a figure about the count."
+        raise InputError(where, f"{problem} Give a candidate a party, or else remove the row.")
+    return kind
+
+
 def check_rounds(raw: RawRounds, notices: list[str], draw: Sequence[str] = ()) -> Tallied:
     """The seat's rounds, if a count could give them. `draw` lists who loses a final tie first."""
     rounds = _standing(raw)
@@ -129,6 +147,12 @@ def check_rounds(raw: RawRounds, notices: list[str], draw: Sequence[str] = ()) -
         published = strict
     _check_order(raw, numbers, published)
     kept = sorted(published.rounds[0])
+    notices += [
+        f"{raw.name}: the {plural(votes, 'vote')} for '{raw.candidates[c]}' are taken to be for "
+        "undeclared write-ins, who cannot win. If that is one candidate, give the name."
+        for c, votes in raw.rounds[min(raw.rounds)].items()
+        if c not in kept and votes > min(published.rounds[0].values())
+    ]
     renumbered = tuple({kept.index(c): n for c, n in sorted(r.items())} for r in published.rounds)
     return Tallied(
         raw.name,

@@ -135,3 +135,59 @@ def test_results_print_in_a_line(tallied):
     survey, report = seat_margins(tallied), check_incident(tallied, Incident(30))
     shown = (survey, report, survey.seats[0], report.seats["Quarry"])
     assert max(len(repr(result)) for result in shown) < 250
+
+
+def test_a_candidate_whose_name_is_like_a_summary_is_never_dropped(audit):
+    """The last round is 515 to 505, so the margin is 5."""
+
+    def table(name, party):
+        rows = ["Ada Ashby,RED,510,515", f"{name},{party},500,505", "Cy Garwen,GOLD,10,"]
+        others = ["Absolute majority,,511,511", "Votes needed for a majority,,511,511"]
+        return write("s.csv", "\n".join(["Candidate,Party,Round 1,Round 2", *rows, *others]))
+
+    for name in ("Silent Majority", "Winner", "Margin"):
+        assert audit.seat("margins", table(name, "BLUE"))["margin"] == 5
+    assert "may be a candidate" in audit.error("margins", table("Silent Majority", ""))
+    long = write("l.csv", "round,candidate,tally\n1,Ada,515\n1,Silent Majority,505\n")
+    assert "may be a candidate" in audit.error("margins", long)
+
+
+def test_contenders_never_clear_a_larger_incident_than_the_margin_allows(audit):
+    """R is no contender in N, which it must gain to govern. Both commands read that alike."""
+    north = ["N,1,A,R,15", "N,1,B,G,37", "N,1,C,Y,60", "N,2,B,G,42", "N,2,C,Y,60"]
+    south = ["S,1,D,R,40", "S,1,E,G,15", "S,1,F,Y,88", "S,1,H,P,35", "S,2,D,R,41", "S,2,F,Y,88"]
+    south += ["S,2,H,P,40", "S,3,D,R,45", "S,3,F,Y,88"]
+    path = write("t.csv", "\n".join(["seat,round,candidate,party,tally", *north, *south]))
+
+    def of_r(*command):
+        found = audit.json(*command, path, "--contenders", 2)["parliament"]
+        return next(route for route in found if route["coalition"] == "R")
+
+    least = of_r("margins")["margin"]
+    for changed in (least - 2, least - 1, least):
+        alone = of_r("check", "--changed", changed)
+        more = of_r("check", "--changed", changed, "--missing", 1)
+        assert more["short_by"] <= alone["short_by"] == least - changed
+
+
+def test_an_incidents_table_drops_no_number_in_silence(audit):
+    check = ["check", "demo-tallies.yaml", "--incidents"]
+    table = write("i.csv", "seat,changed,lost\nQuarry,1,about 500\n")
+    assert "numbers under 'lost' are no part" in audit.notices(*check, table)
+    assert "the rows come to 1" in audit.error(
+        *check, write(table, "seat,changed\nQuarry,1\nTotal,9")
+    )
+    assert "no part" not in audit.notices(*check, write(table, "seat,changed\nQuarry,1\nTotal,1"))
+
+
+def test_a_plan_by_margin_from_tallies_has_no_records_to_compare(audit):
+    audit.text("plan", "demo-tallies.yaml", "--method", "margin", "--out", "plan.json")
+    assert "needs the ballots" in audit.error("simulate", "plan.json", "--papers", "demo.yaml")
+
+
+def test_official_winners_are_checked_against_saved_margins(audit):
+    audit.text("margins", write("s.csv", SNOWBALL), "--csv", "saved.csv")
+    winner = audit.seat("count", "s.csv")["winner"]
+    stating = "saved_margins: saved.csv\nwinners: {{s: {}}}".format
+    assert audit.seat("margins", write("e.yaml", stating(winner)))["winner"] == winner
+    assert "official winner of s is D" in audit.error("margins", write("e.yaml", stating("D")))
