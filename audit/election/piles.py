@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from audit.common.errors import AuditError, InputError, blame
-from audit.common.names import find, fold, heading, join
+from audit.common.names import find, fold, heading, join, plural
 from audit.common.work import Progress
 from audit.election.aliases import by_alias
 from audit.election.locate import ElectionFiles
@@ -190,6 +190,13 @@ def _piled(files: ElectionFiles, seat: Seat, rows: list[_Row], notices: list[str
     )
     _check_sums(seat, published, piles, sorted_by, rows[0].where, notices)
     without_paper = sum(pile.papers for pile in piles if pile.paperless)
+    if seat.contest and without_paper > seat.paperless:
+        raise InputError(
+            rows[0].where,
+            f"the piles of {seat.name} have {plural(without_paper, 'vote')} with no paper, and its "
+            f"ballots have {seat.paperless:,}. Name the channel of each such ballot, or correct "
+            "the piles.",
+        )
     return replace(seat, piles=piles, paperless=without_paper if seat.tallies else seat.paperless)
 
 

@@ -1,5 +1,6 @@
 """Hand counts, and what each settles."""
 
+import filecmp
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,17 +9,16 @@ from pathlib import Path
 from audit.common.errors import AuditError, InputError
 from audit.common.names import join, plural
 from audit.election.cautions import Caution, about
-from audit.election.model import Seat
+from audit.election.model import Election, Seat
 from audit.fieldwork.reading import Reader
 from audit.planning.saved import SavedPlan
 from audit.risk.running import UNLISTED, UNSETTLED
-from margins.contest import Candidate
+from margins.contest import Candidate, Candidates
 from margins.incident import Incident
-from margins.published import Published, from_count, lower_bound
+from margins.published import Published, lower_bound, upper_bound
 
 # A count that is further than this from the number of papers is a wrong file, or half done.
 _LARGEST_DIFFERENCE = 1 / 50
-_CURE = "Check the figures. If they are right, give only the declared winner, with --counted."
 
 
 @dataclass(frozen=True)
@@ -26,16 +26,16 @@ class HandCount:
     """A count of all a seat's papers.
 
     `holder` is who has the seat by it: its winner, `UNLISTED`, or `UNSETTLED` if the votes in
-    doubt could still overturn it. `leader` is its winner in any case. If its `tallies` were given,
-    `margin` is a proven lower bound on the changed ballots that would overturn them, and
-    `difference` is by how many papers they are over, or if negative under, the number that there
-    should be.
+    doubt could still overturn it. It is then shown that those in `could_win` could have the seat.
+    If its `tallies` were given, `margin` is a proven lower bound on the changed ballots that would
+    overturn them, and `difference` is by how many papers they are over, or if negative under, the
+    number that there should be.
     """
 
     seat: str
     winner: str
     holder: Candidate
-    leader: Candidate
+    could_win: Candidates = frozenset()
     tallies: Published | None = None
     margin: int | None = None
     difference: int = 0
@@ -59,15 +59,18 @@ def enter_counts(
         if path.resolve() in (item.path.resolve() for item in plan.election.inputs):
             problem = "this is the reported result, which cannot confirm itself."
             raise InputError(path, f"{problem} Give the tallies of a new count.")
+        reported = plan.election.files.paths("tallies")
+        if path.is_file() and any(filecmp.cmp(path, own, shallow=False) for own in reported):
+            notices.append(
+                f"{path} is a copy of the reported result. Check that it is a new count."
+            )
         listed = partial(_listed, plan, path)
         for name, tallies in read_tallies_for(path, plan.election, notices, listed).items():
             named = counts.get(name)
             if name not in plan.design.papers or (named and named.tallies):
                 problem = f"the hand count of {name} is not in this plan, or is given twice."
                 raise InputError(path, f"{problem} Take it out.")
-            seat = plan.election.seat(name)
-            tallies = replace(tallies, winner=_winner(seat, tallies, named, path))
-            counts[name] = _by_tallies(plan, seat, tallies, path)
+            counts[name] = _by_tallies(plan, plan.election.seat(name), tallies, named, path)
     return counts
 
 
@@ -82,83 +85,106 @@ def _listed(plan: SavedPlan, path: Path, seat: Seat, name: str) -> Candidate:
 def _by_winner(plan: SavedPlan, seat: Seat, name: str) -> HandCount:
     winner = Reader(seat, plan.election.rules).candidate(name, f"The hand count of {seat.name}")
     if winner == UNLISTED:
-        return HandCount(seat.name, name, UNLISTED, UNLISTED)
+        return HandCount(seat.name, name, UNLISTED)
     # A name says nothing of the count's own margin, which the votes in doubt may exceed.
     holder = UNSETTLED if plan.steps.exposure.of(seat).size else winner
-    return HandCount(seat.name, seat.candidates[winner], holder, winner)
+    return HandCount(seat.name, seat.candidates[winner], holder, frozenset({winner}))
 
 
-def _winner(seat: Seat, tallies: Published, named: HandCount | None, path: Path) -> Candidate:
-    """Who wins by the tallies. A tie needs its draw, unless it is as it officially was."""
+def _with_winner(seat: Seat, tallies: Published, named: HandCount | None, path: Path) -> Published:
+    """The same tallies, won as declared. With no winner declared, they must prove their own."""
     last = tallies.rounds[-1]
     leaders = {seat.candidates[c]: c for c in last if last[c] == last[tallies.winner]}
     if named and named.winner not in leaders:
         problem = f"these tallies elect {join(list(leaders), 'or')} in {seat.name}"
         raise InputError(path, f"{problem}, but the winner given is {named.winner}. Check both.")
-    if not named and len(leaders) > 1 and not _is_official_tie(seat, tallies):
+    if named:
+        return replace(tallies, winner=leaders[named.winner])
+    if len(leaders) > 1:
         problem = f"{seat.name} ends in a tie between {join(list(leaders))}."
         raise InputError(path, f'{problem} Give the draw too, with --counted "SEAT=WINNER".')
-    return leaders[named.winner] if named else tallies.winner
-
-
-def _is_official_tie(seat: Seat, tallies: Published) -> bool:
-    official = seat.tallies or (seat.count and from_count(seat.count))
-    if not official or tallies.winner != seat.winner:
-        return False
-    return seat.last_round_margin == 0 and official.rounds[-1].keys() == tallies.rounds[-1].keys()
-
-
-def _by_tallies(plan: SavedPlan, seat: Seat, tallies: Published, path: Path) -> HandCount:
-    if plan.election.rules.short_is_informal:
-        tallies = replace(tallies, may_exhaust=False)
-    if tallies.slack and _within_reach(tallies, Incident()):
-        problem = f"the rounds of {seat.name} fail to add up by {plural(tallies.slack, 'vote')}"
-        raise InputError(path, f"{problem}, which may be enough to change the winner. {_CURE}")
-    # A count covers the papers that no draw could reach, too.
-    papers, doubt = max(seat.papers, plan.design.papers[seat.name]), plan.steps.exposure.of(seat)
-    off = [abs(_over(seat, tallies, papers + n)) for n in (seat.paperless, 0)]
-    if seat.paperless and off[0] <= off[1]:
-        # The votes that left no paper were added in, and each may have been any other.
-        papers += seat.paperless
-        doubt = Incident(
-            doubt.changed + seat.paperless, doubt.missing - seat.paperless, doubt.ineligible
-        )
-    difference = _over(seat, tallies, papers)
-    if tallies.informal is None:  # papers reported as informal may have been counted as formal
-        difference = min(difference, max(0, tallies.formal - papers))
-    strays = Incident(0, max(0, -difference), max(0, difference))
-    allowed = papers * _LARGEST_DIFFERENCE + sum(seat.lost.values())
-    if difference and (abs(difference) > allowed or _within_reach(tallies, strays)):
-        informal = " If they are informal, add a row named Informal." * (
-            tallies.informal is None and difference < 0
-        )
+    if not tallies.slack and _within_reach(tallies, Incident()):
         raise InputError(
             path,
-            f"{seat.name} has {plural(papers, 'paper')}, and these tallies are "
-            f"{_over_or_under(difference)}, which is too many to pass over.{informal} {_CURE}",
+            f"these tallies do not prove who won {seat.name}: a tie, or a round that is not shown, "
+            "could decide it. Count round by round, and give each. If that was done and any tie "
+            'was drawn, give the winner too, with --counted "SEAT=WINNER".',
         )
-    doubt = Incident(
-        doubt.changed, doubt.missing + strays.missing, doubt.ineligible + strays.ineligible
-    )
+    return tallies
+
+
+def _by_tallies(
+    plan: SavedPlan, seat: Seat, tallies: Published, named: HandCount | None, path: Path
+) -> HandCount:
+    if plan.election.rules.short_is_informal:
+        tallies = replace(tallies, may_exhaust=False)
+    tallies, doubt = _with_winner(seat, tallies, named, path), plan.steps.exposure.of(seat)
+    # A count covers the papers that no draw could reach, too.
+    papers = max(seat.papers, plan.design.papers[seat.name])
+    paperless, difference = _beyond(seat, tallies, papers)
+    # No name alone settles a seat with votes in doubt. There a name vouches for faulty tallies,
+    # and their faults add to the doubt.
+    if not (named and doubt.size) and (fault := _fault(seat, tallies, papers, difference)):
+        which = "the declared winner too" if doubt.size else "only the declared winner"
+        cure = f"Check the figures. If they are right, give {which}, with --counted."
+        raise InputError(path, f"{fault} {cure}")
+    missing, ineligible = max(0, -difference), paperless + max(0, difference)
+    doubt = Incident(doubt.changed, doubt.missing + missing, doubt.ineligible + ineligible)
     holder = UNSETTLED if doubt.size and _within_reach(tallies, doubt) else tallies.winner
+    could_win = frozenset(
+        c
+        for c in (tallies.rounds[0] if holder == UNSETTLED else ())
+        if upper_bound(tallies, frozenset({c}), doubt.in_changed_ballots)[0] <= doubt.changed
+    )
     name, margin = seat.candidates[tallies.winner], _margin(tallies, Incident())
-    return HandCount(seat.name, name, holder, tallies.winner, tallies, margin, difference)
+    return HandCount(seat.name, name, holder, could_win, tallies, margin, difference)
 
 
-def _over(seat: Seat, tallies: Published, papers: int) -> int:
-    """By how many tallies exceed `papers`. Informal ones that they leave out are as reported.
+def _beyond(seat: Seat, tallies: Published, papers: int) -> tuple[int, int]:
+    """The paperless votes that may be in these tallies, and by how many the rest exceed `papers`.
 
-    A paper with no record stands in the contest as a blank, but nobody reported it as informal.
+    Informal papers that the tallies leave out are as reported. A paper with no record stands in
+    the contest as a blank, but nobody reported it as informal.
     """
-    informal = tallies.informal
-    if seat.informal_unknown:
-        informal = 0
-    elif informal is None and seat.contest:
-        paperless = seat.paperless_ballots.get((), 0) * (papers < seat.ballots)
-        informal = seat.contest.ballots.get((), 0) - paperless - seat.unrecorded
-    elif informal is None and seat.tallies:
-        informal = seat.tallies.informal
-    return tallies.formal + (informal or 0) - papers
+    informal, unseen = tallies.informal, _lost(seat)
+    if informal is None:
+        unseen += seat.unrecorded
+        informal = seat.tallies.informal if seat.tallies else 0
+        if seat.contest:
+            blank = seat.contest.ballots.get((), 0) - seat.paperless_ballots.get((), 0)
+            informal = blank - seat.unrecorded
+    over = tallies.formal + (0 if seat.informal_unknown else informal or 0) - papers
+    # Paperless votes can make up the total for papers that the count never saw.
+    paperless = min(seat.paperless, max(0, over + unseen))
+    if tallies.informal is None:  # papers reported as informal may have been counted as formal
+        over = min(over, max(paperless, tallies.formal - papers))
+    return paperless, over - paperless
+
+
+def _lost(seat: Seat) -> int:
+    """The ballots that were counted, and for which the manifest has no paper."""
+    if seat.records and seat.records.lost is not None:
+        return int(seat.records.lost.sum())
+    return max(0, seat.papers - sum(seat.manifest.values())) * seat.has_manifest
+
+
+def _fault(seat: Seat, tallies: Published, papers: int, difference: int) -> str:
+    """Why these tallies are not to be taken on their own word, if they are not."""
+    if tallies.slack and _within_reach(tallies, Incident()):
+        problem = f"the rounds of {seat.name} fail to add up by {plural(tallies.slack, 'vote')}"
+        return f"{problem}, which may be enough to change the winner."
+    strays = Incident(0, max(0, -difference), max(0, difference))
+    allowed = papers * _LARGEST_DIFFERENCE + _lost(seat)
+    if not difference or (abs(difference) <= allowed and not _within_reach(tallies, strays)):
+        return ""
+    apart = ", less any paperless votes that may be in them," * bool(seat.paperless)
+    informal = " If they are informal, add a row named Informal." * (
+        tallies.informal is None and difference < 0
+    )
+    return (
+        f"{seat.name} has {plural(papers, 'paper')}, and these tallies{apart} are "
+        f"{_over_or_under(difference)}, which is too many to pass over.{informal}"
+    )
 
 
 def _margin(tallies: Published, doubt: Incident) -> int | None:
@@ -175,20 +201,32 @@ def _over_or_under(difference: int) -> str:
     return f"{abs(difference):,} {'over' if difference > 0 else 'short'}"
 
 
-def count_cautions(counts: Collection[HandCount]) -> list[Caution]:
-    """The cautions for counts that settle nothing, or do not come to the number of papers."""
+def count_cautions(election: Election, counts: Collection[HandCount]) -> list[Caution]:
+    """The cautions for counts that settle nothing, or may not come to the number of papers."""
     led = {c.seat: f"{c.seat} (where {c.winner} leads it)" for c in counts if c.holder == UNSETTLED}
     off = {c.seat: f"{_over_or_under(c.difference)} in {c.seat}" for c in counts if c.difference}
-    return about(
-        "unsettled-count",
-        led,
-        "The hand count does not settle {}: that takes tallies (--hand-count) whose margin is "
-        "beyond the reach of the votes in doubt.",
-        *led.values(),
-    ) + about(
-        "count-differs",
-        off,
-        "The hand count does not come to the number of papers: it is {}. That alone is too few "
-        "to change a winner.",
-        *off.values(),
-    )
+    named = [election.seat(c.seat) for c in counts if not c.tallies and c.holder != UNSETTLED]
+    unseen = {s.name: n for s in named if (n := _lost(s) + s.unrecorded)}
+    return [
+        *about(
+            "unsettled-count",
+            led,
+            "The hand count does not settle {}: that takes tallies (--hand-count) whose margin is "
+            "beyond the reach of the votes in doubt.",
+            *led.values(),
+        ),
+        *about(
+            "count-differs",
+            off,
+            "The hand count does not come to the number of papers: it is {}."
+            + " That alone is too few to change a winner." * off.keys().isdisjoint(led),
+            *off.values(),
+        ),
+        *about(
+            "count-differs",
+            unseen,
+            "Some papers are lost or were never recorded: {}. The hand count names only its "
+            "winner, so nothing shows that it found them, or that they could not change it.",
+            *(f"{number:,} in {seat}" for seat, number in unseen.items()),
+        ),
+    ]

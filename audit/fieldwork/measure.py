@@ -132,6 +132,8 @@ def measure_risk(
             if winner not in (UNSETTLED, election.seat(name).winner) and name not in overturned
         ]
         evidence = min(evidence, 0) if overturned else evidence
+    elif _strangers_could_govern(plan, winners):
+        evidence, due = min(evidence, 0), {}
     confirmed = bool(evidence >= audit.level)
     if confirmed or (overturned and plan.goal is Goal.MAJORITY):
         due = {}
@@ -161,7 +163,7 @@ def measure_risk(
         (
             *plan.cautions,
             *_cautions(plan, papers, winners, replay.spare),
-            *count_cautions(counts.values()),
+            *count_cautions(election, counts.values()),
         ),
         tuple(notices),
         tuple(replay.history),
@@ -251,10 +253,26 @@ def _judge(
     return float(audit.claim_evidence(claim)[0]), None
 
 
+def _strangers_could_govern(plan: SavedPlan, winners: Mapping[str, Candidate]) -> bool:
+    """Whether unlisted winners put a majority in reach of a coalition that stood in too few seats.
+
+    No claim tests such a coalition.
+    """
+    election, strangers = plan.election, {s for s, winner in winners.items() if winner == UNLISTED}
+    if not strangers or any(route.change == "loses" for route in election.routes()):
+        return False
+    return any(
+        len(strangers | {s.name for s in election.seats if coalition.parties & {*s.parties}})
+        >= election.majority
+        for coalition in election.coalitions
+        if not election.route(coalition).possible
+    )
+
+
 def _seat_risk(seat: Seat, replay: Replay, count: HandCount | None) -> SeatRisk:
     audit = replay.audit
     claims = [claim for claim in audit.design.claims if seat.name in claim.checks]
-    untested = np.inf if not seat.challengers or (count and count.holder == seat.winner) else 0
+    untested = np.inf if (count.holder == seat.winner if count else not seat.challengers) else 0
     evidence = min((audit.seat_evidence(c, seat.name)[0] for c in claims), default=untested)
     return SeatRisk(
         seat.name,

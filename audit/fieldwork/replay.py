@@ -121,7 +121,8 @@ class Replay:
         return self._plan.steps.next_round(self.audit)
 
     def _enter_count(self, seat: str) -> None:
-        self.audit.count_by_hand(seat, self._counts[seat].holder, leader=self._counts[seat].leader)
+        own = self._counts[seat]
+        self.audit.count_by_hand(seat, own.holder, could_win=own.could_win)
 
     def _enter_another_count(self) -> bool:
         others = [seat for seat in self._counts if not self.audit.counted[seat][0]]

@@ -106,6 +106,8 @@ def _winners(result: Verdict) -> list[Winner]:
             standing = "counted by hand" if count.holder == seat.winner else "changed by hand count"
         elif not seat.challengers:
             standing = "uncontested"
+        elif count and plan.goal is Goal.MAJORITY:
+            standing = "not confirmed"
         elif standing and risks.get(seat.name, 1) <= plan.risk_limit and not result.rehearsal:
             standing = "confirmed"
         parties = dict(zip(seat.candidates, seat.parties, strict=True))
@@ -127,7 +129,9 @@ def _findings(result: Verdict, winners: Sequence[Winner]) -> list[tuple[str, str
     upheld, not_upheld = seats("confirmed", "counted by hand"), seats("not confirmed")
     confirmed, unconfirmed = winners_of(upheld), winners_of(not_upheld)
     if result.plan.goal is Goal.MAJORITY:
-        unconfirmed = ["The winner of any one seat that was not counted by hand."] * bool(seats(""))
+        unconfirmed += ["The winner of any one seat that was not counted by hand."] * bool(
+            seats("")
+        )
         holds = result.confirmed and not result.rehearsal
         (confirmed if holds else unconfirmed).insert(0, f"That {claimed(result)}.")
     changed = [

@@ -14,7 +14,7 @@ from audit.report.front import ToSign, claimed, front_page
 from audit.report.plan import PAPER_TRAIL
 from audit.report.sample import HAND_COUNT_ENTRY, Share, board_entries, boards_table, files_of
 from audit.report.view import Chart, Dot, Points, Report, Table, columns
-from audit.risk.running import UNSETTLED
+from audit.risk.running import UNLISTED, UNSETTLED
 from audit.survey.entries import caution_entries
 
 _REHEARSAL = "REHEARSAL: rows were filled in by the program, so this says nothing about any paper."
@@ -110,6 +110,12 @@ def _verdict(result: Verdict, shares: Sequence[Share]) -> list[str]:
     sentences = [f"Not confirmed yet: the risk is {risk}, against a limit of {limit}."]
     if not result.next_draws and not result.hand_counts_due:
         sentences = ["Not confirmed, and no further sample or count can confirm it."]
+        strangers = [count.seat for count in result.hand_counts if count.holder == UNLISTED]
+        if strangers and plan.goal is Goal.MAJORITY:
+            sentences = [
+                f"Not confirmed: the winner of {join(strangers)} is in no record, and may be of "
+                "any party. Correct the records and the candidates, and plan again."
+            ]
     if result.overturned:
         sentences = _overturned(result)
     if result.unfinished:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from audit.risk.design import Check, Claim, Design
 from audit.risk.evidence import Floats, Seen, log_evidence
-from margins.contest import Candidate
+from margins.contest import Candidate, Candidates
 
 Flags = NDArray[np.bool_]
 
@@ -33,7 +33,7 @@ class RunningAudit:
         self.drawn = {seat: np.zeros(runs, np.int64) for seat in design.papers}
         self.counted = {seat: np.zeros(runs, bool) for seat in design.papers}
         self._winners: dict[str, Candidate | None] = {}
-        self._leaders: dict[str, Candidate | None] = {}
+        self._could_win: dict[str, Candidates] = {}
 
     @cached_property
     def seen(self) -> dict[str, dict[Check, Seen]]:
@@ -44,14 +44,18 @@ class RunningAudit:
         }
 
     def count_by_hand(
-        self, seat: str, winner: Candidate | None, runs: Any = True, leader: Candidate | None = None
+        self,
+        seat: str,
+        winner: Candidate | None,
+        runs: Any = True,
+        could_win: Candidates = frozenset(),
     ) -> None:
         """Enter a hand count. A winner of None is the reported one.
 
-        `leader` is who came first in a count that is `UNSETTLED`.
+        One that is `UNSETTLED` may still show who `could_win`, given the votes in doubt.
         """
         self.counted[seat] |= runs
-        self._winners[seat], self._leaders[seat] = winner, leader
+        self._winners[seat], self._could_win[seat] = winner, could_win
 
     def changed_hands(self, claim: Claim, seat: str) -> Flags:
         """Where a hand count has given this seat to one of the claim's challengers."""
@@ -59,10 +63,10 @@ class RunningAudit:
             self._winners.get(seat) in {UNLISTED, *claim.challengers[seat]}
         )
 
-    def led_away(self, claim: Claim, seat: str) -> Flags:
-        """Where one of them came first in a hand count, whether or not that settled the seat."""
-        leads = self._leaders.get(seat) in claim.challengers[seat]
-        return self.changed_hands(claim, seat) | (self.counted[seat] & leads)
+    def contradicted(self, claim: Claim, seat: str) -> Flags:
+        """Where a hand count shows that one of them won, or could have by the votes in doubt."""
+        shown = not claim.challengers[seat].isdisjoint(self._could_win.get(seat, ()))
+        return self.changed_hands(claim, seat) | (self.counted[seat] & shown)
 
     def sampled_evidence(self, claim: Claim, seat: str) -> Floats:
         """The log evidence from a seat's draws alone: that of its weakest check."""
@@ -75,13 +79,13 @@ class RunningAudit:
         A hand count that upholds the seat makes it infinite. A seat that changed hands keeps the
         evidence against it. Dropping that seat would give the others a fresh chance to pass, and
         the two chances together can exceed the risk limit. An unsettled count proves nothing for
-        the seat; but if a challenger leads it, no sample speaks for the seat either.
+        the seat; but if it contradicts the claim, no sample speaks for the seat either.
         """
         sampled = self.sampled_evidence(claim, seat)
         if not self.counted[seat].any():
             return sampled
         if self._winners[seat] == UNSETTLED:
-            return np.where(self.led_away(claim, seat), np.minimum(sampled, 0), sampled)
+            return np.where(self.contradicted(claim, seat), np.minimum(sampled, 0), sampled)
         settled = np.where(self.changed_hands(claim, seat), np.minimum(sampled, 0), np.inf)
         return np.where(self.counted[seat], settled, sampled)
 

@@ -90,7 +90,7 @@ class PileAudit(RunningAudit):
         now, heights = (np.take_along_axis(own, lowest, axis=0) for own in (now, peaks))
         below = np.pad(now[:-1].cumsum(axis=0), ((1, 0), (0, 0)))
         found = (below + heights * np.arange(claim.needed, 0, -1)[:, None]).max(axis=0)
-        upset = np.any([self.led_away(claim, seat) for seat in claim.checks], axis=0)
+        upset = np.any([self.contradicted(claim, seat) for seat in claim.checks], axis=0)
         best = np.maximum(found, self._best.get(claim.coalition, -np.inf))
         return np.asarray(np.where(upset, found, best))
 

@@ -157,20 +157,81 @@ def test_rounds_that_do_not_add_up_cannot_decide_a_count(audit, rules, lines, sl
     assert audit.json(*MEASURE, *rounds("A,1100,1110", "B,940,940", "C,9,"))["confirmed"]
 
 
-def test_only_the_official_tie_needs_no_draw(audit):
-    seat_file("S", {"A": 50, "B": 50, "C": 49})
-    for loser in "AB":
-        election = write("e.yaml", f"ballots: S.csv\ntie_breaks: {{S: [{loser}]}}")
+@pytest.mark.parametrize(
+    "lines",
+    [
+        # The papers A:40, B>C:31, C>A:16, C>B:13 and D>C>B:10 give these, and elect C by 70 to 40.
+        ["A,40,56", "B,31,54", "C,29,", "D,10,"],
+        ["A,55,", "B,30,", "C,20,", "D,5,"],  # B could draw level
+        ["A,50,60", "B,30,50", "C,30,", "D,0,"],  # C could go on in B's place, and win
+        ["A,55,55", "B,55,55", "C,0,", "D,0,"],
+    ],
+)
+def test_tallies_that_do_not_prove_their_winner_need_it_declared(audit, lines):
+    audit.text("plan", seat_file("S", {"A": 60, "B": 30, "C": 15, "D": 5}), "--out", "plan.json")
+    assert 'too, with --counted "SEAT=WINNER"' in audit.error(*MEASURE, *rounds(*lines))
+    assert audit.json(*MEASURE, *rounds(*lines), "--counted", "S=A")["confirmed"]
+    assert audit.json(*MEASURE, *rounds("A,56,", "B,30,", "C,19,", "D,5,"))["confirmed"]
+
+
+def with_paperless(audit, ballots, paperless, issued):
+    """One batch, whose last votes left no paper."""
+    rows = read_rows(seat_file("S", ballots, batch_size=10_000))
+    channels = ["Booth"] * (len(rows) - paperless) + ["Web"] * paperless
+    write_rows("S.csv", [row | {"channel": c} for row, c in zip(rows, channels, strict=True)])
+    write("m.csv", f"batch,papers\nBatch 1,{issued}\n")
+    election = write("e.yaml", "ballots: S.csv\nmanifest: m.csv\npaperless: Web")
+    audit.text("plan", election, "--out", "plan.json")
+
+
+def test_votes_with_no_paper_cannot_pass_for_papers_with_no_record(audit):
+    """On paper A leads by 5, against 10 paperless votes. These tallies have those added in."""
+    with_paperless(audit, {"B": 500, "A": 515}, 10, issued=1015)
+    assert not audit.json(*MEASURE, *tallies(A=515, B=500))["hand_counts"][0]["settled"]
+    assert audit.json(*MEASURE, *tallies(A=515, B=500, Informal=0))["hand_counts"][0]["settled"]
+
+
+def test_a_short_count_can_still_settle_a_seat_with_votes_in_doubt(audit):
+    """With 30 papers short and 2 votes with no paper, it takes a lead of 33."""
+    with_paperless(audit, {"B": 200, "A": 402}, 2, issued=600)
+    assert "give the declared winner too" in audit.error(*MEASURE, *tallies(A=302, B=268))
+    for a, settled in ((302, True), (301, False)):
+        found = audit.json(*MEASURE, *tallies(A=a, B=570 - a), "--counted", "S=A")
+        assert found["confirmed"] is settled
+
+
+def test_a_name_alone_does_not_account_for_lost_papers(audit):
+    seat_file("S", {"A": 102, "B": 98}, batch_size=200)
+    for papers in (190, 210):
+        write("m.csv", f"batch,papers\nBatch 1,{papers}\n")
+        election = write("e.yaml", "ballots: S.csv\nmanifest: m.csv")
         audit.text("plan", election, "--out", "plan.json")
-        other = rounds("A,49,", "B,50,50", "C,50,50")
-        assert "tie between B and C" in audit.error(*MEASURE, *other)
-        same = rounds("A,50,50", "B,50,50", "C,49,")
-        assert audit.json(*MEASURE, *same)["confirmed"]
-    # Here only the winner is stated, and the order of the names would overturn it.
-    write("t.csv", "seat,round,candidate,tally\nS,1,A,50\nS,1,B,50\n")
-    audit.text("plan", write("e.yaml", "tallies: t.csv\nwinners: {S: B}"), "--out", "plan.json")
-    assert "Give the draw too" in audit.error(*MEASURE, *tallies(A=50, B=50))
-    assert audit.json(*MEASURE, *tallies(A=50, B=50), "--counted", "S=B")["confirmed"]
+        assert "lost or were never recorded: 10 in S" in audit.text(*MEASURE, "--counted", "S=A")
+
+
+def test_an_unlisted_winner_may_be_of_a_party_that_stood_in_too_few_seats(audit):
+    """E stands in one seat of three, and would govern if Z is of that party."""
+    parliament({"N": {"A": 9, "B": 1}, "S": {"C": 9, "D": 1}, "W": {"E": 9, "A2": 1}})
+    audit.text("plan", "election.yaml", "--goal", "majority", "--out", "plan.json")
+    counted = ["--counted", "N=A", "--counted", "W=E", "--counted"]
+    assert audit.json(*MEASURE, *counted, "S=C")["confirmed"]
+    assert "may be of any party" in audit.text(*MEASURE, *counted, "S=Z (unlisted)")
+
+
+def test_a_paperless_pile_must_be_in_the_ballots_too(audit):
+    with_paperless(audit, {"B": 40, "A": 60}, 1, issued=99)
+    write("p.csv", "batch,pile,papers\nBatch 1,A,50\nBatch 1,B,40\nWeb,A,10\n")
+    election = write("e.yaml", "ballots: S.csv\npiles: p.csv\npaperless: Web")
+    assert "10 votes with no paper, and its ballots have 1" in audit.error("plan", election)
+
+
+def test_odd_tallies_get_a_notice(audit):
+    write("t.csv", "seat,round,candidate,tally\nS,1,A,60\nS,1,B,40\nS,1,Informal,0\n")
+    audit.text("plan", "t.csv", "--out", "plan.json")
+    copy = write("copy.csv", Path("t.csv").read_text("utf-8"))
+    assert "a copy of the reported result" in audit.notices(*MEASURE, "--hand-count", copy)
+    count = rounds("A,30,30", "B,25,25", "Write-in,45,", "Informal,0,")
+    assert "45 votes for 'Write-in'" in audit.notices(*MEASURE, *count)
 
 
 @pytest.fixture
@@ -195,7 +256,7 @@ def test_the_other_goal_is_not_said_to_confirm_a_seat_that_it_leaves_out(audit, 
 
 @pytest.mark.parametrize("method", ["margin", "assertions", "piles"])
 @pytest.mark.parametrize("goal", ["seats", "majority"])
-def test_no_sample_outweighs_a_count_that_a_challenger_leads(audit, method, goal):
+def test_no_sample_outweighs_a_count_that_contradicts_it(audit, method, goal):
     """The sample is lucky: it finds every paper as recorded. Then all the papers are counted."""
     seats = {"N": {"R": 300, "B": 100}, "S": {"R": 300, "B": 100}, "W": {"R": 300, "B": 100}}
     parliament(seats)
@@ -209,8 +270,9 @@ def test_no_sample_outweighs_a_count_that_a_challenger_leads(audit, method, goal
         sheets.append(f"r{n}.csv")
         if audit.json(*MEASURE, *sheets, "--next", f"{n + 1}.csv")["confirmed"]:
             break
-    upheld = [*tallies("N", R=201, B=199), "--counted", "S=R"]
-    assert audit.json(*MEASURE, *sheets, *upheld)["confirmed"]
+    assert audit.json(*MEASURE, *sheets, "--counted", "N=R", "--counted", "S=R")["confirmed"]
+    within_five = [*tallies("N", R=205, B=195), *tallies("S", R=205, B=195)]
+    assert not audit.json(*MEASURE, *sheets, *within_five)["confirmed"]
     found = audit.json(*MEASURE, *sheets, *tallies("N", R=199, B=201), "--counted", "S=B")
     assert (found["confirmed"], found["risk"], found["overturned"]) == (False, 1, [])
     assert any("N (where B leads it)" in caution["message"] for caution in found["cautions"])
