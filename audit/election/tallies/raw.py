@@ -114,7 +114,7 @@ def row_kind(where: str, name: str, party: str) -> str:
     """The `summary_kind` of a row, unless it is a candidate whose name only looks like one."""
     if (kind := summary_kind(name)) != "other":
         return kind
-    if heading(party) and not summary_kind(party):
+    if heading(party) not in ("", "na", "none", "nil", "null") and not summary_kind(party):
         return ""
     words = [heading(word) for word in re.sub(r"\(.*\)", "", name).split()]
     if re.fullmatch(_FIGURES, words[-1]) and not all(map(_BEFORE_A_FIGURE.fullmatch, words[:-1])):

@@ -143,6 +143,7 @@ def test_a_candidate_whose_name_is_like_a_summary_is_never_dropped(audit):
     def table(name, party):
         rows = ["Ada Ashby,RED,510,515", f"{name},{party},500,505", "Cy Garwen,GOLD,10,"]
         others = ["Absolute majority,,511,511", "Votes needed for a majority,,511,511"]
+        others += ["Quota,N/A,511,511", "Threshold,None,511,511"]
         return write("s.csv", "\n".join(["Candidate,Party,Round 1,Round 2", *rows, *others]))
 
     for name in ("Silent Majority", "Winner", "Margin"):
