@@ -8,7 +8,7 @@ from audit.common.names import join
 from audit.election.model import Election
 from audit.files.numbers import as_whole
 from audit.files.source import read_source
-from audit.files.table import SEAT_HEADINGS, read_table
+from audit.files.table import SEAT_HEADINGS, Entry, read_table
 from margins.incident import Incident
 
 _KINDS = ("changed", "missing", "ineligible")
@@ -35,11 +35,10 @@ def read_incidents(path: Path, election: Election, notices: list[str]) -> dict[s
             amounts[i] += entry.number(kind) if entry[kind] not in ("", "-") else 0
     if not totals:
         raise InputError(path, "it lists no incidents. Add a row for each seat affected.")
-    for entry in filter(lambda entry: entry.is_total, entries):
-        for kind, rows in zip(_KINDS, map(sum, zip(*totals.values(), strict=True)), strict=True):
-            if (stated := as_whole(entry[kind]) or 0) > rows:
-                problem = f"the total {kind} is {stated:,}, but the rows come to {rows:,}."
-                raise InputError(entry.where, f"{problem} Add the row that is lacking.")
+    sums = {kind: sum(own[i] for own in totals.values()) for i, kind in enumerate(_KINDS)}
+    for entry in entries:
+        if entry.is_total:
+            _check_total(entry, sums)
     cells = (item for entry in entries for item in entry.others.items())
     if unused := dict.fromkeys(f"'{title}'" for title, cell in cells if re.search(r"\d", cell)):
         notices.append(
@@ -48,3 +47,11 @@ def read_incidents(path: Path, election: Election, notices: list[str]) -> dict[s
         )
     notices += source.notices
     return {seat: Incident(*amounts) for seat, amounts in totals.items()}
+
+
+def _check_total(entry: Entry, sums: dict[str, int]) -> None:
+    """A smaller figure may be a subtotal. A larger one shows that a row is lost."""
+    for kind, rows in sums.items():
+        if (stated := as_whole(entry[kind]) or 0) > rows:
+            problem = f"the total {kind} is {stated:,}, but the rows come to {rows:,}."
+            raise InputError(entry.where, f"{problem} Add the row that is lacking.")

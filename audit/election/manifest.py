@@ -86,13 +86,16 @@ def _adds_up(entry: Entry, batches: list[Batch]) -> bool:
     """Whether a row like 'Total for Mayor' or 'All boxes' has the sum of the batches above it."""
     if not re.match(r"(?i)(grand )?totals?\b|all (batches|boxes|bundles)$", entry["batch"]):
         return False
+    return bool(batches) and as_whole(entry["papers"]) == _papers_above(entry, batches)
+
+
+def _papers_above(entry: Entry, batches: list[Batch]) -> int:
     own = [batch for batch in batches if fold(batch.seat) == fold(entry["seat"])] or batches
-    return bool(own) and as_whole(entry["papers"]) == sum(batch.papers for batch in own)
+    return sum(batch.papers for batch in own)
 
 
 def _check_total(entry: Entry, batches: list[Batch]) -> None:
-    own = [batch for batch in batches if fold(batch.seat) == fold(entry["seat"])] or batches
-    found, declared = sum(batch.papers for batch in own), as_whole(entry["papers"])
+    found, declared = _papers_above(entry, batches), as_whole(entry["papers"])
     if declared not in (None, found):
         problem = f"the total is {declared:,}, but the batches above come to {found:,}."
         raise InputError(entry.where, f"{problem} Correct whichever is wrong.")

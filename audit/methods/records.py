@@ -182,13 +182,13 @@ class RecordMethod(AuditMethod):
         changes = {s.name: tuple(Change(n, r, None) for r, n in s.lost.items()) for s in seats}
         if scenario.papers:
             self.election.need_ballots("Comparing records with other papers", seats)
-        for seat in seats if scenario.papers else ():
-            # As few papers as can be are taken to differ from their records.
-            assert scenario.papers is not None
-            recorded, true = Counter(on_paper(seat).ballots), Counter(scenario.papers[seat.name])
-            leaving, arriving = recorded - true, true - recorded
-            paired = pair_up(leaving, arriving, min(leaving.total(), arriving.total()))
-            changes[seat.name] = tuple(change for change in paired if change.before is not None)
+            for seat in seats:
+                # As few papers as can be are taken to differ from their records.
+                recorded = Counter(on_paper(seat).ballots)
+                true = Counter(scenario.papers[seat.name])
+                leaving, arriving = recorded - true, true - recorded
+                paired = pair_up(leaving, arriving, min(leaving.total(), arriving.total()))
+                changes[seat.name] = tuple(change for change in paired if change.before is not None)
         return Truth(ballots=ballots, changes=changes, winners=scenario.winners)
 
     def _wrong_outcome(self, design: Design, scenario: Scenario) -> Truth:

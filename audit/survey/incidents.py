@@ -263,6 +263,8 @@ def _shared_by_tallies(
         assumed[name] = published, targets & allowed or targets
     cost = incident.in_changed_ballots
     lower, upper, recipes = share_between(seats, route.needed, cost)
+    if assumed != seats:
+        lower = max(lower, min(upper, share_between(assumed, route.needed, cost)[0]))
     if contenders:
         # A seat whose targets are all ruled out stays in the sum, just as it does in a margin.
         alone = [
@@ -270,8 +272,7 @@ def _shared_by_tallies(
             for name, (own, t) in seats.items()
         ]
         margin = sum(sorted(bounds.lower for bounds in alone)[: route.needed])
-        shared = share_between(assumed, route.needed, cost)[0]
-        lower = min(upper, max(lower, shared, margin - incident.missing - incident.ineligible))
+        lower = min(upper, max(lower, margin - incident.missing - incident.ineligible))
     lower, upper = max(0, lower - incident.changed), max(0, upper - incident.changed)
     recipes = {} if upper else recipes
     return Finding(Kind.CHANGED, lower, upper, tuple(recipes), {}, recipes)

@@ -4,24 +4,18 @@ Every tally is counted by hand from the rows given.
 """
 
 import pytest
-import xlsxwriter
 
 from audit import open_election
 from tests.audit.election.formats.tables import HUGO, IDA, NED, TESS, firsts, said, settled, table
-from tests.support import write
+from tests.support import workbook, write
 
 RANKS, PEOPLE = "id,rank 1,rank 2", f"id,{TESS},{HUGO},{IDA}"
 PAPERS = {f"#,{TESS},{HUGO}": 3, f"#,{HUGO},{TESS}": 2}
 LARGE = 60_000  # rows, which take a file over 1 MB
 
 
-def workbook(**tabs):
-    with xlsxwriter.Workbook("t.xlsx") as book:
-        for name, lines in tabs.items():
-            sheet = book.add_worksheet(name)
-            for number, line in enumerate(lines):
-                sheet.write_row(number, 0, line.split(","))
-    return "t.xlsx"
+def tabs(**lines):
+    return workbook("t.xlsx", **{tab: [x.split(",") for x in own] for tab, own in lines.items()})
 
 
 @pytest.mark.parametrize("label", ["Total firsts", "Average", "First preferences", "End of report"])
@@ -68,7 +62,7 @@ def test_a_short_paper_above_a_repeated_header_still_counts(header, id, last, hu
     ],
 )
 def test_a_tab_of_papers_with_no_header_is_not_lost(audit, first, second):
-    error = audit.error("count", workbook(Sheet1=first, Sheet2=second))
+    error = audit.error("count", tabs(Sheet1=first, Sheet2=second))
     assert "tab 'Sheet2': this tab seems to hold papers" in error
 
 
@@ -81,7 +75,7 @@ def test_a_tab_of_papers_with_no_header_is_not_lost(audit, first, second):
     ],
 )
 def test_a_tab_of_names_or_results_is_passed_over(lines):
-    path = workbook(Papers=[RANKS, f"1,{TESS},{HUGO}"], Other=lines)
+    path = tabs(Papers=[RANKS, f"1,{TESS},{HUGO}"], Other=lines)
     assert firsts(path) == {"t": {TESS: 1, HUGO: 0}}
 
 
