@@ -1,6 +1,7 @@
 """What programs and stored audits may rely on.
 
-Fixtures list each release's names and options. Among parameters, * is keyword-only and = optional.
+Fixtures list each release's names, options and JSON fields.
+Among parameters, * is keyword-only and = optional.
 """
 
 import inspect
@@ -11,6 +12,7 @@ import pytest
 import typer
 
 from audit.cli import app
+from tests.documents import GROUPS, fields_by_format
 from tests.support import ROOT, SEED
 
 
@@ -18,10 +20,18 @@ def fixture(name):
     return json.loads((ROOT / "tests/fixtures" / name).read_text())
 
 
-RELEASES = {release: fixture(f"{release}-names.json") for release in ("version1", "version2")}
+RELEASES = {f"version{n}": fixture(f"version{n}-names.json") for n in (1, 2, 3)}
+COMMANDS = [item for n in (2, 3) for item in fixture(f"version{n}-commands.json").items()]
 
 
-@pytest.mark.parametrize(("command", "options"), fixture("version2-commands.json").items())
+@pytest.mark.parametrize(("group", "released"), fixture("version3-fields.json").items())
+def test_a_released_document_has_the_same_fields(audit, group, released):
+    found = fields_by_format(GROUPS[group](audit))
+    lost = {name: set(fields) - found[name] for name, fields in released.items()}
+    assert lost == {name: set() for name in released}
+
+
+@pytest.mark.parametrize(("command", "options"), COMMANDS)
 def test_a_released_command_takes_the_same_options(command, options):
     parameters = typer.main.get_command(app).commands[command].params
     assert set(options.split()) <= {name for parameter in parameters for name in parameter.opts}
