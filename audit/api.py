@@ -4,18 +4,13 @@ from audit.common.errors import AuditError, InputError
 from audit.common.work import Work
 from audit.election.cautions import Caution
 from audit.election.model import Election, Seat
-from audit.fieldwork.draws import draw_sample
-from audit.fieldwork.forecast import Forecast, simulate_plan
-from audit.fieldwork.measure import measure_risk
-from audit.fieldwork.proofread import Proofread, proofread_sheets
-from audit.fieldwork.verdict import Verdict
 from audit.folder.advance import advance_audit
 from audit.folder.start import start_audit
-from audit.journal.standing import Standing
-from audit.loading.load import open_election
-from audit.methods import Method
-from audit.methods.base import Draw
+from audit.inputs.loading.load import open_election
 from audit.observer.verify import CheckedAudit, verify_audit
+from audit.planning.forecast import Forecast, simulate_plan
+from audit.planning.methods import Method
+from audit.planning.methods.base import Draw
 from audit.planning.plan import Plan, SeatPlan, plan_audit
 from audit.planning.saved import SavedPlan, open_plan, save_plan
 from audit.questions.counts import SeatCount, count_seats
@@ -24,6 +19,11 @@ from audit.questions.incidents import IncidentReport, check_channel, check_incid
 from audit.questions.margins import SeatMargin, Survey, seat_margins
 from audit.questions.proofs import Verification, save_proof, verify_proof
 from audit.risk.goals import Goal
+from audit.running.draws import draw_sample
+from audit.running.journal.standing import Standing
+from audit.running.scripted.measure import measure_risk
+from audit.running.scripted.proofread import Proofread, proofread_sheets
+from audit.running.verdict import Verdict
 from margins.incident import Incident
 
 __all__ = [

@@ -54,8 +54,8 @@ def make(path: Path) -> dict[str, Any]:
 
 def count(path: Path) -> dict[str, Any]:
     """Read the table and count every seat, as `audit count` does."""
-    from audit.loading.load import load
-    from audit.loading.locate import locate
+    from audit.inputs.loading.load import load
+    from audit.inputs.loading.locate import locate
 
     told = [time.perf_counter()]
     election = load(locate(path), lambda *_: told.append(time.perf_counter()))

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from audit import open_election
 from audit.cli import app
-from audit.loading.load import load
+from audit.inputs.loading.load import load
 from tests.support import ROOT
 
 

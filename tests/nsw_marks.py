@@ -12,10 +12,10 @@ import pyarrow
 from pyarrow import compute, csv
 
 from audit.election.rules import CROSS, TICK, Rules, from_boxes, interpret, with_preset
-from audit.fieldwork.boxes import mark_in
 from audit.files.archive import Unpacker
 from audit.files.limits import RANKS
 from audit.files.source import read_source
+from audit.running.sheets.boxes import mark_in
 
 BESIDE = ", with a tick or cross beside its 1"
 

@@ -13,12 +13,12 @@ import typer
 
 from audit.cli.console import handles_errors
 from audit.cli.elections import check, count, fetch, init, margins
-from audit.cli.fieldwork import measure, sample
 from audit.cli.folder import next_step, start
 from audit.cli.help import CommandsByTask, UsualOptionsFirst
 from audit.cli.options import every_match
 from audit.cli.plan import plan
 from audit.cli.proofread import proofread
+from audit.cli.scripted import measure, sample
 from audit.cli.simulate import simulate
 from audit.cli.verify import verify
 

@@ -20,8 +20,8 @@ from audit.common.work import Work
 from audit.election.inputs import Input
 from audit.election.model import Election
 from audit.files.write import csv_bytes, json_bytes, write_whole
-from audit.loading.load import load
-from audit.loading.locate import locate
+from audit.inputs.loading.load import load
+from audit.inputs.loading.locate import locate
 from audit.planning.outputs import check_outputs as check_outputs
 from audit.report import terminal
 from audit.report.view import Report

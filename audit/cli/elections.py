@@ -12,9 +12,9 @@ from audit.common.errors import AuditError, InputError
 from audit.election.inputs import Input
 from audit.election.model import Election
 from audit.files.numbers import as_whole
-from audit.loading.fetch import fetch as fetch_ballots
-from audit.loading.incident_table import read_incidents
-from audit.loading.locate import read_settings
+from audit.inputs.loading.fetch import fetch as fetch_ballots
+from audit.inputs.loading.incident_table import read_incidents
+from audit.inputs.loading.locate import read_settings
 from audit.questions.counts import count_seats
 from audit.questions.incidents import check_channel, check_incident
 from audit.questions.margins import seat_margins
@@ -169,7 +169,7 @@ def init(
 
     Example: audit init ballots
     """
-    from audit.loading.draft import copy_bundled, write_blank_manifest, write_draft
+    from audit.inputs.loading.draft import copy_bundled, write_blank_manifest, write_draft
 
     settings = read_settings(path)
     if settings.bundled:

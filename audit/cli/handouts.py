@@ -8,12 +8,12 @@ from audit.cli.console import check_outputs, doubt_name, notify
 from audit.common.errors import InputError
 from audit.common.names import plural
 from audit.election.inputs import Input
-from audit.fieldwork.boards import share_out
 from audit.files.write import write_whole
-from audit.methods.base import Draw
+from audit.planning.methods.base import Draw
 from audit.planning.outputs import page_at
 from audit.planning.saved import SavedPlan
 from audit.report.sample import Share
+from audit.running.sheets.boards import share_out
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from audit.common.errors import AuditError
 from audit.common.names import join
 from audit.election.inputs import Input
 from audit.files.write import json_bytes, write_whole
-from audit.methods import Method
-from audit.methods.assertions.export import raire_document, shangrla_document
+from audit.planning.methods import Method
+from audit.planning.methods.assertions.export import raire_document, shangrla_document
 from audit.planning.plan import Plan, plan_audit
 from audit.planning.saved import save_plan
 from audit.report.plan import plan_report, with_plan_file

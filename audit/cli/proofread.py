@@ -7,10 +7,10 @@ import typer
 
 from audit.cli import options
 from audit.cli.console import emit, notify, working
-from audit.fieldwork.proofread import proofread_sheets
 from audit.planning.saved import open_plan
 from audit.report.proofread import proofread_report
 from audit.risk.sampler import check_seed
+from audit.running.scripted.proofread import proofread_sheets
 
 
 def proofread(

@@ -10,10 +10,10 @@ from audit.cli.console import check_outputs, doubt_name, emit, read_election, wo
 from audit.common.errors import AuditError
 from audit.common.names import plural
 from audit.election.inputs import Input
-from audit.fieldwork.forecast import simulate_plan
-from audit.fieldwork.rehearsal import rehearse as fill_in
+from audit.planning.forecast import simulate_plan
 from audit.planning.saved import open_plan
 from audit.report.simulate import simulate_report
+from audit.running.scripted.rehearsal import rehearse as fill_in
 
 
 def simulate(

@@ -16,11 +16,11 @@ from audit.folder.lock import locked
 from audit.folder.pages import pages_of
 from audit.folder.second_opinion import require_agreement
 from audit.folder.sheets import take_sheets
-from audit.journal.chain import RESTORE, Journal
-from audit.journal.course import Course
-from audit.journal.rehearsal import rehearsed_count, rehearsed_sheets
-from audit.journal.standing import Standing, board_file, standing_of
 from audit.planning.copies import open_copied_plan
+from audit.running.journal.chain import RESTORE, Journal
+from audit.running.journal.course import Course
+from audit.running.journal.rehearsal import rehearsed_count, rehearsed_sheets
+from audit.running.journal.standing import Standing, board_file, standing_of
 
 
 def advance_audit(

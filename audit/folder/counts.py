@@ -10,15 +10,15 @@ from pathlib import PurePath
 
 from audit.common.errors import AuditError, InputError
 from audit.common.names import join, plural
-from audit.fieldwork.counts.entry import enter_count
-from audit.fieldwork.counts.reader import read_file, recount_of
-from audit.fieldwork.counts.tables import sheets_beside_count
 from audit.folder.inbox import Delivery, Intake
 from audit.folder.store import INBOX
-from audit.journal.chain import sha256
-from audit.journal.course import count_in_words
-from audit.journal.tally_sheets import WHOLE, TallySheet, sheets_of
 from audit.risk.hand_count import Recount
+from audit.running.counts.entry import enter_count
+from audit.running.counts.reader import read_file, recount_of
+from audit.running.counts.tables import sheets_beside_count
+from audit.running.journal.chain import sha256
+from audit.running.journal.course import count_in_words
+from audit.running.journal.tally_sheets import WHOLE, TallySheet, sheets_of
 
 _GO_BACK = "reinstate"
 _HOW_TO_GO_BACK = f"To go back to it, hand it in alone, with '{_GO_BACK}' in the file's name."

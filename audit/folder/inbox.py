@@ -11,9 +11,9 @@ from audit.common.errors import AuditError
 from audit.files.archive import is_litter
 from audit.files.source import Source, read_source
 from audit.folder.store import INBOX, JOURNAL, RECEIVED, holds
-from audit.journal.chain import sha256
-from audit.journal.course import Course
-from audit.journal.standing import Unentered
+from audit.running.journal.chain import sha256
+from audit.running.journal.course import Course
+from audit.running.journal.standing import Unentered
 
 _STILL_BEING_SAVED = (".crdownload", ".part", ".partial", ".tmp")
 _CLOCK_STEP = 2.0  # seconds: some drives and archives keep a file's time no more finely

@@ -5,13 +5,13 @@ moved the papers. Taking the count first may cost work, but cannot add risk.
 """
 
 from audit.common.names import join
-from audit.fieldwork.counts.reader import holds_count
-from audit.fieldwork.counts.tables import sheets_beside_count, tallies_beside_sheet
-from audit.fieldwork.filled import is_page, is_sheet
 from audit.folder.counts import take_counts
 from audit.folder.inbox import Delivery, Intake
 from audit.folder.sheets import take_sheets
 from audit.folder.subjects import seats_mentioned, seats_named, why_unreadable
+from audit.running.counts.reader import holds_count
+from audit.running.counts.tables import sheets_beside_count, tallies_beside_sheet
+from audit.running.sheets.filled import is_page, is_sheet
 
 _A_PAGE = (
     "this is a page, and not a sheet. A board's page saves its sheet among the browser's "
@@ -72,7 +72,7 @@ def _may_be_count(intake: Intake, delivery: Delivery) -> bool:
     assert delivery.path is not None
     election = intake.course.plan.election
     if election.has_several_members:
-        from audit.fieldwork.counts.members import may_hold_ballots
+        from audit.running.counts.members import may_hold_ballots
 
         if may_hold_ballots(delivery.source):
             return True

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from audit.folder.store import INDEX
-from audit.journal.course import Course
-from audit.journal.standing import Standing, board_file
+from audit.running.journal.course import Course
+from audit.running.journal.standing import Standing, board_file
 
 
 def pages_of(folder: Path, course: Course, standing: Standing) -> dict[str, bytes]:

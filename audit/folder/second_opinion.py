@@ -5,8 +5,8 @@ from pathlib import Path
 
 from audit.common.errors import ProgramFault
 from audit.folder import store
-from audit.journal.course import Course
 from audit.observer.verify import check_record
+from audit.running.journal.course import Course
 
 _SAME_RISK = 1e-3  # the two may bet a little differently in the last bits, and both be valid
 _NO_RISK = 1e-12

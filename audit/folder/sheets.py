@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 from audit.common.errors import AuditError
 from audit.common.names import join, plural
-from audit.fieldwork.filled import FilledSheet, read_filled
-from audit.fieldwork.readings import Key
-from audit.fieldwork.saves import HOW_TO_SUPERSEDE
 from audit.folder.inbox import Delivery, Intake
-from audit.journal.course import Course
-from audit.journal.ledger import Age
-from audit.journal.sheets import Sheet, alike
+from audit.running.journal.course import Course
+from audit.running.journal.ledger import Age
+from audit.running.journal.sheets import Sheet, alike
+from audit.running.sheets.filled import FilledSheet, read_filled
+from audit.running.sheets.readings import Key
+from audit.running.sheets.saves import HOW_TO_SUPERSEDE
 
 
 @dataclass(frozen=True)

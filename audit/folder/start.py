@@ -8,20 +8,20 @@ from pathlib import Path
 from audit.common.errors import AuditError, InputError, ProgramFault
 from audit.common.work import Work
 from audit.election.model import Election
-from audit.fieldwork.draws import verified
-from audit.fieldwork.sites import read_sites
 from audit.files.source import read_source
 from audit.folder import store
 from audit.folder.draft import drafted
 from audit.folder.pages import pages_of
 from audit.folder.second_opinion import require_agreement
-from audit.journal.chain import sha256
-from audit.journal.course import Course, new_journal
-from audit.journal.standing import Standing, standing_of
 from audit.observer.plain import plain_files
 from audit.observer.script import script_bytes
 from audit.planning.copies import PLAN, copies_of, open_copied_plan
 from audit.planning.saved import SavedPlan, open_plan
+from audit.running.draws import verified
+from audit.running.journal.chain import sha256
+from audit.running.journal.course import Course, new_journal
+from audit.running.journal.standing import Standing, standing_of
+from audit.running.sheets.sites import read_sites
 
 
 def start_audit(

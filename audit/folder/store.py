@@ -15,7 +15,7 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from audit.common.errors import AuditError, InputError
 from audit.files.source import read_source
-from audit.journal.chain import FORMAT, RESTORE, Journal
+from audit.running.journal.chain import FORMAT, RESTORE, Journal
 
 JOURNAL = "journal.jsonl"
 HEAD = "head.txt"

@@ -5,10 +5,10 @@ import re
 from audit.common.errors import InputError
 from audit.common.names import fold
 from audit.election.model import Election
-from audit.fieldwork.counts.tables import tables_in
 from audit.files.archive import Unpacker
 from audit.files.grid import read_grids
 from audit.files.source import Source
+from audit.running.counts.tables import tables_in
 
 _OF_TABLES = (".csv", ".tsv", ".xls", ".xlsx", ".xlsm", ".xlsb", ".ods", ".numbers")
 _WORD = re.compile(r"[^\W_]+")

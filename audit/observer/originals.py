@@ -7,18 +7,18 @@ from typing import Any
 
 from audit.common.errors import AuditError
 from audit.common.work import Work
-from audit.fieldwork.counts.reader import read_counts, read_file, recount_of
-from audit.fieldwork.filled import read_filled
 from audit.files.source import read_source
-from audit.journal.chain import Entry, Journal, sha256
-from audit.journal.course import Course
-from audit.journal.tally_sheets import TallySheet, sheets_of
 from audit.observer.checker.forms import conform
 from audit.observer.plain import ELECTION, plain_files
 from audit.planning.copies import PLAN, open_copied_plan
 from audit.planning.plan_file import read_plan
 from audit.planning.saved import SavedPlan
 from audit.risk.hand_count import Recount
+from audit.running.counts.reader import read_counts, read_file, recount_of
+from audit.running.journal.chain import Entry, Journal, sha256
+from audit.running.journal.course import Course
+from audit.running.journal.tally_sheets import TallySheet, sheets_of
+from audit.running.sheets.filled import read_filled
 from margins.proof.checker import ProofError
 
 

@@ -13,13 +13,13 @@ import numpy as np
 
 from audit.election.model import Election, Seat
 from audit.election.records import Labels
-from audit.fieldwork.boxes import Layout
-from audit.fieldwork.counts.due import papers_due
-from audit.loading.coalitions import is_independent
-from audit.methods.piles import PileMethod
-from audit.methods.records import RecordMethod
+from audit.inputs.loading.coalitions import is_independent
+from audit.planning.methods.piles import PileMethod
+from audit.planning.methods.records import RecordMethod
 from audit.planning.saved import SavedPlan
 from audit.risk.design import Check, Claim
+from audit.running.counts.due import papers_due
+from audit.running.sheets.boxes import Layout
 
 FORMAT = "audit-election/1"
 ELECTION = "election.json"

@@ -7,10 +7,10 @@ from pathlib import Path
 from audit.common.errors import AuditError, InputError
 from audit.common.work import Work
 from audit.files.archive import is_litter
-from audit.journal.chain import Journal, sha256
 from audit.observer.checker.verdict import check_folder, printable
 from audit.observer.originals import compare_with_originals
 from audit.observer.script import script_bytes
+from audit.running.journal.chain import Journal, sha256
 from margins.proof.checker import ProofError
 
 _JOURNAL, _HEAD, _INBOX = "journal.jsonl", "head.txt", "inbox"

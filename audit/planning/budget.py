@@ -5,9 +5,9 @@ Both are found by simulation. They decide only how many papers are drawn, which 
 
 from dataclasses import dataclass, replace
 
-from audit.methods.base import AuditMethod, Scenario
+from audit.planning.methods.base import AuditMethod, Scenario
+from audit.planning.workload.simulation import affordable_runs
 from audit.risk.design import Design
-from audit.workload.simulation import affordable_runs
 
 _SEED = 0
 _SPARES = (-2.0, 6.0)

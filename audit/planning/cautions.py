@@ -3,7 +3,7 @@
 from audit.common.names import join, plural
 from audit.election.cautions import Caution, about, on_the_count, on_the_papers
 from audit.election.model import Election
-from audit.methods.base import AuditMethod
+from audit.planning.methods.base import AuditMethod
 from audit.risk.design import Design
 from audit.risk.goals import Goal
 

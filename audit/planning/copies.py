@@ -16,8 +16,8 @@ from audit.election.model import Election
 from audit.election.spec import Spec
 from audit.files.source import read_source
 from audit.files.yaml_text import Document, read_yaml
-from audit.loading.election_file import read_spec
-from audit.loading.load import load
+from audit.inputs.loading.election_file import read_spec
+from audit.inputs.loading.load import load
 from audit.planning.plan_file import read_plan
 from audit.planning.saved import SavedPlan, with_method
 

@@ -3,9 +3,8 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from audit.methods.base import AuditMethod, Draw
-from audit.risk.design import Design
-from audit.workload.handling import (
+from audit.planning.methods.base import AuditMethod, Draw
+from audit.planning.workload.handling import (
     USUAL_BUNDLE,
     Handling,
     Stack,
@@ -14,6 +13,7 @@ from audit.workload.handling import (
     handling_of,
     in_bundles,
 )
+from audit.risk.design import Design
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from audit.election.inputs import Input
 from audit.files.grid import read_grids
 from audit.files.source import read_source
 from audit.files.table import find_header
-from audit.loading.locate import is_election_file
+from audit.inputs.loading.locate import is_election_file
 from audit.planning.plan_file import is_plan
 
 _OF_A_SHEET = ("draw", "position")

@@ -10,12 +10,12 @@ from audit.common.errors import AuditError
 from audit.common.work import Work
 from audit.election.cautions import Caution
 from audit.election.model import Election, Seat
-from audit.loading.incident_table import read_incidents
-from audit.methods import Method, default_method, refuse_several_members
-from audit.methods.base import AuditMethod
+from audit.inputs.loading.incident_table import read_incidents
 from audit.planning.budget import Budget, WithErrors, expect, expect_with_errors, size_to_finish
 from audit.planning.cautions import plan_cautions
 from audit.planning.effort import Effort, expected_effort
+from audit.planning.methods import Method, default_method, refuse_several_members
+from audit.planning.methods.base import AuditMethod
 from audit.questions.asking import Answers, answer, by_cost, questions_for
 from audit.questions.chamber import route_margin
 from audit.risk.assertion import Assertion

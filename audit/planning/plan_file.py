@@ -13,7 +13,7 @@ from audit.common.errors import InputError
 from audit.files import limits
 from audit.files.json_text import parse_json
 from audit.files.source import read_source
-from audit.methods import Method
+from audit.planning.methods import Method
 from audit.planning.plan import Plan
 from audit.risk.assertion import Assertion
 from audit.risk.design import Check, Claim, Design

@@ -10,8 +10,8 @@ from audit.common.work import Work
 from audit.election.inputs import ElectionFiles, Input
 from audit.election.model import Election
 from audit.election.rules import FORMER_PRESETS, Rules
-from audit.loading.load import load
-from audit.loading.locate import BUNDLED, locate
+from audit.inputs.loading.load import load
+from audit.inputs.loading.locate import BUNDLED, locate
 from audit.planning.plan_file import StoredPath, StoredPlan
 
 _RESTORE = "Restore the original; or, if the change is meant, plan again and roll a new seed."

@@ -12,10 +12,10 @@ from audit.election.cautions import Caution, about
 from audit.election.model import Election
 from audit.election.rules import FORMER_PRESETS
 from audit.files.write import json_bytes, write_whole
-from audit.methods import Method
-from audit.methods.base import AuditMethod
 from audit.planning.cautions import plan_cautions
 from audit.planning.document import plan_document
+from audit.planning.methods import Method
+from audit.planning.methods.base import AuditMethod
 from audit.planning.outputs import check_outputs
 from audit.planning.plan import Plan
 from audit.planning.plan_file import StoredPlan, fingerprint, is_plan, read_plan, stored_fields

@@ -11,8 +11,8 @@ from typing import Any
 
 from audit.election.cautions import Caution
 from audit.election.model import Election, Seat
-from audit.methods import Method
-from audit.methods.base import AuditMethod
+from audit.planning.methods import Method
+from audit.planning.methods.base import AuditMethod
 from audit.planning.plan_file import StoredPlan
 from audit.questions.entries import seat_entry
 from audit.risk.design import Design

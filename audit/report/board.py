@@ -14,11 +14,11 @@ from typing import Any
 from markupsafe import Markup
 
 from audit.election.model import Seat
-from audit.fieldwork.boards import Board
-from audit.fieldwork.boxes import Layout
 from audit.files import limits
 from audit.planning.saved import SavedPlan
 from audit.report.page import templates
+from audit.running.sheets.boards import Board
+from audit.running.sheets.boxes import Layout
 
 _SCRIPTS = ("rules.js", "sheet.js", "entry.js", "load.js", "board.js")
 

@@ -2,8 +2,8 @@
 
 from audit.common.names import join, plural
 from audit.planning.effort import Effort
+from audit.planning.workload.handling import DRAWN_PAPER, PAPERS_PASSED_FOR_ONE, USUAL_BUNDLE
 from audit.report.view import Points
-from audit.workload.handling import DRAWN_PAPER, PAPERS_PASSED_FOR_ONE, USUAL_BUNDLE
 
 # Bundles are worth suggesting if they would halve the papers handled, and save this many.
 _WORTH_SAVING = 1000

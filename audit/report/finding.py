@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from audit.common.names import join, plural
-from audit.fieldwork.counts.words import what_would_settle
-from audit.fieldwork.verdict import Verdict
 from audit.report import words
 from audit.report.front import claimed
 from audit.risk.goals import Goal
 from audit.risk.running import UNLISTED
+from audit.running.counts.words import what_would_settle
+from audit.running.verdict import Verdict
 
 REHEARSAL = "REHEARSAL: rows were filled in by the program, so this says nothing about any paper."
 

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from audit.common.names import join, plural
-from audit.journal.course import Correction
-from audit.journal.standing import BoardProgress, Standing, State
 from audit.questions.entries import caution_entries
 from audit.report import words
 from audit.report.finding import REHEARSAL, finding
@@ -13,6 +11,8 @@ from audit.report.measure import measure_document
 from audit.report.view import Points, Report, Table
 from audit.risk.goals import Goal
 from audit.risk.sampler import SHORTEST_SEED
+from audit.running.journal.course import Correction
+from audit.running.journal.standing import BoardProgress, Standing, State
 
 _MOST_NAMED = 6
 

@@ -4,12 +4,12 @@ from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
-from audit.journal.standing import Standing, State
 from audit.planning.saved import SavedPlan
 from audit.report import folder, record, words
 from audit.report.measure import measure_report
 from audit.report.page import templates
 from audit.report.view import Points, Report, Table
+from audit.running.journal.standing import Standing, State
 
 _STAGES = {
     State.NEEDS_SEED: "Publish, then roll the dice",

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 from audit.common.names import fold, join, plural
 from audit.election.model import Election, Seat
-from audit.fieldwork.counts.words import what_would_settle
-from audit.fieldwork.verdict import Verdict
 from audit.report import words
 from audit.report.view import Points, Report, Table
 from audit.risk.goals import Goal
 from audit.risk.running import UNSETTLED
+from audit.running.counts.words import what_would_settle
+from audit.running.verdict import Verdict
 
 _SEATS_NAMED = 12
 _REHEARSED = ("Shown", "That the steps of the audit work. Nothing is shown about the election.")

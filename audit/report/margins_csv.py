@@ -5,7 +5,7 @@ from typing import Any
 
 from audit.common.names import join
 from audit.election.model import Seat
-from audit.loading import saved
+from audit.inputs.loading import saved
 from audit.questions.margins import Survey
 from audit.report import words
 from audit.report.view import columns

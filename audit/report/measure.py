@@ -6,8 +6,6 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from audit.common.names import join, plural
-from audit.fieldwork.replay import Discrepancy
-from audit.fieldwork.verdict import SeatRisk, Verdict
 from audit.questions.entries import caution_entries
 from audit.report import record, words
 from audit.report.finding import finding
@@ -17,6 +15,8 @@ from audit.report.sample import Share, board_entries, boards_table, files_of, ho
 from audit.report.view import Chart, Dot, Points, Table, columns
 from audit.risk.goals import Goal
 from audit.risk.running import UNSETTLED
+from audit.running.replay import Discrepancy
+from audit.running.verdict import SeatRisk, Verdict
 
 _SMALLEST_RISK_DRAWN = 1e-4
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from audit.common.names import join, plural
-from audit.methods.assertions.export import in_words
 from audit.planning.document import plan_document
+from audit.planning.methods.assertions.export import in_words
 from audit.planning.plan import Plan, SeatPlan
 from audit.report import words
 from audit.report.effort import effort_points

@@ -1,8 +1,8 @@
 """The report of `audit proofread`."""
 
 from audit.common.names import plural
-from audit.fieldwork.proofread import Proofread
 from audit.report.view import Points, Report
+from audit.running.scripted.proofread import Proofread
 
 
 def proofread_report(result: Proofread) -> Report:

@@ -4,13 +4,13 @@ from dataclasses import asdict
 from typing import Any
 
 from audit.common.names import plural
-from audit.fieldwork.counts.entry import HandCount
-from audit.fieldwork.counts.words import what_would_settle
-from audit.fieldwork.verdict import Verdict
 from audit.report import words
 from audit.report.view import Points, Table
 from audit.risk.hand_count import Recount
 from audit.risk.running import UNSETTLED
+from audit.running.counts.entry import HandCount
+from audit.running.counts.words import what_would_settle
+from audit.running.verdict import Verdict
 
 _ROUNDS_IN_A_TABLE = 6
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from audit.common.names import join, plural
-from audit.fieldwork.boards import Board
-from audit.methods.base import Draw
 from audit.planning.effort import effort_entry, effort_of
+from audit.planning.methods.base import Draw
 from audit.planning.saved import SavedPlan
 from audit.questions.entries import caution_entries
 from audit.report import words
 from audit.report.effort import effort_points
 from audit.report.view import Points, Report, Table
 from audit.risk.goals import Goal
+from audit.running.sheets.boards import Board
 
 _HAND_COUNT_ENTRY = (
     "Give `audit measure` the tallies of each round and the informal papers, with --hand-count "

@@ -1,7 +1,7 @@
 """The report of `audit simulate`."""
 
 from audit.common.names import join, plural
-from audit.fieldwork.forecast import Forecast
+from audit.planning.forecast import Forecast
 from audit.report.view import Report, Table, columns
 from audit.report.words import percent
 

@@ -15,5 +15,5 @@ docs/checking/methods.md has the proofs. In the order in which an audit uses the
     outcome          from the claims to the verdict
 
 It relies on `election` for each seat's numbers of papers, and on `margins` for bounds and proofs.
-`SavedPlan.verify` calls its checks of a plan, and `fieldwork.replay` gives it the papers picked.
+`SavedPlan.verify` calls its checks of a plan, and `running.replay` gives it the papers picked.
 """

@@ -5,8 +5,8 @@ from collections import Counter
 import numpy as np
 
 from audit import open_election, open_plan, plan_audit, save_plan
-from audit.workload.piles.papers import Boxes
-from audit.workload.simulation import run_rounds
+from audit.planning.workload.piles.papers import Boxes
+from audit.planning.workload.simulation import run_rounds
 from tests.support import write, write_rows
 
 FIRST, LAST, UNSORTED = "first-preference", "last-round", "nothing"

@@ -1,5 +1,5 @@
 // A sheet as CSV: written with a mark of its save, and read back however a spreadsheet left it.
-// The marks are described in audit/fieldwork/saves.py.
+// The marks are described in audit/running/sheets/saves.py.
 
 const MARK = /^save \d+ at [\d :-]{19} UTC \[([a-z0-9. ]+)\] check ([0-9a-f]{8})$/;
 const EDIT = "x";

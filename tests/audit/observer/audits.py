@@ -6,13 +6,13 @@ from pathlib import Path
 
 from audit import Incident, open_election, plan_audit, save_plan, start_audit
 from audit.election.rules import CROSS, TICK
-from audit.fieldwork.boxes import Layout
-from audit.fieldwork.counts.due import papers_due
-from audit.fieldwork.readings import Reading
 from audit.folder.store import read_journal
-from audit.journal.course import Course
-from audit.journal.sheets import Sheet
 from audit.risk.hand_count import Counted, Recount
+from audit.running.counts.due import papers_due
+from audit.running.journal.course import Course
+from audit.running.journal.sheets import Sheet
+from audit.running.sheets.boxes import Layout
+from audit.running.sheets.readings import Reading
 from tests.support import write, write_rows
 
 METHODS = ("margin", "assertions", "piles")

@@ -8,13 +8,13 @@ from typing import get_args
 import pytest
 
 from audit.election.rules import CROSS, PRESETS, TICK, Numbering, Rules
-from audit.fieldwork.boxes import Layout
 from audit.observer.checker.claims import check_cover, routes_for_goal, score
 from audit.observer.checker.counts import judge_count
 from audit.observer.checker.evidence import log_factor
 from audit.observer.checker.papers import ranking_of
 from audit.risk import hand_count
 from audit.risk.hand_count import Counted, Due, Outcome, Recount, SeatDue
+from audit.running.sheets.boxes import Layout
 from margins.incident import Incident
 from margins.proof import ProofError
 

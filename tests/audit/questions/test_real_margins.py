@@ -7,7 +7,7 @@ import json
 import pytest
 
 from audit import Incident, check_channel, check_incident, open_election, seat_margins
-from audit.workload.assertions import find_assertions
+from audit.planning.workload.assertions import find_assertions
 from margins import Kind, margin, replay
 from tests.support import ROOT, read_rows
 

@@ -10,7 +10,7 @@ from selenium.webdriver import Keys
 
 from audit import open_election
 from audit.election.rules import PRESETS
-from audit.fieldwork.boxes import Layout
+from audit.running.sheets.boxes import Layout
 from tests.support import SEED, as_boxes, boxed, fill, read_rows, write, write_rows
 
 SAMPLE = ["sample", "plan.json", "--seed", SEED]

@@ -7,8 +7,8 @@ import pytest
 from selenium.webdriver import Keys
 
 from audit import draw_sample, open_plan
-from audit.fieldwork.filled import read_filled
 from audit.files.source import read_source
+from audit.running.sheets.filled import read_filled
 from tests.support import SEED, boxed, read_rows, write, write_rows
 
 pytestmark = pytest.mark.slow

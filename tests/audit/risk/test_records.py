@@ -10,6 +10,10 @@ import numpy as np
 import pytest
 
 from audit import open_election, plan_audit
+from audit.planning.workload.escalation import next_round
+from audit.planning.workload.expected import expected_gain
+from audit.planning.workload.simulation import Truth, run_audits
+from audit.planning.workload.sizing import first_round
 from audit.risk.design import Check, Claim, Design
 from audit.risk.evidence import (
     GAMMA,
@@ -20,10 +24,6 @@ from audit.risk.evidence import (
     observe,
 )
 from audit.risk.records import RecordAudit
-from audit.workload.escalation import next_round
-from audit.workload.expected import expected_gain
-from audit.workload.simulation import Truth, run_audits
-from audit.workload.sizing import first_round
 from margins import margin
 from tests.support import ROOT
 

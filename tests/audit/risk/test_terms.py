@@ -200,7 +200,7 @@ def test_a_replay_calls_nothing_in_workload_and_proposes_the_same(demo):
         finally:
             sys.setprofile(None)
         assert len(rounds) > 1 and "audit.risk.running" in called
-        assert not [name for name in called if name.startswith("audit.workload")]
+        assert not [name for name in called if name.startswith("audit.planning.workload")]
         (claim,) = plan.design.claims
         assert again.claim_evidence(claim) == audit.claim_evidence(claim)
         assert plan.steps.propose(replay(plan, rounds[:-1])).to_json() == json.loads(rounds[-1][0])

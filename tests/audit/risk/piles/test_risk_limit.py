@@ -19,10 +19,10 @@ from audit import (
     plan_audit,
     save_plan,
 )
+from audit.planning.workload.piles.beliefs import Beliefs
+from audit.planning.workload.simulation import run_rounds
 from audit.risk.piles.layout import Layout
 from audit.risk.piles.seat import SeatEvidence
-from audit.workload.piles.beliefs import Beliefs
-from audit.workload.simulation import run_rounds
 from tests.audit.counted import (
     FIRST,
     LAST,

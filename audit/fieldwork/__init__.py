@@ -1,1 +1,0 @@
-"""Carrying a plan out: draws, sheets, readings and the verdict."""

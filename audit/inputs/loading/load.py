@@ -1,0 +1,141 @@
+"""Read an election: its ballots and tallies if they are here, and otherwise its saved margins."""
+
+from collections import Counter
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from audit.common.errors import InputError
+from audit.common.names import fold, join, plural, tidy
+from audit.common.work import Progress, quietly
+from audit.election.inputs import ElectionFiles
+from audit.election.model import Election, Seat, manifest_notices
+from audit.election.rules import EFFECTS
+from audit.files.archive import Unpacker
+from audit.files.source import read_source
+from audit.inputs.loading.ballots import read_seats, refuse_twins
+from audit.inputs.loading.coalitions import find_coalitions, one_spelling_a_party, query_spellings
+from audit.inputs.loading.locate import locate
+from audit.inputs.loading.members import refuse_published, refuse_without_ballots
+from audit.inputs.loading.saved import read_saved_margins
+from audit.inputs.loading.winners import check_seats_named, with_stated_winner
+
+
+def open_election(path: str | PathLike[str], data: str | PathLike[str] | None = None) -> Election:
+    """Read an election file; or a file, folder or archive of ballots or of round tallies.
+
+    `data` is a copy of the ballots or tallies, to be used in place of the election file's.
+    """
+    return load(locate(Path(path), None if data is None else Path(data)))
+
+
+def load(files: ElectionFiles, progress: Progress = quietly) -> Election:
+    """Read and count the files of an election."""
+    spec, notices, inputs = files.spec, list(files.notices), files.inputs
+    if saved := files.paths("saved_margins"):
+        seats = read_saved_margins(read_source(saved[0]), bool(spec.manifest))
+        refuse_twins((seat.name, str(saved[0])) for seat in seats)
+        check_seats_named(files, [seat.name for seat in seats], ties=False)
+        seats = [with_stated_winner(files, seat) for seat in seats]
+    else:
+        seats, unused = _read_seats(files, notices, progress)
+        inputs = [item for item in inputs if item.path not in unused]
+    seats = one_spelling_a_party(sorted(seats, key=lambda seat: fold(seat.name)))
+    if not seats:
+        raise InputError(files.data or files.path, "there are no ballots there. Check the name.")
+    if spec.seat_count not in (None, len(seats)):
+        raise InputError(
+            files.document.at("seat_count"),
+            f"seat_count is {spec.seat_count}, but {plural(len(seats), 'seat')} were read. "
+            "Look for a ballot file that is lost or does not belong, or correct seat_count.",
+        )
+    refuse_without_ballots(files, seats)
+    majority = _majority(files, seats)
+    effects = sum((Counter(seat.effects) for seat in seats), Counter[str]())
+    if effects:
+        done = [
+            f"{plural(effects[e], 'ballot')} {text}" for e, text in EFFECTS.items() if effects[e]
+        ]
+        notices.append(f"{join(done)}. The rules in force are {spec.rules}.")
+    on_paper = [s.name for s in seats if s.challengers and not s.paperless and not saved]
+    if spec.paperless and on_paper:
+        notices.append(
+            f"No vote in {join(on_paper, most=8)} came through {join(spec.paperless, 'or')}, so "
+            "each is taken to have a paper. If some did, name their channel in just that way."
+        )
+    notices += manifest_notices(seats)
+    name = tidy(spec.name or "") or (
+        seats[0].name if len(seats) == 1 else files.path.resolve().name
+    )
+    coalitions = find_coalitions(files, seats, majority)
+    notices += query_spellings(seats, coalitions)
+    return Election(name, tuple(seats), majority, coalitions, files, tuple(inputs), tuple(notices))
+
+
+def _majority(files: ElectionFiles, seats: list[Seat]) -> int:
+    """How many members it takes to govern."""
+    members = sum(len(seat.winners) for seat in seats)
+    majority = files.spec.majority or members // 2 + 1
+    if majority > members:
+        whole = plural(members, "seat" if members == len(seats) else "member")
+        problem = f"the majority cannot be more than the {whole} read."
+        raise InputError(files.document.at("majority"), problem)
+    return majority
+
+
+def _read_seats(
+    files: ElectionFiles, notices: list[str], progress: Progress
+) -> tuple[list[Seat], set[Path]]:
+    """The seats in the ballots and the tallies, and the files that were of no use."""
+    if not files.paths("tallies") and not files.paths("piles"):
+        return read_seats(files, notices, progress)
+    from audit.inputs.loading.manifests.piles import with_manifests
+    from audit.inputs.loading.members_elected import with_members_elected
+    from audit.inputs.loading.piles import with_piles
+    from audit.inputs.loading.tallies import read_official, with_tallies
+
+    spec, seats, unused = files.spec, list[Seat](), set[Path]()
+    has_ballots = _holds_ballots(files)
+    if has_ballots and not (spec.tallies or spec.data_from):
+        # Results that were merely left among ballots are no part of the election.
+        cure = "To use it, name it under 'tallies' or 'piles' in an election file."
+        notices += [f"{p} holds no ballots, and was not read. {cure}" for p in sorted(files.found)]
+        unused |= files.found
+        files = replace(files, inputs=[i for i in files.inputs if i.path not in unused])
+    official, empty = read_official(files, notices, progress)
+    refuse_twins((seat.name, seat.label) for seat in official)
+    if len(official) > 1 and not files.paths("election") and not official[0].published.may_exhaust:
+        notices.append(
+            "The AEC's files name no coalitions. The election file that `audit init` drafts has "
+            "them, and so does federal.yaml with --data."
+        )
+    files.tallied = [seat.name for seat in official]
+    if has_ballots:
+        seats, passed_over = read_seats(files, notices, progress)
+    else:
+        passed_over = set(files.paths("ballots"))
+        notices += [f"{path} holds no tallies, and was not read." for path in sorted(passed_over)]
+    if official:
+        refuse_published(files, seats)
+        seats = with_tallies(files, seats, official, notices)
+        refuse_twins((seat.name, str(files.data or files.path)) for seat in seats)
+        seats = with_members_elected(files, seats, notices)
+    seats, spare = with_piles(files, seats, notices, progress) if seats else ([], set())
+    if any(seat.votes.only_tallies for seat in seats):
+        seats = with_manifests(files, seats, notices)
+    return seats, unused | empty | passed_over | spare
+
+
+def _holds_ballots(files: ElectionFiles) -> bool:
+    """Whether any file that was found beside tallies gives a seat's ballots."""
+    from audit.inputs.readers.reading import read_ballots
+
+    paths = files.paths("ballots")
+    return bool(paths) and (
+        not files.found
+        or any(
+            read_ballots(source, files.spec.format, among_others=True)
+            for path in paths
+            for source in Unpacker().files(read_source(path))
+        )
+    )

@@ -1,0 +1,58 @@
+"""Match a manifest's batches with those in which a seat's records or piles lie."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from audit.common.errors import InputError
+from audit.common.names import fold, join
+from audit.election.records import Records
+from audit.inputs.loading.manifests.table import Batch
+from audit.inputs.readers.raw import within
+
+_MOST_NAMED = 200
+
+
+def named_apart(batches: list[Batch], records: Records | None) -> list[Batch]:
+    """A seat's batches, with their counties in their names if that is needed to tell them apart."""
+    full = [replace(batch, name=within(batch.county, batch.name)) for batch in batches]
+    recorded = set(map(fold, records.batch.names)) if records else set()
+    if len({fold(batch.name) for batch in batches}) == len(batches) and not any(
+        batch.county and fold(batch.name) in recorded for batch in full
+    ):
+        return batches
+    seen: dict[str, Batch] = {}
+    for batch in full:
+        if (other := seen.setdefault(fold(batch.name), batch)) is not batch:
+            raise InputError(
+                batch.where,
+                f"batch '{batch.name}' is in another manifest too ({other.where}). Remove one; or, "
+                "for counties, name each manifest for its ballot file.",
+            )
+    return full
+
+
+def lists_paperless_votes(batch: Batch, paperless: Mapping[str, int]) -> bool:
+    """Whether a row gives just the votes of a batch that holds no paper, by its folded name.
+
+    A manifest need not list such a batch, and may list it with its votes. Any other number is
+    taken for papers with no record, which is the safe reading.
+    """
+    return batch.papers == paperless.get(fold(batch.name))
+
+
+def mismatch(
+    where: str, seat: str, in_manifest: Sequence[str], elsewhere: Sequence[str], what: str
+) -> InputError:
+    """The error for batches that are only in the manifest, beside others only in `what`."""
+    return InputError(
+        where,
+        f"the batches of {seat} do not match. Only in the manifest: "
+        f"{join([*map(repr, in_manifest)], most=_MOST_NAMED)}. Only in the {what}: "
+        f"{join([*map(repr, elsewhere)], most=_MOST_NAMED)}. Spell them alike; or, for a batch "
+        "whose papers are really lost, add a manifest row with 0 papers.",
+    )
+
+
+def storage_of(batches: Sequence[Batch]) -> dict[str, str]:
+    """Where each batch is kept, for those whose rows say."""
+    return {batch.name: batch.storage for batch in batches if batch.storage}

@@ -1,0 +1,175 @@
+"""What every format's reader returns: a seat as its file has it, before any rule is applied."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from audit.common.errors import InputError
+from audit.common.names import tidy
+from audit.election.records import Labels, Records, first_repeat, indices, positions_within
+from audit.election.rules import Marks
+from audit.election.rules import as_mark as as_mark
+from audit.files import limits
+from audit.files.grid import Grid
+from audit.files.numbers import whole
+from audit.files.source import Source
+from audit.inputs.readers.terms import Terms
+from margins.contest import Candidate
+
+
+@dataclass
+class RawSeat:
+    """`counts[i]` papers bear `marks[i]`; `records.ranking`, if there are records, gives that i.
+
+    `declared` is whether the file lists its candidates, as opposed to merely mentioning them, and
+    `mentions` is where each is first named. A seat that is named for its file may have a `title`,
+    the contest's name in its headings, by which other files of that contest are known. `listed`
+    is whether the election file says that this is a part of the seat. `tab` is the name that it
+    takes if its workbook has others like it, and `made_from` the files of which it is a copy.
+    """
+
+    name: str
+    label: str
+    candidates: list[str]
+    marks: list[Marks] = field(default_factory=list)
+    counts: list[int] = field(default_factory=list)
+    parties: Sequence[str | None] = ()
+    records: Records | None = None
+    declared: bool = True
+    mentions: dict[Candidate, str] = field(default_factory=dict)
+    withdrawn: frozenset[Candidate] = frozenset()
+    winner: Candidate | None = None
+    title: str = ""
+    listed: bool = False
+    tab: str = ""
+    made_from: tuple[str, ...] = ()
+    nominated: bool = False  # a voting system lists the names, with its lines for write-ins
+    terms: Terms = field(default_factory=Terms)
+
+    def __post_init__(self) -> None:
+        limits.check(self.label, len(self.candidates), limits.CANDIDATES, "candidates")
+
+    def add(self, marks: Marks, count: int) -> None:
+        """Add some papers that are known only as a total."""
+        self.marks.append(marks)
+        self.counts.append(count)
+
+
+@dataclass
+class Paper:
+    """One row of a file that lists papers. `position` is None if the row order gives it.
+
+    A card that holds a place in its batch, but not this contest, is listed with `carries` false.
+    It is in no count. Where a manifest counts it, it can be drawn, as a blank.
+    """
+
+    where: str
+    marks: Marks
+    batch: str = ""
+    id: str = ""
+    channel: str = ""
+    place: str = ""
+    position: int | None = None
+    count: int = 1
+    carries: bool = True
+
+
+def attach(seat: RawSeat, papers: Sequence[Paper]) -> RawSeat:
+    """Fill in a seat from its rows, refusing a paper that is listed twice."""
+    limits.check(seat.label, sum(p.count for p in papers), limits.PAPERS_IN_A_SEAT, "papers")
+    distinct: dict[Marks, int] = {}
+    ranking = [distinct.setdefault(p.marks, len(distinct)) if p.carries else -1 for p in papers]
+    seat.marks = list(distinct)
+    batch = Labels.of((paper.batch for paper in papers), loosely=True)
+    numbered = any(paper.position is not None for paper in papers)
+    records = Records(
+        indices(ranking),
+        batch,
+        indices([p.position for p in papers]) if numbered else positions_within(batch.codes),
+        Labels.of(paper.id for paper in papers),
+        Labels.of((paper.channel for paper in papers), loosely=True),
+        Labels.of((paper.place for paper in papers), loosely=True),
+        np.array([paper.count for paper in papers], np.int64),
+        numbered=numbered,
+    )
+    return attach_records(seat, records, lambda row: papers[row].where)
+
+
+def attach_records(seat: RawSeat, records: Records, where: Callable[[int], str]) -> RawSeat:
+    """The same, for a seat that has its marks. A card without the contest has the ranking -1."""
+    ids, weight, ranking = records.ids, records.weight, records.ranking
+    papers = len(ranking) if weight is None else int(weight.sum(dtype=float))
+    limits.check(seat.label, papers, limits.PAPERS_IN_A_SEAT, "papers")
+    columns = {}
+    if len(ids.names) < len(ranking) and not (bare := ids.empty()).all():
+        columns["id"] = indices(np.where(bare, -1 - np.arange(len(ranking)), ids.codes))
+    if records.numbered:
+        columns["position"] = records.position
+    for what, column in columns.items():
+        if repeat := first_repeat(column, records.batch.codes):
+            first, second = map(where, repeat)
+            problem = f"this paper has the same batch and {what} as {first.rpartition(', ')[2]}."
+            raise InputError(second, f"{problem} Remove the repeat, or correct the {what}.")
+    seat.counts = np.bincount(ranking + 1, weight, len(seat.marks) + 1)[1:].astype(int).tolist()
+    seat.records = replace(
+        records,
+        weight=weight if weight is not None and (weight != 1).any() else None,
+        absent=ranking < 0 if (ranking < 0).any() else None,
+    )
+    return seat
+
+
+def within(county: str, batch: str) -> str:
+    """The name of a batch, where counties number theirs alike."""
+    return f"{county}: {batch}" if county and batch else county or batch
+
+
+def position(text: str, where: str) -> int:
+    """A paper's place in its batch, counted from 1."""
+    number = whole(text, where, "the position in the batch")
+    if not 1 <= number <= limits.PAPERS_IN_A_SEAT:
+        raise InputError(where, f"{number} is not a position in a batch. Number papers from 1.")
+    return number
+
+
+def look_up(ids: dict[str, Candidate], text: str, where: str) -> Candidate:
+    """The candidate that a file's own id stands for."""
+    if text.strip() not in ids:
+        problem = f"'{text.strip()[:40]}' is not one of the candidates that the file lists."
+        raise InputError(where, f"{problem} Correct the line, or the list.")
+    return ids[text.strip()]
+
+
+def check_total(where: str, what: str, declared: int, found: int) -> None:
+    """Refuse a file that does not hold what it says it does."""
+    if declared != found:
+        raise InputError(
+            where,
+            f"the file declares {declared:,} {what} but holds {found:,}. It may have been cut "
+            "short or edited: get a fresh copy, or correct the total.",
+        )
+
+
+def refuse_multi_winner(where: str, winners: int, cure: str = "") -> InputError:
+    """The error for a contest that elects several members."""
+    problem = f"this is a multi-winner contest, for {winners} seats."
+    return InputError(
+        where, f"{problem} Only single-winner contests can be audited. {cure}".rstrip()
+    )
+
+
+def name_from_tab(source: Source, grid: Grid) -> str:
+    """The name of a seat whose table does not give one."""
+    return grid.tab or name_from_file(source)
+
+
+def name_from_file(source: Source) -> str:
+    """A seat's name, from that of its file.
+
+    >>> name_from_file(Source("", "Data_NA_East_Hills.txt_ballots.txt", b""))
+    'East Hills'
+    """
+    name = re.sub(r"^Data_NA_|(\.txt_ballots)?\.[A-Za-z]\w{1,4}$", "", source.name)
+    return tidy(name.replace("_", " ")) or source.name

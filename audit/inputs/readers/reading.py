@@ -1,0 +1,186 @@
+"""Read one file for its ballots or for its tallies, or say why it has none."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from audit.common.errors import InputError
+from audit.common.names import join
+from audit.files.archive import Unpacker
+from audit.files.grid import Grid, read_grids
+from audit.files.source import Source
+from audit.files.table import TITLE_ROWS
+from audit.files.web_page import is_web_page
+from audit.inputs.readers import unread
+from audit.inputs.readers.raw import RawSeat
+from audit.inputs.readers.registry import (
+    FORMATS,
+    OF_BYTES,
+    OF_TABLES,
+    OF_TEXT,
+    Holds,
+    Reader,
+    first_to_recognise,
+    forced,
+)
+from audit.inputs.readers.results.aec_members import Member
+from audit.inputs.readers.results.raw import RawRounds
+from audit.inputs.readers.results.statements import read_statements
+from audit.inputs.readers.table import strays
+
+_DOCUMENTS = re.compile(r"(?i)^(readme|licen[cs]e)\b|\.(md|pdf|html?|docx?|ya?ml|py|sha\d*)$")
+_PICTURES = (".png", ".jpg", ".jpeg", ".tif", ".tiff")
+_LINES_OF_A_NOTE = 100
+LAYOUTS_OF_TALLIES = (
+    "Tallies need each candidate's name and their votes in each round, as a column 'Candidate' "
+    "and columns 'Round 1', 'Round 2'..., or the same turned round, or in rows headed seat, round, "
+    "candidate, tally. The AEC's distribution of preferences, and RCTab's and Dominion's reports, "
+    "are read as they come."
+)
+
+
+def read_ballots(source: Source, format: str | None, among_others: bool) -> list[RawSeat]:
+    """The seats in a file.
+
+    A file that was not named by itself (`among_others`) may plainly be something else, such as
+    a README. It then gives no seats, and a notice.
+    """
+    if among_others and source.name.lower().endswith(_PICTURES):
+        # An export may have a picture of every write-in, so they share one notice.
+        source.notices[:] = ["The pictures among the ballot files were not read."]
+        return []
+    if among_others and _is_document(source):
+        return _passed_over(source)
+    reader = first_to_recognise(OF_BYTES, source)
+    if reader and reader.holds != Holds.BALLOTS:
+        return _passed_over(source) if among_others else _refuse(source, {reader.holds})
+    if reader and format not in (None, reader.name):
+        problem = f"its format is '{reader.name}', not '{format}'."
+        raise InputError(source.label, f"{problem} Correct 'format', or leave it out.")
+    reader = reader or forced(OF_BYTES, format) or forced(OF_TEXT, format)
+    if not reader and not forced(OF_TABLES, format) and (other := unread.identify(source)):
+        if among_others and not other.may_hold_ballots:
+            return _passed_over(source)
+        raise InputError(source.label, other.problem)
+    if reader := reader or first_to_recognise(OF_TEXT, source, format):
+        return list(reader.read(source))
+    return _ballots_in_tables(source, format, among_others)
+
+
+def _ballots_in_tables(source: Source, format: str | None, among_others: bool) -> list[RawSeat]:
+    grids = read_grids(source)
+    if not grids:
+        raise InputError(source.label, "the file is empty: it has no ballots. Get a fresh copy.")
+    seats: list[RawSeat] = []
+    unknown, kinds = [], set()
+    for grid in grids:
+        reader = _reader_of_table(grid, format, is_alone=len(grids) == 1)
+        if reader and reader.holds == Holds.BALLOTS:
+            seats += reader.read(source, grid)
+            continue
+        if reader:
+            kinds.add(reader.holds)
+        else:
+            unknown.append(grid)
+        if len(grids) > 1:
+            source.notices.append(f"{grid.label} holds no ballots, and was not read.")
+    if seats:
+        for grid in unknown:
+            strays.query_unheaded(grid, seats)
+        return seats
+    if among_others and all(map(_is_prose, unknown)):
+        return _passed_over(source)
+    if b"audit-margins-table/" in source.data[:65536]:
+        cure = "Name it under 'saved_margins' in an election file, and give that."
+        raise InputError(source.label, f"this holds saved margins, and no ballots. {cure}")
+    if not unknown or Holds.TALLIES in kinds:
+        return _refuse(source, kinds)
+    raise InputError(source.label, _unknown(unknown, format, among_others))
+
+
+def _reader_of_table(grid: Grid, format: str | None, is_alone: bool) -> Reader[Grid] | None:
+    reader = first_to_recognise(OF_TABLES, grid, format)
+    return reader or (forced(OF_TABLES, format) if is_alone else None)
+
+
+def _refuse(source: Source, kinds: set[Holds]) -> list[RawSeat]:
+    """Say what a file holds in place of ballots."""
+    if Holds.TALLIES in kinds:
+        problem = "this holds the results of a count, and no ballots."
+        raise InputError(source.label, f"{problem} Name it under 'tallies' in an election file.")
+    problem = "this is a manifest, a candidates table or a sheet, and holds no ballots."
+    raise InputError(source.label, f"{problem} Give a ballot file or an election file.")
+
+
+def _unknown(grids: Sequence[Grid], format: str | None, among_others: bool) -> str:
+    """What to say of tables that no reader recognises."""
+    if format and not forced(OF_TABLES, format):
+        return f"this is not in the format '{format}'. Correct 'format', or leave it out."
+    problem = (
+        f"this is not a ballot file in a known format ({join(FORMATS, 'or')}), nor tallies that "
+        f"add up. A table of ballots needs a header within its first {TITLE_ROWS} rows, with "
+        f"columns 'Rank 1', 'Rank 2'... or a column for each candidate. {LAYOUTS_OF_TALLIES}"
+    )
+    if among_others:
+        problem += " If it is neither, move it away from them."
+    return problem
+
+
+def read_rounds(source: Source, among_others: bool) -> list[RawRounds]:
+    """The counts in a file, as it has them. One that is `among_others` may have none."""
+    if reader := first_to_recognise(OF_BYTES, source):
+        return list(reader.read(source)) if reader.holds == Holds.TALLIES else []
+    if not is_web_page(source) and (other := unread.identify(source)):
+        if among_others:
+            return []
+        raise InputError(source.label, other.as_tallies)
+    counts: list[RawRounds] = []
+    tables = [(grid, first_to_recognise(OF_TABLES, grid)) for grid in read_grids(source)]
+    tabs_of_tallies = sum(bool(reader and reader.holds == Holds.TALLIES) for _, reader in tables)
+    for grid, table_reader in tables:
+        if table_reader and table_reader.holds == Holds.TALLIES:
+            # A tab names its seat only where there are several.
+            tab = grid.tab if tabs_of_tallies > 1 else ""
+            counts += table_reader.read(source, replace(grid, tab=tab))
+        else:
+            source.notices.append(f"{grid.label} holds no tallies, and was not read.")
+    if len(counts) == 1 and len(tables) > 1 and tables[0][1] is None:
+        _take_cover(tables[0][0], counts[0])
+    return counts
+
+
+def read_members(source: Source) -> list[Member]:
+    """The members that a file or an archive lists as elected."""
+    members = []
+    for grid in (grid for packed in Unpacker().files(source) for grid in read_grids(packed)):
+        reader = first_to_recognise(OF_TABLES, grid)
+        if reader and reader.holds == Holds.MEMBERS:
+            members += reader.read(source, grid)
+    return members
+
+
+def _take_cover(cover: Grid, count: RawRounds) -> None:
+    """A workbook's first tab may say what the count on another is of."""
+    said = read_statements(cover.label, cover.rows[:TITLE_ROWS])
+    if said.contest and not count.file_name:
+        count.name, count.file_name = said.contest, count.name
+
+
+def _passed_over(source: Source) -> list[RawSeat]:
+    source.notices[:] = [f"{source.label} holds no ballots, and was not read."]
+    return []
+
+
+def _is_document(source: Source) -> bool:
+    """Whether a file is a document, or JSON that holds results: plans and assertions."""
+    start = source.data[:200]
+    is_ours = b'"format": "audit-' in start or b'"audits"' in start
+    is_assertions = start.startswith(b"{") and b'"solution"' in source.data
+    return is_ours or is_assertions or bool(_DOCUMENTS.search(source.name))
+
+
+def _is_prose(grid: Grid) -> bool:
+    """Whether a file is a few lines of words, which no damaged ballot file is."""
+    numeric = sum(any(map(str.isdigit, "".join(row.cells))) for row in grid.rows)
+    tabular = sum(len(row.cells) > 1 for row in grid.rows)
+    return len(grid.rows) < _LINES_OF_A_NOTE and 2 * max(numeric, tabular) <= len(grid.rows)

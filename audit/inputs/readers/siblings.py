@@ -1,0 +1,63 @@
+"""Files that mean nothing until the others are in: the parts of an export, and empty contests."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from audit.common.names import fold, join
+from audit.files.source import Settings, Source
+from audit.inputs.readers.raw import RawSeat
+
+
+@dataclass
+class Part(RawSeat):
+    """What one file holds, named for that file. It stands in for seats until `assemble`.
+
+    So the file is read just once, wherever it lies, and stays among the election's inputs.
+    """
+
+    content: Any = field(kw_only=True)
+    finish: Callable[[list["Part"], list[str]], list[RawSeat]] = field(kw_only=True)
+    settings: Settings = field(kw_only=True, default_factory=Settings)
+
+    @property
+    def folder(self) -> str:
+        """The folder or archive that it is in, as an error would name it."""
+        start = self.label[: self.label.rfind(self.name)]
+        if start.endswith(" ("):
+            return start[:-2]
+        folder = start.rstrip("/\\") or "this folder"
+        is_in_an_archive = self.label.endswith(f"{self.name})")
+        return f"{folder})" if is_in_an_archive else folder
+
+
+class Unvoted(RawSeat):
+    """A contest that an export lists, but in which none of its cards has a vote."""
+
+
+def part(
+    source: Source, content: Any, finish: Callable[[list[Part], list[str]], list[RawSeat]]
+) -> list[RawSeat]:
+    """A reader's result, for a file that `finish` is to be given along with its fellows."""
+    name, label, settings = source.name, source.label, source.settings
+    return [Part(name, label, [], content=content, finish=finish, settings=settings)]
+
+
+def assemble(found: Iterable[RawSeat], notices: list[str]) -> list[RawSeat]:
+    """The seats that all the files make between them."""
+    seats: list[RawSeat] = []
+    parts: dict[object, list[Part]] = {}
+    for item in found:
+        if isinstance(item, Part):
+            parts.setdefault(item.finish, []).append(item)
+        else:
+            seats.append(item)
+    for fellows in parts.values():
+        seats += fellows[0].finish(fellows, notices)
+    # Blank cards still count if the contest has votes in some other file.
+    voted = {fold(seat.name) for seat in seats if not isinstance(seat, Unvoted)}
+    if not voted:
+        return seats
+    if idle := list(dict.fromkeys(seat.name for seat in seats if fold(seat.name) not in voted)):
+        notices.append(f"Passed over, as no card has a vote there: {join(idle, most=6)}.")
+    return [seat for seat in seats if fold(seat.name) in voted]

@@ -1,0 +1,277 @@
+"""Find the header of a table of papers, and tell what each of its columns holds."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from audit.common.errors import InputError
+from audit.common.names import fold, heading, join
+from audit.election.rules import SYMBOLS
+from audit.files import limits, table
+from audit.files.grid import Grid, LargeRows, Row
+from audit.files.numbers import as_whole
+from audit.files.table import TITLE_ROWS, match_columns
+from audit.inputs.readers.table.questions import (
+    BRACKETED,
+    Question,
+    is_form,
+    is_numbered,
+    of_a_form,
+    of_candidates,
+    of_ranks,
+    split_list,
+)
+from audit.inputs.readers.table.ranks import (
+    Heading,
+    in_cell,
+    in_heading,
+    in_words,
+    is_worded,
+    several_in_cell,
+)
+
+COLUMNS = {
+    "seat": table.SEAT_HEADINGS,
+    "id": (
+        *("ballotid", "paperid", "recordid", "responseid", "cvrid", "imprintedid", "voterid"),
+        *("ballotnumber", "papernumber", "cvrnumber", "ballotno", "castvoterecord"),
+        *("ballot", "paper", "voter", "cvr", "no", "row", "index"),
+    ),
+    "county": table.COUNTY_HEADINGS,
+    "batch": table.BATCH_HEADINGS,
+    "tabulator": table.TABULATOR_HEADINGS,
+    "position": ("ballotposition", "positioninbatch"),
+    "channel": ("votingchannel", "votetype", "countinggroup", "votingmethod", "method"),
+    "place": table.PLACE_HEADINGS,
+    "count": ("ballots", "papers", "votes", "weight", "numberofballots", "frequency", "total", "n"),
+    "vacancies": (
+        *("numseats", "numberofseats", "nseats", "seats", "numwinners", "numberofwinners"),
+        *("winners", "numberofpositions", "votefor", "toelect", "numbertoelect", "magnitude"),
+        *("seatstofill", "seatsavailable", "numberofvacancies", "numvacancies", "tobeelected"),
+        *("numberelected", "numelected", "nwinners", "openseats"),
+    ),
+}
+ROLES = (*COLUMNS, "candidate", "ranking", "ignore")
+"""What the election file may say that a column is, besides 'rank 1', 'rank 2'..."""
+
+_ROWS_TO_JUDGE = 200
+_LARGEST_RANK = 30  # on most papers
+_FEWEST_FIGURES = 3  # different ones. Fewer may be codes for no mark, such as 99
+_KNOWN = {other for name, others in COLUMNS.items() for other in (name, *others)}
+_NEVER_A_CANDIDATE = re.compile(
+    r"ward|(ballot)?(style|type)(id)?|date|year|page|notes?|comments?|remarks|numcands|name|score"
+    r"|(tray|container|sheet|card|precinct|sequence)(id|no|number)?|email(address)?|username"
+    r"|(start|completion|lastmodified)?time(stamp)?|totalpoints"
+)
+
+
+@dataclass(frozen=True)
+class Header:
+    """`places` are those of `COLUMNS`. The election file has `stated` some columns' roles."""
+
+    index: int
+    row: Row
+    places: dict[str, int]
+    questions: list[Question]
+    stated: dict[int, str]
+
+    @property
+    def marks(self) -> list[int]:
+        """The columns that hold votes."""
+        return [column for question in self.questions for column in question.columns]
+
+    @property
+    def headings(self) -> list[str]:
+        """Each column's heading, reduced to its letters and digits."""
+        return [heading(cell) for cell in self.row.cells]
+
+    def name(self, column: int) -> str:
+        """A column as the election file would name it."""
+        return self.row.get(column) or f"column {column + 1}"
+
+    def settle(self, column: int, *roles: str) -> str:
+        """The sentence that says how to settle a query about a column."""
+        choices = join([f"'{self.name(column)}: {role}'" for role in roles], "or")
+        return f"Under 'columns' in an election file, write {choices}."
+
+
+def first_rows(grid: Grid) -> Sequence[Row]:
+    """All the rows, or enough of a large file to tell its layout by."""
+    rows = grid.rows
+    return rows.top if isinstance(rows, LargeRows) and len(rows.top) > TITLE_ROWS else rows
+
+
+def find_header(grid: Grid) -> Header | None:
+    """The header of a table of papers; None if the grid is no such table."""
+    header = _likeliest_header(grid)
+    return None if header is None or _holds_figures(grid, header) else header
+
+
+def _holds_figures(grid: Grid, header: Header) -> bool:
+    """Whether the would-be marks are numbers of votes. Ranks are small, and candidates recur."""
+    if header.stated or "castvoterecord" in header.headings:
+        return False
+    rows = first_rows(grid)[header.index + 1 : header.index + 1 + _ROWS_TO_JUDGE]
+    cells = [cell for row in rows for column in header.marks if (cell := row.get(column))]
+    # A heading that is taken for a rank may be the label of a row of figures.
+    is_one_rank = header.questions[0].kind == "rank" and len(header.marks) == 1
+    if is_one_rank and not header.places and any(as_whole(c) is not None for c in header.row.cells):
+        return True
+    largest = max(_LARGEST_RANK, 2 * len(header.marks))
+    # So few rows are too few to judge by, unless the first is like no paper.
+    if 0 < len(rows) <= _FEWEST_FIGURES and header.questions[0].kind == "candidate":
+        first = {rows[0].get(column) for column in header.marks}
+        if sum(_is_large(cell, largest) for cell in first) > 1:
+            return True
+    large = [cell for cell in cells if _is_large(cell, largest)]
+    seldom_recur = len(set(large)) > max(_FEWEST_FIGURES, len(large) / 2)
+    has_many_names = header.questions[0].kind == "rank" and "id" in header.places
+    return seldom_recur and 2 * len(large) > len(cells) and not has_many_names
+
+
+def _is_large(cell: str, largest_rank: int) -> bool:
+    return (as_whole(cell) or 0) > largest_rank
+
+
+def _likeliest_header(grid: Grid) -> Header | None:
+    top = grid.rows[:TITLE_ROWS]
+    for index, row in enumerate(top):
+        ranks = _ranks(grid, row)
+        alone = len(ranks) == 1 and any(len(other.cells) > len(row.cells) for other in top[index:])
+        if any(h.rank == 1 for h in ranks.values()) and not (alone or _is_paper(top, index, ranks)):
+            return _header(grid, index, ranks)
+    _refuse_a_late_header(grid)
+    # Otherwise the header is the widest row of words above the first row of ranks.
+    start = next((i for i, row in enumerate(top) if i and _holds_ranks(row, top[:i])), len(top))
+    index = max(range(start), key=lambda i: sum(map(bool, top[i].cells)))
+    header = _header(grid, index, {})
+    if not header and index and len(top[0].cells) > 1 and not is_worded(top[index].cells):
+        return _header(grid, 0, {})  # the papers are wider, as the last column has no heading
+    return header
+
+
+def _refuse_a_late_header(grid: Grid) -> None:
+    """The first row that is wider than the titles may be the header, and too far down."""
+    widest = max(len(row.cells) for row in grid.rows[:TITLE_ROWS])
+    for row in first_rows(grid)[TITLE_ROWS:_ROWS_TO_JUDGE]:
+        if len(row.cells) > widest and any(h.rank == 1 for h in _ranks(grid, row).values()):
+            problem = f"the header must be within the first {TITLE_ROWS} rows that are not blank."
+            raise InputError(grid.at(row), f"{problem} Remove the rows above it.")
+
+
+def _stated(grid: Grid, row: Row) -> dict[int, str]:
+    roles = {fold(title): role for title, role in grid.roles.items()}
+    found = (roles.get(fold(t)) or roles.get(f"column{c + 1}") for c, t in enumerate(row.cells))
+    return {column: role for column, role in enumerate(found) if role} if roles else {}
+
+
+def _ranks(grid: Grid, row: Row) -> dict[int, Heading]:
+    """The columns that this row would head as ranks, in whichever reading numbers them well."""
+    stated = _stated(grid, row)
+    given = {c: h for c, role in stated.items() if (h := in_heading(role))}
+    # In 'Give your 1st choice a 1 [Ada]', the words outside the brackets are the question's.
+    stems = Counter(m[1] for cell in row.cells if (m := BRACKETED.fullmatch(cell)))
+    free = {
+        column: cell
+        for column, cell in enumerate(row.cells)
+        if column not in stated
+        and not ((m := BRACKETED.fullmatch(cell)) and stems[m[1]] > 1 and not in_heading(m[2]))
+    }
+    usual, other = (
+        given | {c: h for c, cell in free.items() if (h := in_heading(cell, otherwise))}
+        for otherwise in (False, True)
+    )
+    return usual if of_ranks(usual) or not of_ranks(other) else other
+
+
+def _is_paper(top: Sequence[Row], index: int, ranks: Collection[int]) -> bool:
+    """Whether a row's '1st choice' and '2nd choice' are one voter's answers."""
+    if not any(len(row.cells) >= len(top[index].cells) > 1 for row in top[:index]):
+        return False
+    answers = {top[index].cells[column] for column in ranks}
+    below = [row.get(c) for row in top[index + 1 :] for c in ranks if in_cell(row.get(c)) != 0]
+    worded = sum(bool(in_words(cell) or several_in_cell(cell)) for cell in below)
+    alike = not answers.isdisjoint(below) or any(map(is_form, top[:index]))
+    return not below or (alike and 2 * worded > len(below))
+
+
+def _holds_ranks(row: Row, above: Sequence[Row]) -> bool:
+    widest = max(len(other.cells) for other in above)
+    return widest >= len(row.cells) and any(in_cell(cell) == 1 for cell in row.cells)
+
+
+def _header(grid: Grid, index: int, ranks: dict[int, Heading]) -> Header | None:
+    row, below = grid.rows[index], first_rows(grid)[index + 1 :]
+    if is_form(row):  # 'Put your 1st choice at the top' heads whole rankings
+        ranks = {c: h for c, h in ranks.items() if not any(r.get(c)[-1:] == ";" for r in below)}
+    stated, questions = _stated(grid, row), of_ranks(ranks)
+    if ranks and not questions:
+        raise InputError(
+            grid.at(row),
+            "the rank columns must be numbered 1, 2, 3..., once each. For several contests, put "
+            "each one's name in its headings, as in 'Mayor Rank 1'.",
+        )
+    for question in questions:
+        limits.check(grid.at(row), len(question.columns), limits.RANKS, "ranks")
+    free = ["" if c in stated else cell for c, cell in enumerate(row.cells)]
+    places = match_columns(Row(row.number, free), COLUMNS)
+    for column, role in stated.items():
+        if role in COLUMNS and stated.get(places.get(role, -1)) == role:
+            problem = f"'columns' gives two of these columns the role '{role}'. Keep one."
+            raise InputError(grid.at(row), problem)
+        places |= {role: column} if role in COLUMNS else {}
+    cells = {
+        column: {other.get(column) for other in below} - {"", "-", title}
+        for column, title in enumerate(row.cells)
+        if column not in ranks and stated.get(column) in (None, "candidate", "ranking")
+    }
+    count = places.get("count", -1)
+    if not ranks and len(row.get(count)) == 1 and 1 in map(as_whole, cells.get(count, ())):
+        del places["count"]  # among candidates called A, B, C..., N is one more
+        stated[count] = "candidate"
+    rest = {
+        column: distinct
+        for column, distinct in cells.items()
+        if column in stated or (column not in places.values() and _may_be_votes(row.cells[column]))
+    }
+    questions += of_a_form(row, rest, stated, beside_ranks=bool(ranks))
+    header = Header(index, row, places, questions, stated)
+    if questions or _plain(grid, header, rest, len(cells) - len(places)):
+        return header
+    for column, distinct in cells.items() if row.cells[1:] and is_worded(row.cells) else ():
+        lists = sum(len(split_list(c)) > 1 and (">" in c or is_form(row)) for c in distinct)
+        if column not in stated and distinct and 2 * lists >= len(distinct) and lists:
+            problem = f"the column '{header.name(column)}' may hold whole rankings."
+            raise InputError(grid.at(row), f"{problem} {header.settle(column, 'ranking')}")
+    return None
+
+
+def _may_be_votes(title: str) -> bool:
+    word = heading(title)
+    return bool(title) and word not in _KNOWN and not _NEVER_A_CANDIDATE.fullmatch(word)
+
+
+def _plain(grid: Grid, header: Header, rest: dict[int, set[str]], others: int) -> bool:
+    """Add the columns of candidates to a header, or those of ranks headed by a bare number."""
+    row, below = header.row, first_rows(grid)[header.index + 1 :]
+    worded = [c for c, cells in rest.items() if c not in header.stated and is_worded(cells)]
+    marks = [column for column in rest if column not in worded]
+    if is_numbered([row.cells[column] for column in worded]):
+        header.questions.append(Question("rank", worded))
+        return True
+    if grid.tab and any(heading(row.cells[column]).startswith("candidate") for column in worded):
+        return False  # a tab of results
+    if not marks or (len(marks) < 2 and (others > 1 or not below)):
+        return False
+    if any(as_whole(row.cells[column]) is not None for column in marks) and not header.places:
+        return False  # a row of numbers is a paper, and the header is missing
+    if below and not any(
+        in_cell(cell) == 1 or (fold(cell) in SYMBOLS and len(marks) > 1)
+        for other in grid.rows
+        if other.number > row.number
+        for cell in map(other.get, marks)
+    ):
+        return False
+    header.questions.extend(of_candidates(row, marks, below))
+    return True

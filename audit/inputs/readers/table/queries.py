@@ -1,0 +1,109 @@
+"""Queries about a table's contests: how many there are, and whether its marks are people."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+from audit.common.errors import InputError
+from audit.common.names import fold, heading, is_party, join
+from audit.election.rules import SYMBOLS, is_write_in
+from audit.inputs.readers.raw import RawSeat
+from audit.inputs.readers.table.body import Body
+from audit.inputs.readers.table.header import Header
+
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0_]+[!?])|Err:\d+")
+_BACKWARDS = re.compile(r"(?i)1(st)? ?[-\u2013=:(] ?(least|worst|lowest).*")
+_MOST, _NEARLY_ALL = 0.5, 0.9  # shares of the votes, for candidates who stand in several seats
+_TICKED = {"0", "1", "true", "false", *SYMBOLS}
+
+
+def check_cells(body: Body, header: Header) -> None:
+    """Refuse a spreadsheet's errors, and backward ranks."""
+    faults = [
+        (int((body.columns[column].codes == code).argmax()), name)
+        for column in (*header.marks, *header.places.values())
+        for code, name in enumerate(body.columns[column].names)
+        if name[:1] in "#E" and _SPREADSHEET_ERROR.fullmatch(name)
+    ]
+    if faults:
+        row, name = min(faults)
+        raise InputError(body.at(row), f"'{name}' is a spreadsheet's error. Correct the cell.")
+    for marks in header.marks:
+        for code, name in enumerate(body.columns[marks].names):
+            if _BACKWARDS.fullmatch(name):
+                problem = f"'{name}' shows that the numbers run backwards. Make 1 the first choice."
+                raise InputError(body.first(marks, code), problem)
+
+
+def check_numbers(seat: RawSeat, header: Header, where: str, notices: list[str]) -> None:
+    """Under headings that say ranks, numbers may be candidates' own, or may be something else."""
+    names = {fold(name) for name in seat.candidates if not is_write_in(name)}
+    wide = names == {"0", "1"} and any(len(marks) > 2 for marks in seat.marks)
+    if wide or (names and names <= _TICKED and len(header.questions) > 1):
+        problem = f"the rank columns hold only {join(sorted(seat.candidates))}, which are marks"
+        raise InputError(where, f"{problem} and not candidates. Write a name at each rank.")
+    if names and all(map(str.isdecimal, names)):
+        notice = f"{where}: the numbers in the rank columns are read as candidates, not as ranks."
+        if "0" in names:
+            notice += " If 0 is no mark, list it beside 'blank' under 'names' in an election file."
+        notices.append(notice)
+
+
+def shared_votes(seats: Sequence[RawSeat]) -> tuple[float, set[str]]:
+    """The share of first marks for candidates who stand in several seats, and their names."""
+    stands = Counter(fold(name) for seat in seats for name in seat.candidates)
+    shared = {n for s in seats for n in s.candidates if stands[fold(n)] > 1 and not is_write_in(n)}
+    votes: Counter[bool] = Counter()
+    for seat in seats if shared else ():
+        for marks, count in zip(seat.marks, seat.counts, strict=True):
+            if marks and isinstance(marks[0], int):
+                votes[seat.candidates[marks[0]] in shared] += count
+    return votes[True] / max(votes.total(), 1), shared
+
+
+def _like_a_party(name: str) -> bool:
+    return is_party(name) or bool(re.fullmatch(r"[A-Z]{1,4}", name))
+
+
+def are_people(names: Collection[str]) -> bool:
+    """Whether most of these are like people's full names. A party stands in many seats."""
+    named = [n for n in names if not _like_a_party(n) and re.search(r"\w[\w.],? .*[^\W\d]{2}", n)]
+    return 2 * len(named) > len(names)
+
+
+def is_one_contest(seats: Sequence[RawSeat], header: Header, where: str, said: list[str]) -> bool:
+    """Whether the column that was taken for the seat only says where each voter lives."""
+    column = header.places["seat"]
+    if column in header.stated or len(seats) < 2:
+        return False
+    share, shared = shared_votes(seats)
+    title, word = header.name(column), heading(header.name(column))
+    if is_fairvote(header) and (share > _MOST or sum(bool(seat.candidates) for seat in seats) < 2):
+        said.append(f"{where}: the column '{title}' is read as parts of one contest.")
+        return True
+    if share <= _MOST:
+        return False
+    parties, people = set(filter(_like_a_party, shared)), are_people(shared)
+    problem = f"the same candidates stand under several names in the column '{title}'"
+    cure = header.settle(column, "seat", lesser_role(header))
+    if word in ("district", "division") and share >= _NEARLY_ALL and people:
+        said.append(f"{where}: {problem}, so they are read as one contest. {cure}")
+        return True
+    if (word in ("district", "division") and 2 * len(parties) <= len(shared)) or (
+        word in ("electorate", "constituency") and people
+    ):
+        raise InputError(where, f"{problem}, so it may not be the seat. {cure}")
+    if people or word not in ("seat", "seatname"):
+        said.append(f"{where}: {problem}. Each is read as a seat. {cure}")
+    return False
+
+
+def is_fairvote(header: Header) -> bool:
+    """Whether the table is in FairVote's layout, whose districts are where voters live."""
+    seat = header.places["seat"]
+    return "numcands" in header.headings and header.headings[seat] != "seat"
+
+
+def lesser_role(header: Header) -> str:
+    """What the seat column is, if it is no seat."""
+    return "county" if {"batch", "place"} & header.places.keys() else "place"

@@ -1,0 +1,49 @@
+"""The seats in a file or an archive of round tallies, each checked as a count."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from audit.common.errors import InputError
+from audit.common.names import fold
+from audit.files.archive import Unpacker
+from audit.files.source import Settings, read_source
+from audit.inputs.readers.reading import LAYOUTS_OF_TALLIES, read_rounds
+from audit.inputs.readers.results.checks import check_rounds
+from audit.inputs.readers.results.raw import Tallied
+
+
+def read_tallies(
+    path: str | PathLike[str],
+    notices: list[str],
+    *,
+    among_others: bool = False,
+    draws: Mapping[str, Sequence[str]] | None = None,
+    may_exhaust: bool = True,
+    as_first_read: bool = False,
+) -> list[Tallied]:
+    """The seats in a file of tallies. A seat that the file does not name is named for the file.
+
+    A file that is `among_others` may be something else. `draws` lists, for a seat, who loses a
+    final tie first. Votes `may_exhaust` unless the rules have every box numbered.
+    """
+    whole = replace(read_source(Path(path)), settings=Settings(as_first_read=as_first_read))
+    seats = []
+    losers = {fold(seat): names for seat, names in (draws or {}).items()}
+    for source in Unpacker().files(whole):
+        may_be_other = among_others or source is not whole
+        counts = read_rounds(source, may_be_other)
+        if not counts and may_be_other:
+            source.notices[:] = [f"{source.label} holds no tallies, and was not read."]
+        for raw in counts:
+            if raw.part and may_be_other and not as_first_read:
+                part = f"is a part of {raw.name} ({raw.part})"
+                source.notices.append(f"{source.label} {part}, and was not read.")
+                continue
+            raw = replace(raw, may_exhaust=raw.may_exhaust and may_exhaust)
+            seats.append(check_rounds(raw, source.notices, losers.get(fold(raw.name), ())))
+        notices += source.notices
+    if not seats and not among_others:
+        raise InputError(whole.label, f"there are no round tallies here. {LAYOUTS_OF_TALLIES}")
+    return seats

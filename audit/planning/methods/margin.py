@@ -1,0 +1,144 @@
+"""The audit by margin: any paper that differs from its record is taken to be the worst.
+
+Each test rests on a margin that the plan proves, so whoever carries it out trusts no search.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from audit.common.errors import AuditError
+from audit.common.names import join
+from audit.election.cautions import Caution, about
+from audit.planning.methods.base import Checks
+from audit.planning.methods.records import RecordMethod
+from audit.questions.asking import Answers
+from audit.risk.bounds import (
+    can_be_proved,
+    check_margins,
+    proof_key,
+    stated_margins,
+    unproved_seats,
+)
+from audit.risk.design import Check, Design, Question
+from audit.risk.evidence import EvidenceTest
+from audit.risk.exposure import on_paper
+from margins.contest import Candidates
+
+
+class MarginMethod(RecordMethod):
+    """A wrong outcome takes at least a margin's worth of papers that differ."""
+
+    error_rate_meaning = (
+        "The error rate is the share of papers that differ from their records. Every difference "
+        "is taken to be as harmful as it could be."
+    )
+    rival: str | None = "assertions"
+
+    @cached_property
+    def _proofs(self) -> dict[Question, Mapping[str, Any]]:
+        """Those written for a new plan. Their margins include an incident's changed ballots."""
+        return {}
+
+    @cached_property
+    def _found(self) -> dict[Question, int]:
+        """The search's margins, for the same questions."""
+        return {}
+
+    def checks(self, questions: Sequence[Question], margins: Answers, error_rate: float) -> Checks:
+        self._prove(questions, margins)
+        found: dict[Question, tuple[Check, ...]] = {}
+        for name, targets in questions:
+            seat, margin = self.election.seat(name), margins[name][targets].lower
+            if proof := self._proofs.get((name, targets)):
+                margin = max(0, proof["margin"] - self.exposure.of(seat).changed)
+            # A record whose paper cannot be fetched is sure to be a discrepancy if it is drawn.
+            rate = error_rate + sum(seat.lost.values()) / max(seat.papers, 1)
+            test = Check(EvidenceTest(seat.papers, margin, min(rate, 1)))
+            found[name, targets] = (test,) if margin or not self.exposure.of(seat).size else ()
+        return found
+
+    def _prove(self, questions: Sequence[Question], margins: Answers) -> None:
+        """Prove what is left of each margin, on the ballots that have a paper."""
+        from margins.proof import prove  # here, so that other commands start without it
+
+        wanted: dict[str, dict[Candidates, int]] = defaultdict(dict)
+        for name, targets in questions:
+            seat, margin = self.election.seat(name), margins[name][targets].lower
+            if can_be_proved(seat) and margin and (name, targets) not in self._found:
+                self._found[name, targets] = margin
+                wanted[name][targets] = margin + self.exposure.of(seat).changed
+        tasks = {
+            seat.name: (
+                on_paper(seat),
+                wanted[seat.name],
+                self.exposure.of(seat).in_changed_ballots,
+            )
+            for seat in map(self.election.seat, wanted)
+        }
+        for name, proofs in self.work.for_each_seat("Proving margins", prove, tasks).items():
+            self._proofs.update({(name, targets): proof for targets, proof in proofs.items()})
+
+    def notices(self, design: Design) -> list[str]:
+        return self._unbounded(design) + [
+            f"{name}: the search gives a margin of {found:,}, but only {used:,.0f} could be "
+            "proved. The sample is sized for that. A longer --time-limit may prove more."
+            for (name, targets), used in stated_margins(design).items()
+            if used < (found := self._found.get((name, targets), 0))
+        ]
+
+    def _unbounded(self, design: Design) -> list[str]:
+        """Why a seat with several members has no margin to test, where it has none."""
+        names = dict.fromkeys(name for (name, _), m in stated_margins(design).items() if not m)
+        if several := [name for name in names if self.election.seat(name).members > 1]:
+            return [
+                f"No margin above 0 is proved for {join(several, most=8)}, so no sample speaks "
+                "there. `audit margins --seat` says why."
+            ]
+        return []
+
+    def store(self, design: Design) -> dict[str, Any]:
+        proofs: dict[str, dict[str, Any]] = defaultdict(dict)
+        for name, targets in stated_margins(design):
+            if (name, targets) in self._proofs:
+                proofs[name][proof_key(targets)] = self._proofs[name, targets]
+        return super().store(design) | ({"proofs": dict(proofs)} if proofs else {})
+
+    def cautions(self, design: Design) -> list[Caution]:
+        # Saved margins have a caution of their own.
+        has_proofs = self.stored is None or "proofs" in self.stored
+        names = unproved_seats(self.election, design, has_proofs)
+        unproved = [seat for seat in map(self.election.seat, names) if not seat.saved]
+        return [
+            *super().cautions(design),
+            *about(
+                "unproved",
+                (seat.name for seat in unproved if seat.members == 1),
+                "The margins of {} were not proved: the plan carries no proof of them. They are "
+                "only checked by this program's own search, for a few seconds.",
+            ),
+            *about(
+                "unproved",
+                (seat.name for seat in unproved if seat.members > 1),
+                "The margins of {} come with no proof. With several members, each is a lower bound "
+                "from this program's own search, which an observer's checker takes on trust.",
+            ),
+        ]
+
+    def verify(self, design: Design) -> None:
+        for claim in design.claims:
+            for name, checks in claim.checks.items():
+                if any(test.assertion for test in checks):
+                    raise AuditError(f"The tests for {name} are of two methods.")
+        self._check_margins(design)
+
+    def _check_margins(self, design: Design) -> None:
+        plan = self.stored or self.store(design)
+        check_margins(self.election, self.exposure, design, plan, self.work)
+
+    def simulated_error(self, worst_case: bool) -> str:
+        return ""
+
+
+METHOD = MarginMethod

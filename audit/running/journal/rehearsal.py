@@ -1,0 +1,47 @@
+"""Fill in all that an audit awaits, as the papers should be. The journal marks it for good."""
+
+import random
+from collections.abc import Iterator
+from dataclasses import replace
+
+from audit.planning.saved import SavedPlan
+from audit.risk.exposure import on_paper
+from audit.risk.hand_count import Counted, Recount
+from audit.running.counts.due import papers_due
+from audit.running.journal.course import Course, Sitting
+from audit.running.sheets.boards import Board
+from audit.running.sheets.observed import write_reading
+
+
+def rehearsed_sheets(course: Course) -> Iterator[tuple[Sitting, Board, bytes]]:
+    """For each board that owes readings, a sheet that has them."""
+    plan, awaited, rng = course.plan, set(course.awaited), random.Random(0)
+    for sitting in course.seeded:
+        for board in sitting.boards:
+            owed = replace(
+                board, draws=tuple(d for d in board.draws if (d.seat, d.draw) in awaited)
+            )
+            rows = owed.rows(plan)
+            for row, draw in zip(rows, owed.draws, strict=True):
+                seat = plan.election.seat(draw.seat)
+                if not draw.unfetched:
+                    found = plan.steps.rehearse(seat, draw.batch, draw.pile, draw.position, rng)
+                    row["observed"] = write_reading(seat, found[0] if found else None)
+                row["note"] = plan.steps.wording.rehearsal_note
+            if rows:
+                yield sitting, board, owed.csv(plan, rows)
+
+
+def rehearsed_count(plan: SavedPlan, name: str) -> Recount:
+    """A hand count that finds just what was reported."""
+    seat = plan.election.seat(name)
+    if seat.members > 1:
+        from audit.running.counts.members import of_ballots
+
+        return of_ballots(seat, dict(on_paper(seat).ballots), paperless=0)
+    due, reported = papers_due(seat).total, seat.votes.published
+    assert reported is not None, "a plan from saved margins has no folder"
+    rounds = tuple({seat.candidates[c]: n for c, n in step.items()} for step in reported.rounds)
+    informal = max(0, due.papers + due.paperless - reported.formal)
+    total = Counted(reported.formal, informal, due.paperless)
+    return Recount(name, seat.winner_name, rounds, total, {}, True, reported.may_exhaust)

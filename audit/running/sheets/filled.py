@@ -1,0 +1,136 @@
+"""One filled-in sheet, told by its content and read against the draws that were handed out."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from audit.common.errors import InputError
+from audit.common.names import plural
+from audit.files.grid import Grid, read_grids
+from audit.files.source import Source
+from audit.files.table import find_header
+from audit.planning.methods.base import Draw
+from audit.planning.saved import SavedPlan
+from audit.running.sheets.boards import Board
+from audit.running.sheets.readings import PUT_BACK, Key, Papers, Reading, difference, read_drawn
+from audit.running.sheets.saves import SaveMark, mark_of
+from audit.running.sheets.sheet import Problem, SheetRow, is_page, read_sheet
+
+__all__ = ["FilledSheet", "disagreements", "is_page", "is_sheet", "is_sheet_table", "read_filled"]
+
+_MOST_LACKING_NAMED = 10
+
+
+@dataclass(frozen=True)
+class FilledSheet:
+    """A sheet's good rows as `readings`, and what is wrong with the rest.
+
+    `keys` are the draws that were handed out and that it has a row for, good or bad.
+    """
+
+    label: str
+    keys: frozenset[Key]
+    readings: Mapping[Key, Reading]
+    problems: tuple[Problem, ...]
+    mark: SaveMark | None
+    rehearsal: bool
+    notices: tuple[str, ...]
+
+    def lacking(self, board: Board) -> list[Problem]:
+        """A problem for each of a board's draws that has no row here; just one, if many have."""
+        draws = [draw for draw in board.draws if (draw.seat, draw.draw) not in self.keys]
+        others = ""
+        if len(draws) > _MOST_LACKING_NAMED:
+            draws, others = draws[:1], f", or for {len(draws) - 1:,} more of {board.name}"
+        return [
+            Problem(
+                draw.seat,
+                draw.draw,
+                f"{self.label}: there is no row for draw {draw.draw} of {draw.seat} "
+                f"({draw.place}){others}. {PUT_BACK}",
+            )
+            for draw in draws
+        ]
+
+
+def is_sheet(source: Source) -> bool:
+    """Whether a file is a sheet, even one that has lost a column. No other table has draws."""
+    try:
+        grids = [] if is_page(source) else read_grids(source)
+    except InputError:
+        return False
+    return any(map(is_sheet_table, grids))
+
+
+def is_sheet_table(grid: Grid) -> bool:
+    """Whether one tab of a file is a sheet."""
+    return any(
+        find_header(grid, {"draw": (), other: ()}, ("draw", other)) is not None
+        for other in ("observed", "position")
+    )
+
+
+def read_filled(plan: SavedPlan, source: Source, draws: Mapping[Key, Draw]) -> FilledSheet:
+    """Read and proofread a sheet. `draws` are all that have been handed out, in any round."""
+    notices: list[str] = []
+    given = read_sheet(source, plan.election, notices, {})
+    rows = [row for row in given if isinstance(row, SheetRow)]
+    asked = [row for row in rows if (row.seat, row.draw) in draws]
+    papers = _read(plan, source, asked, draws, notices)
+    problems = [row for row in given if isinstance(row, Problem)]
+    problems += _not_asked_for([row for row in rows if (row.seat, row.draw) not in draws])
+    if not given:
+        problems.append(Problem("", None, f"{source.label}: it has no rows. Give the whole sheet."))
+    return FilledSheet(
+        source.label,
+        frozenset((row.seat, row.draw) for row in asked),
+        papers.readings,
+        (*problems, *papers.problems),
+        mark_of([row.entry for row in rows]),
+        any(row.is_rehearsal for row in rows),
+        tuple(notices),
+    )
+
+
+def _read(
+    plan: SavedPlan,
+    source: Source,
+    rows: Sequence[SheetRow],
+    draws: Mapping[Key, Draw],
+    notices: list[str],
+) -> Papers:
+    """The rows' papers. A fault of the whole sheet is one problem, and not one for each row."""
+    try:
+        papers = read_drawn(plan, rows, draws, notices)
+    except InputError as error:
+        return Papers(problems=[Problem("", None, str(error))])
+    to_read = [row for row in rows if not draws[row.seat, row.draw].unfetched]
+    if to_read and not any(row.entry["observed"] or any(row.boxes) for row in to_read):
+        cure = "Give the sheet that the board filled in, or that its page saved."
+        blank = Problem("", None, f"{source.label}: no paper is entered on this sheet. {cure}")
+        return Papers(problems=[blank])
+    return papers
+
+
+def _not_asked_for(rows: Sequence[SheetRow]) -> list[Problem]:
+    others = ""
+    if len(rows) > _MOST_LACKING_NAMED:
+        rows, others = rows[:1], f", nor were those of {plural(len(rows) - 1, 'more row')}"
+    return [
+        Problem(
+            row.seat,
+            row.draw,
+            f"{row.entry.where}: draw {row.draw} of {row.seat} was not asked for{others}. Check "
+            "that the sheet is from this audit, and that its numbers are as they were written.",
+        )
+        for row in rows
+    ]
+
+
+def disagreements(one: FilledSheet, other: FilledSheet) -> list[Problem]:
+    """The papers that are on both sheets, and are read differently."""
+    return [
+        Problem(seat, draw, f"{seat}, draw {draw}: {problem}")
+        for (seat, draw), reading in one.readings.items()
+        if (seat, draw) in other.readings
+        and (problem := difference(reading, other.readings[seat, draw]))
+    ]

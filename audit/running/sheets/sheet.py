@@ -1,0 +1,245 @@
+"""The sheet: written blank in the order of fetching, and read back as a spreadsheet saved it."""
+
+import codecs
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import count, takewhile
+from pathlib import Path
+
+from audit.common.errors import InputError, blame
+from audit.common.names import fold, heading
+from audit.election.model import Election
+from audit.files.numbers import as_whole
+from audit.files.source import Source, read_source
+from audit.files.table import Entry, read_table
+from audit.files.write import csv_bytes, write_whole, xlsx_bytes
+from audit.planning.methods.base import Draw
+from audit.planning.methods.wording import OF_PILES, OF_RECORDS
+
+HEADER = ("seat", "draw", "batch", "position", "ballot_id", "observed", "note")
+NOT_FOUND = "not found"
+REHEARSAL = OF_RECORDS.rehearsal_note
+REHEARSAL_OF_PILES = OF_PILES.rehearsal_note
+
+_AS_NEEDED = ("location", "bundle", "in_bundle", "board")
+# Further columns go last, but for these, each of which goes before another.
+_GOES_BEFORE = {
+    "location": "batch",
+    "pile": "position",
+    "bundle": "ballot_id",
+    "in_bundle": "ballot_id",
+}
+_COLUMNS = dict.fromkeys((*HEADER, "pile", "find_by", *_AS_NEEDED, "read_by", "saved"), ())
+_REQUIRED = ("seat", "draw", "position", "observed")
+_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+# Text that a spreadsheet takes for a date or a long number, and what it may give back.
+_FRAGILE = re.compile(
+    rf"\d{{1,4}}([-/.:]\d{{1,4}}){{1,2}}|\d{{12,}}|\d+e\d+|.*\d.*{_MONTH}|{_MONTH}.*\d"
+)
+_MANGLED = re.compile(
+    rf".*{_MONTH}.*|\d+([/.:]\d+){{1,2}}(.*:.*)?|\d{{4}}-\d\d-\d\d.*|\d\d-\d\d-\d{{4}}"
+    r"|\d{5}|\d{12,}|[\d.,]+e\+?\d+"
+)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What is wrong with a row, or with two readings of it. `draw` is None if that is too."""
+
+    seat: str
+    draw: int | None
+    message: str
+
+
+@dataclass(frozen=True)
+class SheetRow:
+    """One row of a sheet, with its seat resolved."""
+
+    seat: str
+    draw: int
+    entry: Entry
+
+    @property
+    def is_rehearsal(self) -> bool:
+        """Whether a program filled it in."""
+        return self.entry["note"].casefold().startswith("rehearsal")
+
+    @property
+    def boxes(self) -> list[str]:
+        """The columns for the paper's boxes, as far as they run from the first without a gap."""
+        columns = takewhile(self.entry.cells.__contains__, map(box_column, count(1)))
+        return [self.entry[column] for column in columns]
+
+    def names(self, draw: Draw) -> bool:
+        """Whether this row is for that paper, allowing for what spreadsheets do to ids."""
+        if "position" not in self.entry.cells:  # a reading given by a program, with no sheet
+            return True
+        given = [(getattr(draw, c), self.entry[c]) for c in ("batch", "pile", "ballot_id")]
+        same = all(not cell or same_label(label, cell) for label, cell in given)
+        if draw.bundle_size:
+            numbers = [(getattr(draw, c), self.entry[c]) for c in ("bundle", "in_bundle")]
+            same &= all(not cell or as_whole(cell) == number for number, cell in numbers)
+        return same and as_whole(self.entry["position"]) == draw.position
+
+
+class SeatNames:
+    """Finds a seat by what a table calls it."""
+
+    def __init__(self, election: Election) -> None:
+        self._election = election
+        names = [seat.name for seat in election.seats]
+        self._by_name = {
+            fold(other): name
+            for name, others in election.files.spec.seat_names.items()
+            for other in others
+            if name in names
+        }
+        self._by_name |= {fold(name): name for name in names}
+        # A spreadsheet turns 01 into 1.
+        self._by_number = {as_whole(name): name for name in names if as_whole(name)}
+
+    def known(self, name: str) -> str | None:
+        """The seat's own name, if there is such a seat."""
+        return self._by_name.get(fold(name)) or self._by_number.get(as_whole(name))
+
+    def seat(self, name: str) -> str:
+        """The seat's own name; otherwise an error with a suggestion."""
+        return self.known(name) or self._election.seat(name).name
+
+
+def same_label(label: str, cell: str) -> bool:
+    """Whether a cell is a batch or an id, either intact or as a spreadsheet converts it.
+
+    >>> [same_label("1-2-3", cell) for cell in ("1/2/2003", "01-02-03", "1-2-4")]
+    [True, True, False]
+    """
+    label, cell = fold(label), fold(cell)
+    same_number = bool(as_whole(cell)) and as_whole(label) == as_whole(cell)
+    if same_number or _natural(label) == _natural(cell):
+        return True
+    return bool(_FRAGILE.fullmatch(label) and _MANGLED.fullmatch(cell))
+
+
+def _natural(text: str) -> list[tuple[int, str]]:
+    """A key under which 'Batch 9' comes before 'Batch 10'."""
+    parts = re.split(r"([0-9]{1,18})", text.casefold())
+    # Splitting on a group puts the numbers in the odd places.
+    return [(int(part), "") if i % 2 else (0, part) for i, part in enumerate(parts)]
+
+
+def box_column(box: int) -> str:
+    """The heading for a box, counted from the top."""
+    return f"box {box}"
+
+
+def in_shelf_order(draws: Iterable[Draw]) -> list[Draw]:
+    """Draws in the order in which their papers lie."""
+    return sorted(
+        draws, key=lambda d: (fold(d.seat), _natural(d.batch), d.batch, fold(d.pile), d.position)
+    )
+
+
+def header_of(columns: Sequence[str], boxes: int = 0) -> list[str]:
+    """A sheet's headings, with some further `columns` and so many for boxes."""
+    header = [*HEADER, *columns]
+    for column, before in _GOES_BEFORE.items():
+        if column in header:
+            header.remove(column)
+            header.insert(header.index(before), column)
+    place = header.index("observed")
+    return [*header[:place], *map(box_column, range(1, boxes + 1)), *header[place:]]
+
+
+def blank_row(draw: Draw) -> dict[str, object]:
+    """A draw as its readers see it. The record is left out, so that the reading is blind."""
+    shown = ("seat", "draw", "batch", "pile", "position", "ballot_id", "find_by")
+    row = {column: getattr(draw, column) for column in shown}
+    row |= {"bundle": draw.bundle or "", "in_bundle": draw.in_bundle or ""}
+    return row | {"observed": NOT_FOUND if draw.unfetched else "", "note": draw.unfetched}
+
+
+def sheet_bytes(path: Path, header: Sequence[str], rows: Iterable[Mapping[str, object]]) -> bytes:
+    """A sheet as CSV or xlsx, by its name; provided that it would replace nothing but itself."""
+    cells = [[row.get(column, "") for column in header] for row in rows]
+    data = (xlsx_bytes if path.suffix.lower() == ".xlsx" else csv_bytes)(header, cells)
+    if path.is_file() and read_source(path).data not in (data, b""):
+        problem = "this file exists, and a sheet is never written over another file."
+        raise InputError(path, f"{problem} Choose a new name.")
+    return data
+
+
+def write_rows(path: Path, rows: Sequence[Mapping[str, object]], columns: Sequence[str]) -> None:
+    """Write rows that were read from a sheet, with a method's own `columns`."""
+    further = [c for c in _AS_NEEDED if rows and c in rows[0]]
+    boxes = sum(column.startswith("box ") for column in rows[0]) if rows else 0
+    write_whole(path, sheet_bytes(path, header_of([*columns, *further], boxes), rows))
+
+
+def read_sheets(
+    paths: Iterable[Path], election: Election, notices: list[str]
+) -> list[SheetRow | Problem]:
+    """The rows of all the sheets in order, with a problem in the place of any that has no draw."""
+    seen: dict[tuple[str, int], str] = {}
+    return [
+        row for source in _sources(paths) for row in read_sheet(source, election, notices, seen)
+    ]
+
+
+def read_sheet(
+    source: Source, election: Election, notices: list[str], seen: dict[tuple[str, int], str]
+) -> list[SheetRow | Problem]:
+    """The rows of one sheet. `seen` says where each draw has been met, and is added to."""
+    names = SeatNames(election)
+    most = max(len(seat.boxes or seat.candidates) for seat in election.seats)
+    columns = _COLUMNS | dict.fromkeys(map(box_column, range(1, most + 1)), ())
+    rows: list[SheetRow | Problem] = []
+    for entry in read_table(source, columns, _REQUIRED):
+        if entry.is_total or not any(entry[c] for c in ("draw", "observed", "position")):
+            notices.append(f"{entry.where} names no paper, and was not read.")
+            continue
+        try:
+            with blame(entry.where):
+                row = SheetRow(names.seat(entry.text("seat")), entry.number("draw"), entry)
+            _check_row(row, seen.get((row.seat, row.draw)))
+        except InputError as error:
+            seat = names.known(entry["seat"]) or entry["seat"]
+            rows.append(Problem(seat, as_whole(entry["draw"]), str(error)))
+            continue
+        seen[row.seat, row.draw] = entry.where
+        rows.append(row)
+    notices += source.notices
+    return rows
+
+
+def is_page(source: Source) -> bool:
+    """Whether a file is a web page, such as a board's."""
+    start = source.data[:200].removeprefix(codecs.BOM_UTF8).lstrip()
+    return start.lower().startswith((b"<!doctype html", b"<html"))
+
+
+def _sources(paths: Iterable[Path]) -> Iterator[Source]:
+    given = set()
+    for path in paths:
+        source = read_source(path)
+        if path.resolve() in given:
+            raise InputError(path, "this sheet is given twice. Give it once.")
+        if is_page(source):
+            cure = "A board's page saves one among the browser's downloads: give that."
+            raise InputError(path, f"this is a page, and not a sheet. {cure}")
+        given.add(path.resolve())
+        yield source
+
+
+def _check_row(row: SheetRow, twin: str | None) -> None:
+    entry = row.entry
+    if twin:
+        problem = f"draw {row.draw} of {row.seat} is also at {twin}."
+        raise InputError(entry.where, f"{problem} Keep one row for each paper.")
+    read = set(map(box_column, range(1, len(row.boxes) + 1)))
+    if not read:
+        return
+    for title, cell in (*entry.cells.items(), *entry.others.items()):
+        if cell and title not in read and re.fullmatch(r"box\d+", heading(title)):
+            problem = f"there is a mark under '{title}', but no such box, or no column before it."
+            raise InputError(entry.where, f"{problem} Give each box its own column, from box 1.")
