@@ -47,8 +47,9 @@ class Seat:
     Any other has `tallies` or `saved` margins. `differences` are between its ballots and its
     official tallies, if it has both.
 
-    One that elects several members has a `poll` and its `stages` in place of a `count`, and its
-    `winner` is the first elected. Its paper `has_line` if voters may mark groups above a line.
+    Use `winners`, which is a tuple however many it elects: `winner` is the first of them. One that
+    elects several has a `poll` and its `stages` in place of a `count`. Its paper `has_line` if
+    voters may mark groups above a line.
 
     `unrecorded` of its ballots are in the manifest alone, and are taken to be informal, and
     `paperless` of them left no paper. `gaps` tells of positions that have no record, if no
@@ -154,6 +155,10 @@ class Seat:
     def challengers(self) -> Candidates:
         """Everyone who lost, and could have been elected."""
         return self.eligible.difference(self.winners)
+
+    def is_held_by(self, candidates: Candidates) -> bool:
+        """Whether every one of its winners is among these candidates."""
+        return candidates.issuperset(self.winners)
 
     @property
     def has_paper_records(self) -> bool:

@@ -151,7 +151,7 @@ def _true_winners(plan: SavedPlan, papers: Election) -> dict[str, Holder]:
         same, reported = _same_candidates(seat, other), frozenset(seat.winners)
         counted = frozenset(same[winner] for winner in other.winners)
         if counted != reported:
-            winners[seat.name] = Elected(counted, reported) if seat.poll else same[other.winner]
+            winners[seat.name] = Elected(counted, reported)
     return winners
 
 

@@ -85,17 +85,12 @@ def _closeness(by_upper: bool, found: SeatMargin) -> float:
     return found.margin.upper if by_upper or found.seat.members > 1 else found.margin.lower
 
 
-def _is_held(found: SeatMargin) -> bool:
-    """Whether those sought have the seat already. With several members, they seek one more."""
-    return found.seat.members == 1 and found.seat.winner in found.targets
-
-
 def _open(seats: Sequence[SeatMargin]) -> list[SeatMargin]:
-    return [found for found in seats if found.margin and not _is_held(found)]
+    return [found for found in seats if found.margin and not found.seat.is_held_by(found.targets)]
 
 
 def _how(found: SeatMargin) -> list[Table | Points]:
-    if _is_held(found) or not (way := way_of(found.margin)):
+    if found.seat.is_held_by(found.targets) or not (way := way_of(found.margin)):
         return []
     return [Points(f"How {words.how_checked([way])}", words.witness_sentences(found.seat, way))]
 
@@ -105,7 +100,9 @@ def _of_the_seats(survey: Survey, seats: Sequence[SeatMargin]) -> list[str]:
     closest = "The lowest upper bound" if _is_tallied(survey) else f"The closest {word}"
     sentences = [f"{closest}: {_seat_sentence(survey, found)}" for found in _open(seats)[:1]]
     if not sentences and not survey.parliament:
-        sentences = [_seat_sentence(survey, found) for found in seats if _is_held(found)]
+        sentences = [
+            _seat_sentence(survey, found) for found in seats if found.seat.is_held_by(found.targets)
+        ]
         sentences = sentences or [f"No {word} has a challenger, so none has a margin."]
     if not election.coalitions:
         sentences.append(election.why_no_parliament)
@@ -194,7 +191,7 @@ def _seat_sentence(survey: Survey, found: SeatMargin) -> str:
     if seat.members > 1:
         return members.seat_sentence(survey, found)
     winner, sought = seat.label(seat.winner), join(survey.elect, "or")
-    if seat.winner in found.targets:
+    if seat.is_held_by(found.targets):
         return f"{seat.name} is already held by {winner}."
     if margin is None:
         why = f"has no candidate for {sought}" if seat.challengers else "is uncontested"
@@ -250,7 +247,7 @@ def _why_a_range(seat: Seat) -> str:
 
 def _note(survey: Survey, found: SeatMargin) -> str:
     seat, margin = found.seat, found.margin
-    if seat.winner in found.targets:
+    if seat.is_held_by(found.targets):
         return "held"
     if margin is None:
         absent = "no contender" if found.targets else "no candidate"

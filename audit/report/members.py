@@ -50,7 +50,7 @@ def margins_table(survey: Survey, seats: Sequence[SeatMargin]) -> Table:
         seat, way = found.seat, way_of(found.margin)
         if found.margin is None:
             note = "none to gain" if seat.challengers else "uncontested"
-        elif seat.members == 1 and seat.winner in found.targets:
+        elif seat.is_held_by(found.targets):
             note = "held"
         else:
             note = "" if way is None or way.winner is None else seat.candidates[way.winner]

@@ -36,7 +36,6 @@ from audit.inputs.loading.paperless import check_channels, mark_paperless
 from audit.inputs.loading.parts import file_of, group_parts, join_parts, name_tabs, query_files
 from audit.inputs.loading.winners import (
     as_declared,
-    check_members,
     check_seats_named,
     with_recorded_lots,
     with_stated_winner,
@@ -210,10 +209,10 @@ def _seat(
         stages=stages,
         has_line=terms.has_line or (rule is not None and rule.name == "senate"),
     )
-    if raw.winner is not None:
-        seat = as_declared(seat, raw.candidates[raw.winner], raw.label)
+    if raw.winner is not None and members == 1:
+        seat = as_declared(seat, [raw.candidates[raw.winner]], raw.label)
     if terms.winners and terms.members == members:
-        check_members(seat, [seat.candidates[c] for c in terms.winners], raw.label)
+        seat = as_declared(seat, [seat.candidates[c] for c in terms.winners], raw.label)
     return with_stated_winner(files, seat)
 
 

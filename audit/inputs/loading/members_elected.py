@@ -54,7 +54,7 @@ def _with_member(files: ElectionFiles, seat: Seat, member: Member, notices: list
     if seat.winner_name in alike:
         return seat
     if member.is_final:
-        return as_declared(seat, alike[0] if len(alike) == 1 else stated, member.where)
+        return as_declared(seat, alike if len(alike) == 1 else [stated], member.where)
     notices.append(
         f"{member.where} lists {stated} for {seat.name}, whose tallies elect {seat.winner_name}. "
         "The list says that it is not final, so the tallies stand."

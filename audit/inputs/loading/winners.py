@@ -53,44 +53,39 @@ def with_stated_winner(files: ElectionFiles, seat: Seat) -> Seat:
             if all(seat.candidates):  # saved margins name nobody but the winner
                 with blame(where):
                     stated = [find(s, seat.candidates, f"candidate in {name}") for s in stated]
-            if seat.members == len(stated) == 1:
-                seat = as_declared(seat, stated[0], where)
-            else:
-                check_members(seat, stated, where)
+            seat = as_declared(seat, stated, where)
     return seat
 
 
-def check_members(seat: Seat, stated: Sequence[str], where: str) -> None:
-    """Refuse declared members who are not just those whom the count elects, in any order."""
+def as_declared(seat: Seat, stated: Sequence[str], where: str) -> Seat:
+    """The seat, if a file's `stated` winners are those of its count, in any order.
+
+    Where published tallies end level, the stated winner takes the seat. Any other is refused.
+    """
     if len(set(stated)) != len(seat.winners):
         problem = f"{seat.name} elects {len(seat.winners)}, but {len(set(stated))} are declared."
         raise InputError(where, f"{problem} List every member, like [A, B], or correct 'members'.")
-    if not seat.poll or not seat.stages:
-        as_declared(seat, stated[0], where)
-    elif declared := [name for name in stated if name not in seat.winner_names]:
-        counted = [name for name in seat.winner_names if name not in stated]
+    declared = [name for name in stated if fold(name) not in map(fold, seat.winner_names)]
+    counted = [name for name in seat.winner_names if fold(name) not in map(fold, stated)]
+    if not counted:
+        return seat
+    if seat.tallies and stated[0] in seat.candidates:
+        winner = seat.candidates.index(stated[0])
+        if seat.votes.may_be_declared(winner):
+            return replace(seat, winner=winner, tallies=replace(seat.tallies, winner=winner))
+    if seat.poll and seat.stages:
         cure = "Check the ballot file, the ballot rules and 'counting'."
         if any(not lot.official for lot in seat.stages.lots):
             cure = f"{cure[:-1]}, and give the official draw for a tie under 'tie_breaks'."
         raise InputError(
             where,
-            f"the official members for {seat.name} include {join(declared)}, but by the rule "
-            f"'{seat.poll.rule.name}' these ballots elect {join(counted)} instead. {cure}",
+            f"the official members for {seat.name} include {join(declared or stated)}, but by the "
+            f"rule '{seat.poll.rule.name}' these ballots elect {join(counted)} instead. {cure}",
         )
-
-
-def as_declared(seat: Seat, stated: str, where: str) -> Seat:
-    """The seat with the winner that a file states, who must be its own or level with them."""
-    if fold(stated) == fold(seat.winner_name):
-        return seat
-    if seat.tallies and stated in seat.candidates:
-        winner = seat.candidates.index(stated)
-        if seat.votes.may_be_declared(winner):
-            return replace(seat, winner=winner, tallies=replace(seat.tallies, winner=winner))
     cure = "Check both."
     if seat.votes.has_ballots:
         cure = "Check the ballot file and the rules."
         if any(step.tied_with for step in seat.votes.rounds()):
             cure = f"{cure[:-1]}, and give the official draw for the tie under 'tie_breaks'."
-    problem = f"the official winner of {seat.name} is {stated}, but {seat.votes.elects}"
+    problem = f"the official winner of {seat.name} is {stated[0]}, but {seat.votes.elects}"
     raise InputError(where, f"{problem} {seat.winner_name}. {cure}")
