@@ -1,8 +1,7 @@
 """Put a question to the votes of many seats, and gather the margins that they give."""
 
-import operator
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from audit.common.errors import AuditError
 from audit.common.work import Work
@@ -18,11 +17,15 @@ Questions: TypeAlias = dict[str, list[Candidates]]
 
 Answers: TypeAlias = Mapping[str, Mapping[Candidates, Margin]]
 
-Calls: TypeAlias = Mapping[str, tuple[Any, ...]]
-"""For each seat, a method of its votes, and then all of its arguments but the time limit."""
 
-Inquiry: TypeAlias = Callable[[str, Votes, list[Candidates]], tuple[Any, ...]]
-"""Given a seat's name, its votes and some questions, the call that answers them. See `Calls`."""
+class Inquiry(NamedTuple):
+    """One kind of question. A seat is answered by `job(votes, asked, *terms(name), time_limit)`.
+
+    The job is a plain function, so that it can be sent to another process.
+    """
+
+    job: Callable[..., Margins]
+    terms: Callable[[str], tuple[Any, ...]]
 
 
 def questions_for(seats: Iterable[Seat], routes: Iterable[Route]) -> Questions:
@@ -55,17 +58,25 @@ def answer(
 
 def by_cost(cost: Cost, contenders: int | None = None) -> Inquiry:
     """The inquiry for plain margins."""
-    return lambda name, votes, asked: (votes.margins, asked, cost, contenders)
+    return Inquiry(_margins, lambda name: (cost, contenders))
+
+
+def _margins(
+    votes: Votes, asked: list[Candidates], cost: Cost, contenders: int | None, time_limit: float
+) -> Margins:
+    """One seat's margins. `BallotVotes.margins` leads on to the branch and bound and the model."""
+    return votes.margins(asked, cost, contenders, time_limit)
 
 
 def inquire(
     election: Election, task: str, questions: Questions, inquiry: Inquiry, work: Work
 ) -> Answers:
-    """Put each seat's questions to its votes."""
-    calls = {
-        name: inquiry(name, election.seat(name).votes, asked) for name, asked in questions.items()
-    }
-    return on_formal_papers(election, ask(election, task, calls, work))
+    """Put each seat's questions to its votes. New papers are formal under the election's rules."""
+    votes = {name: election.seat(name).votes for name in questions}
+    answers = ask(votes, task, questions, inquiry, work)
+    if election.rules.short_is_informal:
+        return {name: votes[name].with_formal_papers(found) for name, found in answers.items()}
+    return answers
 
 
 def check_questions(
@@ -79,22 +90,15 @@ def check_questions(
             election.need_ballots(purpose)
 
 
-def ask(election: Election, task: str, calls: Calls, work: Work) -> dict[str, Margins]:
-    """Make each seat's call. Only a search of ballots is long enough for another process."""
-    searches = {name: call for name, call in calls.items() if election.seat(name).votes.has_ballots}
-    answers: dict[str, Margins] = work.for_each_seat(task, operator.call, searches)
-    for name, (method, *arguments) in calls.items():
+def ask(
+    votes: Mapping[str, Votes], task: str, questions: Questions, inquiry: Inquiry, work: Work
+) -> dict[str, Margins]:
+    """Run an inquiry in each seat. Only a search of ballots is long enough for another process."""
+    calls = {name: (votes[name], questions[name], *inquiry.terms(name)) for name in votes}
+    searches = {name: call for name, call in calls.items() if votes[name].has_ballots}
+    answers = work.for_each_seat(task, inquiry.job, searches)
+    for name, call in calls.items():
         if name not in searches:
             work.progress(task, len(answers), len(calls))
-            answers[name] = method(*arguments, work.time_limit)
+            answers[name] = inquiry.job(*call, work.time_limit)
     return answers
-
-
-def on_formal_papers(election: Election, answers: dict[str, Margins]) -> Answers:
-    """The same margins, with witnesses whose new papers are formal under the election's rules."""
-    if not election.rules.short_is_informal:
-        return answers
-    return {
-        name: election.seat(name).votes.with_formal_papers(margins)
-        for name, margins in answers.items()
-    }

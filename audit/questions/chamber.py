@@ -1,8 +1,8 @@
-"""A coalition's margin, where one contest could give its route several members."""
+"""A coalition's margin in a chamber where it can lose or gain several members in one contest."""
 
 from audit.common.work import Work
 from audit.election.model import Election
-from audit.questions.asking import Answers, Inquiry, ask, on_route
+from audit.questions.asking import Answers, Inquiry, ask, on_route, questions_for
 from margins import Margin
 from margins.parliament import ParliamentMargin, Route, chamber_margin
 
@@ -10,7 +10,7 @@ from margins.parliament import ParliamentMargin, Route, chamber_margin
 def route_margin(
     election: Election, route: Route, answers: Answers, inquiry: Inquiry, work: Work
 ) -> ParliamentMargin:
-    """Bounds for a route. `answers` are those that `inquiry` gave, for one member a seat."""
+    """Bounds on the ballots that make a route's change, given `inquiry`'s answers for each seat."""
     return chamber_margin(route, find_ladders(election, route, answers, inquiry, work))
 
 
@@ -19,8 +19,8 @@ def find_ladders(
 ) -> dict[str, list[Margin]]:
     """Each seat's margins for giving a route 1, 2, ... members, as far as they can matter.
 
-    A rung that is not known is assumed to cost no more than the one below it. Whichever of those
-    the cheapest total uses are then worked out, until it uses none.
+    A margin that is not yet known is taken to be that for one member fewer, which is a lower bound.
+    Whichever of those the cheapest total uses are then worked out, until it uses none.
     """
     ladders = {name: [margin] for name, margin in on_route(route, answers).items()}
     while route.stakes:
@@ -28,11 +28,9 @@ def find_ladders(
         short = [share.seat for share in shares if share.members > len(ladders[share.seat])]
         if not short:
             break
-        calls = {}
-        for name in short:
-            votes = election.seat(name).votes.gaining(len(ladders[name]) + 1)
-            calls[name] = inquiry(name, votes, [route.targets[name]])
+        votes = {name: election.seat(name).votes.gaining(len(ladders[name]) + 1) for name in short}
+        questions = questions_for([], [route])
         task = f"Margins for further members ({route.coalition.name})"
-        for name, margins in ask(election, task, calls, work).items():
+        for name, margins in ask(votes, task, questions, inquiry, work).items():
             ladders[name].append(margins[route.targets[name]])
     return ladders

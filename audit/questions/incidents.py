@@ -8,9 +8,10 @@ from audit.common.work import Work
 from audit.election.cautions import Caution, on_contenders, on_the_count
 from audit.election.channels import find_channel
 from audit.election.model import Election
-from audit.election.votes import Votes
+from audit.election.votes import Margins, Votes
 from audit.questions.asking import (
     Answers,
+    Inquiry,
     Questions,
     answer,
     by_cost,
@@ -85,9 +86,7 @@ def check_channel(
     found = find_channel(seats, channel)
     routes = election.routes()
 
-    def inquiry(name: str, votes: Votes, asked: list[Candidates]) -> tuple[Any, ...]:
-        return votes.channel_shortfalls, asked, found.ballots.get(name, {})
-
+    inquiry = Inquiry(_in_channel, lambda name: (found.ballots.get(name, {}),))
     work = work or Work()
     answers = inquire(election, "Checking seats", questions_for(seats, routes), inquiry, work)
     totals = [route_margin(election, route, answers, inquiry, work) for route in routes]
@@ -109,10 +108,11 @@ def _check_located(
     alone = _shortfalls(election, located, questions_for(seats, []), work, contenders)
 
     # A seat's shortfall is in its incident's own kind of ballot. To be added up they need one kind.
-    def inquiry(name: str, votes: Votes, asked: list[Candidates]) -> tuple[Any, ...]:
+    def terms(name: str) -> tuple[Any, ...]:
         incident = located.get(name, Incident())
-        return votes.shortfalls, asked, incident, incident.in_changed_ballots, contenders
+        return incident, incident.in_changed_ballots, contenders
 
+    inquiry = Inquiry(_short, terms)
     questions = questions_for([], routes)
     check_questions(election, questions, Kind.CHANGED, contenders)
     together = inquire(election, "Computing margins", questions, inquiry, work)
@@ -178,8 +178,16 @@ def _shortfalls(
 ) -> Answers:
     """By how much each seat's incident falls short, in its own kind of ballot."""
 
-    def inquiry(name: str, votes: Votes, asked: list[Candidates]) -> tuple[Any, ...]:
-        return votes.shortfalls, asked, located[name], votes.cost_of(located[name]), contenders
+    def terms(name: str) -> tuple[Any, ...]:
+        return located[name], election.seat(name).votes.cost_of(located[name]), contenders
 
     check_questions(election, questions, Kind.CHANGED, contenders)
-    return inquire(election, "Computing margins", questions, inquiry, work)
+    return inquire(election, "Computing margins", questions, Inquiry(_short, terms), work)
+
+
+def _short(votes: Votes, *terms: Any) -> Margins:
+    return votes.shortfalls(*terms)
+
+
+def _in_channel(votes: Votes, *terms: Any) -> Margins:
+    return votes.channel_shortfalls(*terms)

@@ -1,6 +1,5 @@
 """The margins of a whole election: each seat's, and each coalition's."""
 
-import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -9,6 +8,7 @@ from audit.common.names import fold, short_name, suggest
 from audit.common.work import Work
 from audit.election.cautions import Caution, on_contenders, on_the_count
 from audit.election.model import Election, Seat
+from audit.election.votes import TalliedVotes
 from audit.questions.asking import Answers, answer, by_cost, on_route, questions_for
 from audit.questions.chamber import route_margin
 from margins import Kind, Margin, Witness
@@ -106,8 +106,8 @@ def seat_margins(
         if rules_out(contenders, guessed, targets[name]):
             assumed = None
             answers[name] = votes.margins(questions[name], Cost(by), assumed, work.time_limit)
-        estimates[name] = (votes.with_estimates, answers[name], Cost(by), assumed)
-    answers |= work.for_each_seat("Estimating margins", operator.call, estimates)
+        estimates[name] = (votes, answers[name], Cost(by), assumed)
+    answers |= work.for_each_seat("Estimating margins", TalliedVotes.with_estimates, estimates)
     margins = (SeatMargin(s, targets[s.name], answers[s.name].get(targets[s.name])) for s in seats)
     totals = (route_margin(election, r, answers, by_cost(Cost(by)), work) for r in routes)
     parliament = tuple(_with_estimate(total, on_route(total.route, answers)) for total in totals)

@@ -8,10 +8,11 @@ from dataclasses import dataclass, field, replace
 
 from audit.common.work import Work
 from audit.election.model import Election, Seat
-from audit.election.votes import TalliedVotes
+from audit.election.votes import Margins, TalliedVotes, Votes
 from audit.election.votes.ballots import without
-from audit.questions.asking import Answers, Questions, ask
+from audit.questions.asking import Answers, Inquiry, Questions, ask
 from margins import Contest
+from margins.contest import Candidates
 from margins.incident import Incident
 from margins.published import Published
 
@@ -45,12 +46,15 @@ class Exposure:
         """The further changed papers that each question takes. `plain` answers them as counted."""
         if election.files.spec.paperless and election.from_saved:
             election.need_ballots("Leaving out the votes that have no paper")
-        calls = {}
-        for seat in map(election.seat, questions):
-            if self.of(seat).size:
-                known = self.incidents.get(seat.name, Incident())
-                calls[seat.name] = (seat.votes.margins_left, questions[seat.name], known)
-        return {**plain, **ask(election, "Allowing for votes in doubt", calls, work)}
+        votes = {s.name: s.votes for s in map(election.seat, questions) if self.of(s).size}
+        inquiry = Inquiry(_margins_left, lambda name: (self.incidents.get(name, Incident()),))
+        return {**plain, **ask(votes, "Allowing for votes in doubt", questions, inquiry, work)}
+
+
+def _margins_left(
+    votes: Votes, asked: list[Candidates], known: Incident, seconds: float
+) -> Margins:
+    return votes.margins_left(asked, known, seconds)
 
 
 def on_paper(seat: Seat) -> Contest:

@@ -97,13 +97,10 @@ class Votes(ABC):
     def margins(
         self, questions: Sequence[Candidates], cost: Cost, contenders: int | None, time_limit: float
     ) -> Margins:
-        """Proven bounds on the margin to each set of candidates."""
+        """Proven bounds on the margin to each set of candidates.
 
-    def with_estimates(
-        self, margins: Margins, cost: Cost, contenders: int | None, time_limit: float
-    ) -> Margins:
-        """The same margins, with a guess between the bounds where one can be made."""
-        return margins
+        `BallotVotes` finds it exactly, by `margins.search.find_margins`.
+        """
 
     def cost_of(self, incident: Incident) -> Cost:
         """The kind of ballot in which an incident's shortfall is counted."""

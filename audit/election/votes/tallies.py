@@ -60,6 +60,7 @@ class TalliedVotes(Votes):
     def with_estimates(
         self, margins: Margins, cost: Cost, contenders: int | None, time_limit: float
     ) -> Margins:
+        """The same margins, each with a guess between its bounds."""
         bounds = {targets: found for targets, found in margins.items() if isinstance(found, Bounds)}
         return dict(with_estimates(self.tallies, bounds, cost, contenders, time_limit))
 
