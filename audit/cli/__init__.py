@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 import threading
 from collections import Counter
@@ -21,6 +22,8 @@ from audit.cli.proofread import proofread
 from audit.cli.scripted import measure, sample
 from audit.cli.simulate import simulate
 from audit.cli.verify import verify
+
+_HOME = re.compile(r"~(?:$|[/\\])")
 
 
 class _Command(UsualOptionsFirst):
@@ -70,8 +73,12 @@ def _audit(
 
 
 def as_a_shell_would(arguments: list[str]) -> list[str]:
-    """Windows expands nothing. A pattern for several files is left whole, for its command."""
-    expanded = [os.path.expandvars(os.path.expanduser(a)) for a in arguments]  # noqa: PTH111
+    """Expand `~` and any pattern that matches one file, as Windows' shells do not.
+
+    A pattern for several files is left whole, for its command. Variables are the shell's own work,
+    so `%` and `$` stay as they were typed.
+    """
+    expanded = [os.path.expanduser(a) if _HOME.match(a) else a for a in arguments]  # noqa: PTH111
     matches = [every_match([Path(argument)]) for argument in expanded]
     return [
         str(found[0]) if len(found) == 1 and found[0] != Path(argument) else argument

@@ -11,6 +11,7 @@ from audit.common.errors import InputError
 from audit.common.names import join
 from audit.common.work import Progress, quietly
 from audit.files import limits
+from audit.files.disk import long_form
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -171,11 +172,12 @@ def _plain_lines(text: str) -> str:
 
 def read_source(path: Path) -> Source:
     """Read a file from disk."""
+    file = long_form(path)
     try:
-        if path.exists() and not path.is_file():
+        if file.exists() and not file.is_file():
             raise InputError(path, "this is not a file. Give the name of a file.")
-        limits.check(path, path.stat().st_size, limits.FILE_BYTES, "bytes")
-        return Source(str(path), path.name, path.read_bytes())
+        limits.check(path, file.stat().st_size, limits.FILE_BYTES, "bytes")
+        return Source(str(path), path.name, file.read_bytes())
     except FileNotFoundError:
         raise InputError(path, "there is no such file. Check its name and folder.") from None
     except OSError as error:

@@ -10,9 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from audit.common.errors import InputError
+from audit.files.disk import long_form, rename
 from audit.files.grid import guard
 
 _ZIP = b"PK\x03\x04"
+_DRAFT_NAME = 40  # characters of the target's name, which may itself be as long as a name can be
 _ROOM_TO_WRITE = 24  # characters, in an empty column that is for words
 _WIDEST_COLUMN = 40
 
@@ -24,13 +26,13 @@ def write_whole(path: Path, data: bytes) -> None:
     if path.suffix.lower() in (".xlsx", ".xls", ".ods") and not data.startswith(_ZIP):
         problem = "only a sheet is written as a workbook, and only as .xlsx."
         raise InputError(path, f"{problem} Name it .csv: any spreadsheet opens that.")
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    draft = long_form(path.with_name(f".{path.name[:_DRAFT_NAME]}.{os.getpid()}.part"))
     try:
         with draft.open("wb") as stream:
             stream.write(data)
             stream.flush()
             os.fsync(stream.fileno())
-        draft.replace(path)
+        rename(draft, long_form(path))
     except OSError as error:
         raise InputError(
             path,

@@ -8,6 +8,7 @@ from pathlib import Path
 from audit.common.errors import AuditError
 from audit.common.names import join
 from audit.common.work import Work
+from audit.files.disk import ROOM_IN_A_FOLDER, long_form
 from audit.files.source import Source
 from audit.folder import store
 from audit.folder.inbox import Delivery, Intake
@@ -35,7 +36,7 @@ def advance_audit(
     `seed` is this round's dice. With `rehearse`, whatever is awaited is filled in as the papers
     should be, and the whole audit is from then on a rehearsal.
     """
-    folder = Path(folder)
+    folder = long_form(Path(folder), ROOM_IN_A_FOLDER)
     store.require_audit(folder)
     with locked(folder):
         course = _open(folder, store.read_journal(folder), work)

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from audit.files.disk import rename
 from audit.folder.lock import is_held, locked
 from audit.folder.store import INBOX, RECEIVED
 
@@ -24,7 +25,7 @@ def drafted(place: Path) -> Iterator[Path]:
         # Only an empty folder can be removed, and a rename replaces none that has files.
         if place.is_dir():
             place.rmdir()
-        draft.rename(place)
+        rename(draft, place)
     finally:
         shutil.rmtree(draft, ignore_errors=True)
 

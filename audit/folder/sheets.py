@@ -9,9 +9,11 @@ from audit.folder.inbox import Delivery, Intake
 from audit.running.journal.course import Course
 from audit.running.journal.ledger import Age
 from audit.running.journal.sheets import Sheet, alike
+from audit.running.sheets.boards import paper_numbers
 from audit.running.sheets.filled import FilledSheet, read_filled
 from audit.running.sheets.readings import Key
 from audit.running.sheets.saves import HOW_TO_SUPERSEDE
+from audit.running.sheets.sheet import Problem
 
 
 @dataclass(frozen=True)
@@ -50,8 +52,9 @@ def take_sheets(intake: Intake, deliveries: Sequence[Delivery]) -> None:
 
 def _read(intake: Intake, delivery: Delivery) -> _Offer:
     course = intake.course
+    numbers = paper_numbers(board for sitting in course.seeded for board in sitting.boards)
     try:
-        filled = read_filled(course.plan, delivery.source, course.draws)
+        filled = read_filled(course.plan, delivery.source, course.draws, numbers)
     except AuditError as error:
         return _Offer(delivery, Sheet(delivery.name, {}), str(error).splitlines(), bad_rows=[None])
     if filled.rehearsal and not intake.rehearsing:
@@ -65,7 +68,7 @@ def _read(intake: Intake, delivery: Delivery) -> _Offer:
         (found.seat, found.draw) if found.draw and found.seat in course.plan.design.papers else None
         for found in filled.problems
         if found.seat or found.draw
-    ]
+    ] + [*(filled.unread & course.ledger.standing.keys())]
     return _Offer(delivery, sheet, _problems(course, filled), filled.notices, bad_rows)
 
 
@@ -85,6 +88,10 @@ def _may_be_a_correction(intake: Intake, offer: _Offer) -> bool:
 def _problems(course: Course, filled: FilledSheet) -> list[str]:
     """Its bad rows, and the rows that it lacks. A seat that has been counted needs no rows."""
     problems = list(filled.problems)
+    if withdrawn := filled.unread & course.ledger.standing.keys():
+        problem = f"{filled.label}: it leaves out {plural(len(withdrawn), 'paper')} entered before."
+        cure = "In the board's page, enter the rest and save again."
+        problems += [Problem(*key, f"{problem} {cure}") for key in withdrawn]
     for board in (board for sitting in course.seeded for board in sitting.boards):
         keys = [(draw.seat, draw.draw) for draw in board.draws]
         if not filled.keys.isdisjoint(keys):
@@ -98,7 +105,7 @@ def _problems(course: Course, filled: FilledSheet) -> list[str]:
     excused = {
         key for key in filled.keys if key[0] in course.counts
     } - course.ledger.standing.keys()
-    return [found.message for found in problems if (found.seat, found.draw) not in excused]
+    return list(dict.fromkeys(p.message for p in problems if (p.seat, p.draw) not in excused))
 
 
 def _rivals(course: Course, one: _Offer, other: _Offer) -> bool:
@@ -141,7 +148,8 @@ def _set_aside_if_old(intake: Intake, offer: _Offer) -> bool:
 def _enter(intake: Intake, offer: _Offer) -> None:
     course, delivery = intake.course, offer.delivery
     age, earlier = course.ledger.age(offer.sheet)
-    if earlier and (problem := _why_not_later(intake, offer, age, earlier)):
+    problem = _why_not_separate(course, offer.sheet)
+    if problem or (earlier and (problem := _why_not_later(intake, offer, age, earlier))):
         intake.await_sheet(delivery, [f"{delivery.label}: {problem}"])
         return
     late = {seat for seat, _ in offer.sheet.readings.keys() - course.ledger.standing.keys()}
@@ -156,6 +164,16 @@ def _enter(intake: Intake, offer: _Offer) -> None:
             f"The rows of {delivery.label} for {join(counted)} do not count. The hand count was "
             "entered first, and may have moved the papers before they were fetched."
         )
+
+
+def _why_not_separate(course: Course, sheet: Sheet) -> str:
+    if not (joined := course.ledger.joined_by(sheet)):
+        return ""
+    both = " and ".join(f"{old.name} (read by {old.read_by})" for old in joined)
+    return (
+        f"it was made from two separate readings, {both}, and would leave only one. In the "
+        "board's page, press 'Clear', load just the sheet that is wrong, correct it and save."
+    )
 
 
 def _why_not_later(intake: Intake, offer: _Offer, age: Age, earlier: Sheet) -> str:

@@ -8,6 +8,7 @@ from pathlib import Path
 from audit.common.errors import AuditError, InputError, ProgramFault
 from audit.common.work import Work
 from audit.election.model import Election
+from audit.files.disk import ROOM_IN_A_FOLDER, long_form
 from audit.files.source import read_source
 from audit.folder import store
 from audit.folder.draft import drafted
@@ -38,7 +39,7 @@ def start_audit(
     There are so many `boards` at each site. `sites` is a table of seats and sites, or "state" for
     the AEC's. With `double_entry`, each paper needs two readings that agree.
     """
-    folder, notices = Path(folder), list[str]()
+    folder, notices = long_form(Path(folder), ROOM_IN_A_FOLDER), list[str]()
     if boards < 1:
         raise AuditError("An audit needs at least one board.")
     _require_room(folder)

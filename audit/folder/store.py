@@ -14,6 +14,7 @@ from contextlib import suppress
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from audit.common.errors import AuditError, InputError
+from audit.files.disk import rename
 from audit.files.source import read_source
 from audit.running.journal.chain import FORMAT, RESTORE, Journal
 
@@ -155,7 +156,7 @@ def _put_page(draft: Path, path: Path) -> str:
 
 def _put(draft: Path, path: Path) -> None:
     path.parent.mkdir(exist_ok=True)
-    draft.replace(path)
+    rename(draft, path)
 
 
 def _sync(directory: Path) -> None:

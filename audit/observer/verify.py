@@ -7,6 +7,7 @@ from pathlib import Path
 from audit.common.errors import AuditError, InputError
 from audit.common.work import Work
 from audit.files.archive import is_litter
+from audit.files.disk import ROOM_IN_A_FOLDER, long_form
 from audit.observer.checker.verdict import check_folder, printable
 from audit.observer.originals import compare_with_originals
 from audit.observer.script import script_bytes
@@ -60,7 +61,7 @@ def verify_audit(folder: str | PathLike[str], work: Work | None = None) -> Check
 
     Only a folder that is no audit's is an error. Nothing in it is run, or written to.
     """
-    folder, work = Path(folder), work or Work()
+    folder, work = long_form(Path(folder), ROOM_IN_A_FOLDER), work or Work()
     if not any((folder / name).exists() for name in (_JOURNAL, _HEAD)):
         problem = "this is not an audit's folder" if folder.exists() else "there is no such folder"
         raise InputError(folder, f"{problem}. Give one that `audit start` made.")

@@ -32,6 +32,8 @@ def check_report(report: IncidentReport) -> Report:
     findings = [*report.seats.values(), *(finding for _, finding in report.parliament)]
     on_government, on_seats = _government(report), _seats(report, seats)
     verdict = on_seats + on_government if len(seats) == 1 else on_government + on_seats
+    # The first line is the one that is quoted, so it is never a "could not" that hides a "could".
+    verdict.sort(key=lambda sentence: sentence.startswith("It could not"))
     verdict[0] = verdict[0].replace("It", _subject(report), 1)
     verdict[0] = words.assuming(report.cautions, report.contenders) + verdict[0]
     if len(seats) > 1 and (untouched := _untouched(report)):

@@ -73,8 +73,8 @@ def how_to_use_bundles(size: int, whole: str) -> list[str]:
     """
     return [
         f"Each {whole} is in bundles of {size:,}, numbered from 1 before the seed was rolled. Its "
-        "loose papers are the last bundle. Go to the bundle, and count from its top to the paper "
-        "('in_bundle' on a sheet). Never count from the bottom.",
+        "loose papers are the last bundle. Go to the bundle, and count from its top to the paper. "
+        "Never count from the bottom.",
         "If there is no such bundle, or it ends first, the paper is 'not found'. Do not count on "
         "into the next bundle, and do not make a bundle up or number them again.",
     ]

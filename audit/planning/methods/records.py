@@ -39,10 +39,10 @@ from margins.witness import pair_up
 
 _SHEETS = "one-way/1"  # plans without this mark have sheets that do not say how to find a paper
 _HOW_TO_FETCH = {
-    "id": "Where 'find_by' says id, find the paper that bears that id, in that batch alone. The "
+    "id": "To find a paper by id, take the one that bears that id, in that batch alone. The "
     "position is only where to start looking. If no paper bears the id, or two do, it is "
     "'not found': take no other in its place.",
-    "position": "Where 'find_by' says position, count to that place in the batch. Any id given is "
+    "position": "To find a paper by position, count to that place in the batch. Any id given is "
     "a check: if the paper there bears another, it is 'not found'. Do not go looking for the id.",
 }
 _ID_IS_A_CHECK = (

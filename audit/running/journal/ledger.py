@@ -83,6 +83,16 @@ class Ledger:
         """The last sheet that was entered with this paper."""
         return self._latest[key][-1] if key in self._latest else None
 
+    def joined_by(self, sheet: Sheet) -> list[Sheet]:
+        """Two separate readings of a paper that this sheet was made from, and would make one."""
+        for key in sheet.readings if self.double_entry and sheet.mark else ():
+            own = [
+                old for old in self._latest.get(key, ()) if old.mark and self._is_same(old, sheet)
+            ]
+            if len(own) > 1:
+                return own[:2]
+        return []
+
     def undone(self, sheet: Sheet) -> list[Key]:
         """The papers that this sheet would put back just as they were before a correction."""
         earlier = [old for old in self.sheets if self._is_same(old, sheet)]

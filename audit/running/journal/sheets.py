@@ -53,6 +53,12 @@ class Sheet:
         """Who read its papers, if it says."""
         return frozenset(fold(r.read_by) for r in self.readings.values() if r.read_by)
 
+    @property
+    def read_by(self) -> str:
+        """Its readers' names, for a sentence."""
+        names = dict.fromkeys(reading.read_by for reading in self.readings.values())
+        return ", ".join(filter(None, names)) or "nobody named"
+
     def overlaps(self, other: "Sheet") -> bool:
         """Whether some paper is on both."""
         return not self.readings.keys().isdisjoint(other.readings)

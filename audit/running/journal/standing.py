@@ -9,7 +9,7 @@ from pathlib import PurePosixPath
 from audit.election.cautions import Caution, about
 from audit.planning.saved import SavedPlan
 from audit.running.journal.course import Correction, Course, Sitting
-from audit.running.sheets.boards import Board
+from audit.running.sheets.boards import Board, paper_numbers
 from audit.running.sheets.readings import Key, difference
 from audit.running.verdict import Given, Outlook, Verdict, verdict_of
 
@@ -179,10 +179,17 @@ def _progress(course: Course, sitting: Sitting, board: Board, awaited: set[Key])
 
 
 def _disputes(course: Course, awaited: Sequence[Key]) -> list[str]:
+    """A problem for each paper that two readings differ on, named as its board knows it."""
+    boards = {
+        key: f"No. {number} of {board.name} in round {sitting.number}"
+        for sitting in course.seeded
+        for board in sitting.boards
+        for key, number in paper_numbers([board]).items()
+    }
     return [
-        f"{seat}, draw {draw} ({course.draws[seat, draw].place}): {difference(first, second)} "
-        "Look at the paper again, and correct the wrong sheet. Hand it in as its page saves it, or "
-        "else under the same file name, so that it takes the wrong one's place."
+        f"{boards[seat, draw]} is {seat}, draw {draw} ({course.draws[seat, draw].place}): "
+        f"{difference(first, second)} Look at the paper again, and correct the wrong sheet: load "
+        "it into the board's page and save, or else hand it in under the same file name."
         for (seat, draw), first, second in course.ledger.disputes(awaited)
     ]
 

@@ -96,6 +96,15 @@ class Board:
         return max((len(seat.boxes) for seat in seats), default=0)
 
 
+def paper_numbers(boards: Iterable[Board]) -> dict[tuple[str, int], int]:
+    """The number that each paper has on its board's page, slip and cover, by its seat and draw."""
+    return {
+        (draw.seat, draw.draw): number
+        for board in boards
+        for number, draw in enumerate(board.draws, 1)
+    }
+
+
 def by_batch(draws: Iterable[Draw]) -> list[list[Draw]]:
     """The draws of each batch, all in shelf order."""
     batches: dict[tuple[str, str], list[Draw]] = {}

@@ -1,10 +1,10 @@
 """One filled-in sheet, told by its content and read against the draws that were handed out."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from audit.common.errors import InputError
-from audit.common.names import plural
+from audit.common.names import join, plural
 from audit.files.grid import Grid, read_grids
 from audit.files.source import Source
 from audit.files.table import find_header
@@ -24,7 +24,8 @@ _MOST_LACKING_NAMED = 10
 class FilledSheet:
     """A sheet's good rows as `readings`, and what is wrong with the rest.
 
-    `keys` are the draws that were handed out and that it has a row for, good or bad.
+    `keys` are the draws that were handed out and that it has a row for, good or bad. `unread`
+    are those that a board's page left empty, as it does when it is saved part-way.
     """
 
     label: str
@@ -34,6 +35,7 @@ class FilledSheet:
     mark: SaveMark | None
     rehearsal: bool
     notices: tuple[str, ...]
+    unread: frozenset[Key] = frozenset()
 
     def lacking(self, board: Board) -> list[Problem]:
         """A problem for each of a board's draws that has no row here; just one, if many have."""
@@ -69,15 +71,31 @@ def is_sheet_table(grid: Grid) -> bool:
     )
 
 
-def read_filled(plan: SavedPlan, source: Source, draws: Mapping[Key, Draw]) -> FilledSheet:
-    """Read and proofread a sheet. `draws` are all that have been handed out, in any round."""
+def read_filled(
+    plan: SavedPlan,
+    source: Source,
+    draws: Mapping[Key, Draw],
+    numbers: Mapping[Key, int] | None = None,
+) -> FilledSheet:
+    """Read and proofread a sheet. `draws` are all that have been handed out, in any round.
+
+    `numbers` are those by which the boards know the papers, for the messages.
+    """
     notices: list[str] = []
     given = read_sheet(source, plan.election, notices, {})
     rows = [row for row in given if isinstance(row, SheetRow)]
-    asked = [row for row in rows if (row.seat, row.draw) in draws]
-    papers = _read(plan, source, asked, draws, notices)
+    asked = [_numbered(row, numbers or {}) for row in rows if (row.seat, row.draw) in draws]
+    mark = mark_of([row.entry for row in rows])
+    empty = [row for row in asked if _is_empty(row)]
     problems = [row for row in given if isinstance(row, Problem)]
     problems += _not_asked_for([row for row in rows if (row.seat, row.draw) not in draws])
+    papers = _read(plan, source, asked, draws, notices)
+    unread = empty if mark and not mark.edited else []
+    if unread:
+        left = plural(len(unread), "paper")
+        notices.append(f"{source.label} was saved part-way, with {left} still to enter.")
+    elif papers.readings:
+        problems += _left_empty(source, empty, numbers or {})
     if not given:
         problems.append(Problem("", None, f"{source.label}: it has no rows. Give the whole sheet."))
     return FilledSheet(
@@ -85,10 +103,38 @@ def read_filled(plan: SavedPlan, source: Source, draws: Mapping[Key, Draw]) -> F
         frozenset((row.seat, row.draw) for row in asked),
         papers.readings,
         (*problems, *papers.problems),
-        mark_of([row.entry for row in rows]),
+        mark,
         any(row.is_rehearsal for row in rows),
         tuple(notices),
+        frozenset((row.seat, row.draw) for row in unread),
     )
+
+
+def _numbered(row: SheetRow, numbers: Mapping[Key, int]) -> SheetRow:
+    """The row, with its paper's number added to the place that messages give for it."""
+    if number := numbers.get((row.seat, row.draw)):
+        where = f"No. {number}, at {row.entry.where}"
+        return replace(row, entry=replace(row.entry, where=where))
+    return row
+
+
+def _is_empty(row: SheetRow) -> bool:
+    return not row.entry["observed"] and not any(row.boxes)
+
+
+def _left_empty(
+    source: Source, rows: Sequence[SheetRow], numbers: Mapping[Key, int]
+) -> list[Problem]:
+    """A problem for each row with no paper entered. They share one message, which is shown once."""
+    cure = "Fill in every row. A lost paper's row must say 'not found'."
+    if len(rows) == 1:
+        message = f"{rows[0].entry.where}: 'observed' is empty. {cure}"
+    else:
+        keys = [(row.seat, row.draw) for row in rows]
+        names = [f"No. {numbers[k]}" if k in numbers else f"draw {k[1]} of {k[0]}" for k in keys]
+        which = join(names, most=_MOST_LACKING_NAMED)
+        message = f"{source.label}: 'observed' is empty for {len(rows):,} papers: {which}. {cure}"
+    return [Problem(row.seat, row.draw, message) for row in rows]
 
 
 def _read(
@@ -98,17 +144,16 @@ def _read(
     draws: Mapping[Key, Draw],
     notices: list[str],
 ) -> Papers:
-    """The rows' papers. A fault of the whole sheet is one problem, and not one for each row."""
-    try:
-        papers = read_drawn(plan, rows, draws, notices)
-    except InputError as error:
-        return Papers(problems=[Problem("", None, str(error))])
+    """The papers of the rows that are filled in. A fault of the whole sheet is one problem."""
     to_read = [row for row in rows if not draws[row.seat, row.draw].unfetched]
-    if to_read and not any(row.entry["observed"] or any(row.boxes) for row in to_read):
+    if to_read and all(map(_is_empty, to_read)):
         cure = "Give the sheet that the board filled in, or that its page saved."
         blank = Problem("", None, f"{source.label}: no paper is entered on this sheet. {cure}")
         return Papers(problems=[blank])
-    return papers
+    try:
+        return read_drawn(plan, [row for row in rows if not _is_empty(row)], draws, notices)
+    except InputError as error:
+        return Papers(problems=[Problem("", None, str(error))])
 
 
 def _not_asked_for(rows: Sequence[SheetRow]) -> list[Problem]:

@@ -43,6 +43,11 @@ class Reading:
     board: str = ""
 
     @property
+    def source(self) -> str:
+        """The file or row that it is from, with its readers if they are named."""
+        return f"{self.where} (by {self.read_by})" if self.read_by else self.where
+
+    @property
     def told(self) -> str:
         """The paper for a sentence: its boxes, if they were given, and what they count as."""
         if boxes := ",".join(_SHOWN.get(mark, str(mark)) for mark in self.marks):
@@ -134,7 +139,7 @@ def difference(one: Reading, other: Reading) -> str:
     marks_differ = bool(one.marks and other.marks) and one.marks != other.marks
     if count_alike and not marks_differ:
         return ""
-    said = f"{one.where} reads {one.told}, but {other.where} reads {other.told}."
+    said = f"{one.source} reads {one.told}, but {other.source} reads {other.told}."
     return f"{said} They count alike." if count_alike else said
 
 
