@@ -1,11 +1,9 @@
 """The manual: its commands are run, and what it shows of their output must be what they print."""
 
 import doctest
-import hashlib
 import json
 import os
 import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -18,39 +16,10 @@ import typer
 
 from audit import open_election
 from audit.cli import app
+from tests.doc_examples import check, examples_in, text_of
 from tests.support import ROOT, SEED, handled, read_rows, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-
-
-def text_of(name):
-    return (ROOT / name).read_text(encoding="utf-8")
-
-
-def examples_in(name):
-    """Each command in a page's console blocks, with the output shown under it."""
-    blocks = "".join(re.findall(r"```console\n(.*?)```", text_of(name), re.S))
-    return [example.partition("\n")[::2] for example in re.split(r"(?m)^\$ ", blocks)[1:]]
-
-
-def run(audit, command):
-    match shlex.split(command.rpartition("pip install . && ")[2]):
-        case ["audit", *arguments]:
-            return audit.text(*arguments)
-        case ["printf", text, "|", "sha256sum"]:
-            return f"{hashlib.sha256(text.encode()).hexdigest()} -"
-        case ["python", *arguments]:
-            return subprocess.check_output([sys.executable, *arguments], text=True)
-    pytest.fail(f"cannot run: {command}")
-
-
-def check(audit, examples):
-    assert examples
-    for command, shown in examples:
-        output = run(audit, command)
-        for part in filter(str.strip, shown.split("...")):
-            _, found, output = output.partition(" ".join(part.split()))
-            assert found, (command, part)
 
 
 @pytest.mark.parametrize(

@@ -11,8 +11,8 @@ import pytest
 
 from audit import Work, open_election, seat_margins
 from audit.questions.proofs import save_proof
+from tests.doc_examples import check, examples_in
 from tests.support import ROOT, parliament, read_rows, seat_file, write
-from tests.test_docs import check, examples_in
 
 VERIFY = ["verify", "proof.json", "election.yaml"]
 WITHOUT_SOLVERS = """

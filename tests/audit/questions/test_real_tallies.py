@@ -12,8 +12,8 @@ from margins import Kind, Margin, margin
 from margins.cost import Cost
 from margins.parliament import parliament_margin
 from margins.published import find_bounds, from_count
+from tests.doc_examples import check, examples_in
 from tests.support import read_rows
-from tests.test_docs import check, examples_in
 
 slow = pytest.mark.slow
 
