@@ -85,6 +85,8 @@ class Records:
     the contest. They are in no count, and their `ranking` means nothing. `lacking` is what
     to write for a drawn card that lacks the contest. That is 'informal' only if all such cards are
     in the draw, for otherwise it may have taken the place of a paper that no draw reaches.
+
+    Contests that are on the same cards have the same `deck`. It is empty if none can be.
     """
 
     ranking: Indices
@@ -101,6 +103,7 @@ class Records:
     absent: NDArray[np.bool_] | None = None
     lacking: str = ""
     serial: bool = False
+    deck: str = ""
 
     def take(self, rows: NDArray[Any]) -> Self:
         """Just these rows."""
@@ -159,6 +162,7 @@ def concatenate(parts: Sequence[Records]) -> Records:
         located=all(part.located for part in parts),
         absent=column("absent", False),
         serial=all(part.serial for part in parts),
+        deck=parts[0].deck,
     )
 
 

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
 
+from audit.election.rates import Rates
 from audit.election.rules import Rules, with_preset
 from audit.files.numbers import as_whole
 
@@ -56,6 +57,7 @@ class Spec(BaseModel, frozen=True):
     piles: Texts | None = None
     sorted_by: Literal["first-preference", "last-round", "nothing"] = "nothing"
     bundles: Number | None = None
+    work: Rates = Rates()
     data_from: str | None = None
     columns: dict[str, Annotated[str, AfterValidator(str.lower)]] = {}
     names: dict[str, Texts] = {}

@@ -14,6 +14,7 @@ from audit.folder import store
 from audit.folder.draft import drafted
 from audit.folder.pages import pages_of
 from audit.folder.second_opinion import require_agreement
+from audit.inputs.loading.sites import read_sites
 from audit.observer.plain import plain_files
 from audit.observer.script import script_bytes
 from audit.planning.copies import PLAN, copies_of, open_copied_plan
@@ -22,7 +23,6 @@ from audit.running.draws import verified
 from audit.running.journal.chain import sha256
 from audit.running.journal.course import Course, new_journal
 from audit.running.journal.standing import Standing, standing_of
-from audit.running.sheets.sites import read_sites
 
 
 def start_audit(

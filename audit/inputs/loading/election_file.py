@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from audit.common.errors import InputError
 from audit.common.names import fold, heading, join, suggest
+from audit.election.rates import Rates
 from audit.election.rules import Rules
 from audit.election.spec import Download, Spec
 from audit.files.yaml_text import Document
@@ -18,6 +19,7 @@ _KEYS: dict[tuple[str, ...], list[str]] = {
     (): list(Spec.model_fields),
     ("rules",): [rule.name for rule in fields(Rules)],
     ("download",): list(Download.model_fields),
+    ("work",): list(Rates.model_fields),
 }
 _EXPECTED = {
     "int": "a whole number, 1 or more",
@@ -28,6 +30,8 @@ _EXPECTED = {
     "too_short": "a list with something in it",
     "missing": "given",
 }
+_SECONDS = "a number of seconds from 0 to 86400, with no unit, like 75 or 1.5"
+_HOURS_IN_A_DAY = "the hours in a working day, from 0.1 to 24, with no unit, like 7 or 7.5"
 
 
 def read_spec(document: Document) -> Spec:
@@ -48,6 +52,8 @@ def read_spec(document: Document) -> Spec:
             (text for kind, text in _EXPECTED.items() if fault["type"].startswith(kind)),
             fault.get("ctx", {}).get("expected", "indented lines of 'name: value'"),
         )
+        if fault["loc"][0] == "work" and len(fault["loc"]) > 1:
+            expected = _HOURS_IN_A_DAY if fault["loc"][1] == "day" else _SECONDS
         key = ": ".join(part for part in fault["loc"] if isinstance(part, str))
         raise InputError(document.at(*fault["loc"]), f"'{key}' must be {expected}.") from None
     if spec.format not in (None, *FORMATS):

@@ -10,6 +10,7 @@ from pathlib import Path
 from audit.common.errors import InputError, blame
 from audit.common.names import fold, heading
 from audit.election.model import Election
+from audit.election.seat_names import SeatNames
 from audit.files.numbers import as_whole
 from audit.files.source import Source, read_source
 from audit.files.table import Entry, read_table
@@ -81,31 +82,6 @@ class SheetRow:
             numbers = [(getattr(draw, c), self.entry[c]) for c in ("bundle", "in_bundle")]
             same &= all(not cell or as_whole(cell) == number for number, cell in numbers)
         return same and as_whole(self.entry["position"]) == draw.position
-
-
-class SeatNames:
-    """Finds a seat by what a table calls it."""
-
-    def __init__(self, election: Election) -> None:
-        self._election = election
-        names = [seat.name for seat in election.seats]
-        self._by_name = {
-            fold(other): name
-            for name, others in election.files.spec.seat_names.items()
-            for other in others
-            if name in names
-        }
-        self._by_name |= {fold(name): name for name in names}
-        # A spreadsheet turns 01 into 1.
-        self._by_number = {as_whole(name): name for name in names if as_whole(name)}
-
-    def known(self, name: str) -> str | None:
-        """The seat's own name, if there is such a seat."""
-        return self._by_name.get(fold(name)) or self._by_number.get(as_whole(name))
-
-    def seat(self, name: str) -> str:
-        """The seat's own name; otherwise an error with a suggestion."""
-        return self.known(name) or self._election.seat(name).name
 
 
 def same_label(label: str, cell: str) -> bool:

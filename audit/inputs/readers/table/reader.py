@@ -228,6 +228,7 @@ def _records(body: Body, header: Header, rows: NDArray[Any], ranking: NDArray[An
         place,
         weight,
         numbered=numbered,
+        deck=body.at(rows[0]) if len(header.questions) > 1 and len(rows) else "",
     )
 
 

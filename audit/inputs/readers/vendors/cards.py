@@ -176,7 +176,8 @@ class _Deck:
                 listed = [n for n, card in enumerate(cards) if card.position or not numbered]
                 self._shared[numbered] = self._place(listed, numbered)
         rows, records = self._shared[numbered] or self._place(list(carrying), numbered)
-        return rows, replace(records, located=all(cards[number].located for number in carrying))
+        located = all(cards[number].located for number in carrying)
+        return rows, replace(records, located=located, deck=self.label)
 
     def _place(self, listed: list[int], numbered: bool) -> tuple[Indices, Records]:
         papers = [

@@ -6,7 +6,8 @@ from collections import Counter
 import pytest
 
 from audit import AuditError, Draw, open_election
-from audit.running.sheets.sites import assign_boards, read_sites
+from audit.inputs.loading.sites import read_sites
+from audit.running.sheets.sites import assign_boards
 from tests.support import ROOT, parliament, workbook, write
 
 
