@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from audit.election.spec import Spec
-from audit.files.source import read_source
+from audit.files.source import EDITION, read_source
 from audit.files.yaml_text import Document
 
 
@@ -28,7 +28,7 @@ class ElectionFiles:
 
     `found` is the tallies and piles that lay among other files, where ballots were looked for.
     `tallied` is the seats that have tallies, once those are read: they need have no ballots.
-    `as_first_read` is as in `files.source.Settings`.
+    `edition` is that of the readers which are to read them.
     """
 
     path: Path
@@ -41,7 +41,7 @@ class ElectionFiles:
     notices: list[str] = field(default_factory=list)
     found: set[Path] = field(default_factory=set)
     tallied: list[str] = field(default_factory=list)
-    as_first_read: bool = False
+    edition: int = EDITION
 
     def paths(self, role: str) -> list[Path]:
         """The files that play one role."""

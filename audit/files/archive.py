@@ -7,6 +7,7 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import IO
 
@@ -76,7 +77,7 @@ class Unpacker:
         if not is_tar:
             data = stream.read(limits.FILE_BYTES + 1)
             self._allow(source, len(data))
-            yield Source(source.label, source.name.removesuffix(".gz"), data, [], source.settings)
+            yield replace(source, name=source.name.removesuffix(".gz"), data=data, notices=[])
             return
         with tarfile.open(fileobj=stream, mode="r:") as archive:
             for entry in archive:
@@ -100,4 +101,15 @@ def _is_tar(start: bytes) -> bool:
 
 
 def _member(archive: Source, name: str, data: bytes) -> Source:
-    return Source(f"{archive.label} ({name})", PurePosixPath(name).name, data, [], archive.settings)
+    inner, path = PurePosixPath(name), f"{archive.path}/{name}"
+    if archive.is_packed and archive.settings.edition < 3:
+        path = f"{archive.path}) ({name}"  # which stored plans have in the names of some batches
+    return Source(
+        f"{archive.label} ({name})",
+        inner.name,
+        data,
+        settings=archive.settings,
+        path=PurePosixPath(path.replace("\\", "/")),
+        folder_label=archive.label + (f" ({name.rpartition('/')[0]})" if "/" in name else ""),
+        is_packed=True,
+    )

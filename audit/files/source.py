@@ -3,9 +3,9 @@
 import codecs
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from audit.common.errors import InputError
 from audit.common.names import join
@@ -34,6 +34,12 @@ _GARBLED = re.compile(
 _ACCENTED = re.compile(r"[A-Za-z]{0,20}[^\0-\x7f\xa0][^\0-@\[-`{-\x7f\xa0]{0,20}")
 _SAVE_AS_UTF8 = "Save it again as UTF-8 (in a spreadsheet, 'CSV UTF-8')."
 
+EDITION = 3
+"""The newest edition of the readers. A plan stores the edition that made it, and its files are
+always read by that one, mistakes and all, so that it draws the same papers. So whatever changes
+or refuses what an earlier edition read must test the edition. docs/reference/vendors.md lists them.
+"""
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -44,8 +50,7 @@ class Settings:
     election file speaks of contests that elect several.
 
     `overvotes_are_gaps` is whether the rules treat an overvote just as they do a skipped rank.
-    A plan that has no `reading` was made when some files were read otherwise. For it they are
-    read `as_first_read`, mistakes and all, so that it draws the same papers.
+    `edition` is that of the readers: see `EDITION`.
     """
 
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -54,18 +59,25 @@ class Settings:
     ticks: bool = False
     several_members: bool = False
     overvotes_are_gaps: bool = False
-    as_first_read: bool = False
+    edition: int = EDITION
 
 
 @dataclass
 class Source:
-    """One file, on disk or inside an archive. Its readers add to `notices`."""
+    """One file, on disk or inside an archive. Its readers add to `notices`.
+
+    `label` names it in a message, and `folder_label` the folder or archive that it is in. In its
+    `path`, an archive counts as a folder.
+    """
 
     label: str
     name: str
     data: bytes = field(repr=False)
     notices: list[str] = field(default_factory=list)
     settings: Settings = field(default_factory=Settings, repr=False)
+    path: PurePosixPath = field(default_factory=PurePosixPath)
+    folder_label: str = "this folder"
+    is_packed: bool = False
 
     def at_line(self, number: int) -> str:
         """A place in this file, for an error."""
@@ -177,7 +189,10 @@ def read_source(path: Path) -> Source:
         if file.exists() and not file.is_file():
             raise InputError(path, "this is not a file. Give the name of a file.")
         limits.check(path, file.stat().st_size, limits.FILE_BYTES, "bytes")
-        return Source(str(path), path.name, file.read_bytes())
+        source = Source(
+            str(path), path.name, file.read_bytes(), path=PurePosixPath(path.as_posix())
+        )
+        return replace(source, folder_label=str(path.parent)) if path.parent.parts else source
     except FileNotFoundError:
         raise InputError(path, "there is no such file. Check its name and folder.") from None
     except OSError as error:

@@ -131,7 +131,7 @@ def xml_items(source: Source) -> Iterator[tuple[str, Any]]:
     """
     from defusedxml import DefusedXmlException, ElementTree
 
-    data, builder = as_utf8(source), _Builder(source.label)
+    data, builder = as_utf8(source), _XmlBuilder(source.label)
     parser = ElementTree.XMLParser(target=builder, encoding="utf-8")
     try:
         for start in range(0, len(data), _CHUNK):
@@ -147,7 +147,7 @@ def xml_items(source: Source) -> Iterator[tuple[str, Any]]:
     yield from builder.take()
 
 
-class _Builder:
+class _XmlBuilder:
     """What the XML parser reports to. It keeps only the elements that are open."""
 
     def __init__(self, label: str) -> None:

@@ -73,7 +73,7 @@ def open_copied_plan(
             files.path, files.document = path, read_yaml(read_source(path))
             files.spec = read_spec(files.document)
     plan = read_plan(folder / PLAN)
-    files.as_first_read = plan.contents.source.reading == 1
+    files.edition = plan.contents.source.reading
     # A preset may be corrected in a later release, and an audit keeps the rules that it began with.
     rules = replace(files.spec.rules, **source["rules"])
     files.spec = files.spec.model_copy(update={"rules": rules})

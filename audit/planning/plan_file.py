@@ -12,7 +12,7 @@ from pydantic import BaseModel, Field, NonNegativeInt, PositiveInt, ValidationEr
 from audit.common.errors import InputError
 from audit.files import limits
 from audit.files.json_text import parse_json
-from audit.files.source import read_source
+from audit.files.source import EDITION, read_source
 from audit.planning.methods import Method
 from audit.planning.plan import Plan
 from audit.risk.assertion import Assertion
@@ -53,7 +53,7 @@ class StoredSource(_Stored, frozen=True):
     bundled: bool
     election: StoredPath
     data: StoredPath | None
-    reading: Annotated[int, Field(ge=1, le=2)] = 1
+    reading: Annotated[int, Field(ge=1, le=EDITION)] = 1
 
 
 class StoredSeat(_Stored, frozen=True):
@@ -174,7 +174,7 @@ def stored_fields(plan: Plan, folder: Path) -> dict[str, Any]:
             "bundled": files.bundled,
             "election": election,
             "data": files.data and _path(files.data, folder),
-            "reading": 1 if files.as_first_read else 2,
+            "reading": files.edition,
         },
         "inputs": [
             {"role": item.role, "name": item.name, "sha256": item.sha256()}

@@ -51,7 +51,7 @@ def _locate_unchanged(plan: StoredPlan, election: Path, data: Path | None) -> El
     settings = [name for role, name in hashes if role == "election"]
     for name in settings if election.is_file() else ():
         _compare(Input("election", name, election), hashes["election", name])
-    files = locate(election, data, as_first_read=plan.contents.source.reading == 1)
+    files = locate(election, data, plan.contents.source.reading)
     if files.paths("election") and not settings:
         problem = f"it holds no hash of the election file {files.path}, whose settings it rests on."
         raise InputError(plan.path, f"{problem} Use the published plan, and its own election.")

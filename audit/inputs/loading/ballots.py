@@ -33,7 +33,7 @@ from audit.inputs.loading.members import (
     stated_members,
 )
 from audit.inputs.loading.paperless import check_channels, mark_paperless
-from audit.inputs.loading.parts import file_of, group_parts, join_parts, name_tabs, query_files
+from audit.inputs.loading.parts import group_parts, join_parts, name_tabs, query_files
 from audit.inputs.loading.winners import (
     as_declared,
     check_seats_named,
@@ -85,7 +85,7 @@ def _read_ballot_files(
         ticks,
         several_members=bool(files.spec.counting or files.spec.members),
         overvotes_are_gaps=files.spec.rules.overvotes_are_gaps,
-        as_first_read=files.as_first_read,
+        edition=files.edition,
     )
 
     def read(path: Path) -> tuple[list[RawSeat], list[str]]:
@@ -119,11 +119,11 @@ def _read_ballot_files(
 
 def _originals(raws: list[RawSeat], notices: list[str]) -> list[RawSeat]:
     """The seats, less any that says it was made from another file that is here."""
-    paths = {file_of(label) for label in {raw.label for raw in raws}}
+    paths = {raw.file for raw in raws}
     kept = []
     for raw in raws:
-        path = file_of(raw.label)
-        if there := [name for name in raw.made_from if path.parent / name in paths - {path}]:
+        others = paths - {raw.file} if raw.made_from else ()
+        if there := [name for name in raw.made_from if raw.file.parent / name in others]:
             notices.append(f"{raw.label} was made from {there[0]}, and was not read.")
         else:
             kept.append(raw)

@@ -16,7 +16,7 @@ from audit.election.rules import Rules, interpret, is_write_in
 from audit.files import limits
 from audit.inputs.loading.candidates import Nomination
 from audit.inputs.readers.raw import RawSeat
-from audit.inputs.readers.terms import Terms
+from audit.inputs.readers.terms import CountingTerms
 from margins import Contest
 from margins.contest import Candidate, Ranking
 
@@ -37,7 +37,7 @@ class Interpreted:
     records: Records | None
     effects: dict[str, int]
     unrecorded: int = 0
-    terms: Terms = field(default_factory=Terms)
+    terms: CountingTerms = field(default_factory=CountingTerms)
 
 
 def interpret_seat(

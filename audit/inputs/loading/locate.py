@@ -14,7 +14,7 @@ from audit.election.inputs import ElectionFiles, Input
 from audit.election.spec import Download, Spec
 from audit.files import limits
 from audit.files.archive import is_litter
-from audit.files.source import read_source
+from audit.files.source import EDITION, read_source
 from audit.files.yaml_text import Document, read_yaml
 from audit.inputs.loading.election_file import read_spec
 
@@ -58,13 +58,13 @@ def read_settings(path: Path, data: Path | None = None) -> ElectionFiles:
     return files
 
 
-def locate(path: Path, data: Path | None = None, as_first_read: bool = False) -> ElectionFiles:
+def locate(path: Path, data: Path | None = None, edition: int = EDITION) -> ElectionFiles:
     """Find everything that an election rests on.
 
     `data` takes the place of its ballots and, if it holds tallies, of its tallies.
     """
     files = read_settings(path, data)
-    spec, files.as_first_read = files.spec, as_first_read
+    spec, files.edition = files.spec, edition
     if spec.candidates:
         _add(files, "candidates", [spec.candidates])
     if spec.manifest:
@@ -109,7 +109,7 @@ def _tell_roles(files: ElectionFiles, role: str, among: set[Path] | None = None)
 
     asked = [i for i in files.inputs if i.role == role and (among is None or i.path in among)]
     held = {item.path: role_of(item.path) for item in asked}
-    checks_members = Holds.TALLIES in held.values() and not files.as_first_read
+    checks_members = Holds.TALLIES in held.values() and files.edition > 1
     inputs = []
     for item in files.inputs:
         told, is_named = held.get(item.path), item.path in files.named

@@ -10,7 +10,6 @@ from audit.common.names import find, fold, join, tidy
 from audit.election.inputs import ElectionFiles
 from audit.election.model import Seat
 from audit.election.rules import Rules, is_write_in
-from audit.inputs.loading.parts import file_of
 from audit.inputs.readers.raw import RawSeat
 from margins import Contest, MarginError
 
@@ -135,7 +134,7 @@ def name_apart(raws: Sequence[RawSeat], listed: Collection[str], notices: list[s
         if len(lists) == len(alike) > 1 and any(raw.terms.members != 1 for raw in alike):
             title = alike[0].name
             for raw in alike:
-                raw.name = tidy(file_of(raw.label).stem.replace("_", " "))
+                raw.name = tidy(raw.file.stem.replace("_", " "))
             notices.append(
                 f"{len(alike)} contests are titled '{title}', with different candidates. They are "
                 f"named for their files: {join([raw.name for raw in alike], most=4)}."

@@ -8,7 +8,6 @@ import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from pathlib import PurePosixPath
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +27,7 @@ from audit.election.rules import SKIPPED, Marks, is_write_in
 from audit.inputs.loading.aliases import translate
 from audit.inputs.readers.raw import RawSeat, within
 from audit.inputs.readers.table.queries import are_people, shared_votes
-from audit.inputs.readers.terms import Terms
+from audit.inputs.readers.terms import CountingTerms
 
 _TOO_MANY_FOR_CHANCE = 30  # papers, in two parts with just the same votes
 _MOST_VOTES = 0.5  # tabs that give over this share to the same people have the same candidates
@@ -53,14 +52,6 @@ class _Repeat(NamedTuple):
     differs: bool
 
 
-def file_of(label: str) -> PurePosixPath:
-    """The file in a label. One inside an archive has the archive for its folder."""
-    path = label.partition(", tab '")[0].replace("\\", "/")
-    for _ in range(2):
-        path = re.sub(r"(\.(?:zip|tar|t?gz)) \((.*)\)$", r"\1/\2", path, flags=re.I)
-    return PurePosixPath(path)
-
-
 def name_tabs(seats: list[RawSeat], notices: list[str]) -> None:
     """Name a workbook's seats for their tabs, unless those are plainly parts of one seat."""
     tabs = [seat for seat in seats if seat.tab]
@@ -69,7 +60,7 @@ def name_tabs(seats: list[RawSeat], notices: list[str]) -> None:
     alike, label = shared_votes(tabs)[0] > _MOST_VOTES, tabs[0].label
     one_seat = alike and all(_PART.fullmatch(seat.tab) for seat in tabs)
     for seat in tabs:
-        seat.label = f"{label}, tab '{seat.tab}'"
+        seat.label, seat.in_tab = f"{label}, tab '{seat.tab}'", seat.tab
         seat.name = seat.name if one_seat else seat.tab
     if alike and not one_seat:
         notices.append(
@@ -85,7 +76,7 @@ def query_files(seats: Sequence[RawSeat], notices: list[str]) -> None:
         people = [name for name in seat.candidates if not is_write_in(name)]
         if len(people) > 1 and are_people(people) and not seat.listed:
             alike.setdefault(frozenset(map(fold, people)), []).append(seat)
-    spread = [group for group in alike.values() if len({file_of(s.label) for s in group}) > 1]
+    spread = [group for group in alike.values() if len({s.file for s in group}) > 1]
     if names := [seat.name for group in spread for seat in group]:
         notices.append(
             f"{join(names, most=4)} are each read as a seat, though the same people stand in them. "
@@ -117,7 +108,7 @@ def _apply_seat_names(raws: list[RawSeat], aliases: Mapping[str, str]) -> None:
     """The election file may list a part by its seat's name, by its title, or by its file."""
     seats_in = Counter(raw.label for raw in raws)
     for raw in raws:
-        path = file_of(raw.label).parts
+        path = raw.file.parts
         files = (fold("/".join(path[i:])) for i in range(len(path)))
         by_file = next((aliases[file] for file in files if file in aliases), None)
         name = aliases.get(fold(raw.name)) or aliases.get(fold(raw.title)) or raw.name
@@ -197,6 +188,7 @@ def _other(parts: Sequence[RawSeat], part: RawSeat) -> str:
 def _pool(parts: list[RawSeat]) -> tuple[RawSeat, list[list[Marks]]]:
     """The parts' votes as one seat with no records, and each part's marks as that seat has them."""
     seat = RawSeat(parts[0].name, parts[0].label, [], declared=all(p.declared for p in parts))
+    seat.file = parts[0].file
     places: dict[str, int] = {}
     parties: dict[int, str | None] = {}
     marks = []
@@ -218,7 +210,7 @@ def _pool(parts: list[RawSeat]) -> tuple[RawSeat, list[list[Marks]]]:
     return replace(seat, parties=list(parties.values())), marks
 
 
-def _agreed(seat: RawSeat, terms: Terms) -> Terms:
+def _agreed(seat: RawSeat, terms: CountingTerms) -> CountingTerms:
     """The terms of a seat, once one more of its parts has given its own."""
     known = seat.terms
     if known.members and terms.members and known.members != terms.members:
@@ -333,11 +325,11 @@ def _are_other_papers(part: RawSeat, records: Records, twice: list[_Repeat]) -> 
 
 def _short_names(parts: list[RawSeat]) -> list[str]:
     """The least that tells the parts apart: the names of their files, folders or tabs."""
-    paths = [file_of(part.label) for part in parts]
+    paths = [part.file for part in parts]
     for names in (
         [path.stem for path in paths],
         [path.parent.name for path in paths],
-        [part.label.partition(", tab '")[2][:-1] for part in parts],
+        [part.in_tab for part in parts],
     ):
         if all(names) and len(set(map(fold, names))) == len(parts):
             return names

@@ -19,7 +19,7 @@ def one_for_each_seat(
     by_contest: dict[str, list[Tallied]] = {}
     for report in reports:
         is_called_by_file = fold(report.file_name) in in_use and fold(report.name) not in in_use
-        if report.file_name and (is_called_by_file or files.as_first_read):
+        if report.file_name and (is_called_by_file or files.edition == 1):
             report = replace(report, name=report.file_name)
         by_contest.setdefault(fold(report.name), []).append(report)
     return [report for alike in by_contest.values() for report in _distinct(alike, notices)]

@@ -35,7 +35,7 @@ def read_official(
             among_others=path not in files.named,
             draws=spec.tie_breaks,
             may_exhaust=not spec.rules.short_is_informal,
-            as_first_read=files.as_first_read,
+            edition=files.edition,
         )
         if not found:
             empty.add(path)

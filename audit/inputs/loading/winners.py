@@ -7,7 +7,7 @@ from audit.common.errors import InputError, blame
 from audit.common.names import find, fold, join
 from audit.election.inputs import ElectionFiles
 from audit.election.model import Seat
-from audit.inputs.readers.terms import Terms
+from audit.inputs.readers.terms import CountingTerms
 from margins import Contest, MarginError
 
 
@@ -20,7 +20,7 @@ def check_seats_named(files: ElectionFiles, seats: Collection[str], ties: bool =
                 find(name, seats, "seat")
 
 
-def with_recorded_lots(contest: Contest, terms: Terms, where: str) -> Contest:
+def with_recorded_lots(contest: Contest, terms: CountingTerms, where: str) -> Contest:
     """The contest with the official decisions of ties that its own file records."""
     if not terms.lots:
         return contest

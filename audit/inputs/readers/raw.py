@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import PurePosixPath
 
 import numpy as np
 
@@ -15,19 +16,24 @@ from audit.files import limits
 from audit.files.grid import Grid
 from audit.files.numbers import whole
 from audit.files.source import Source
-from audit.inputs.readers.terms import Terms
+from audit.inputs.readers.terms import CountingTerms
 from margins.contest import Candidate
 
 
 @dataclass
 class RawSeat:
-    """`counts[i]` papers bear `marks[i]`; `records.ranking`, if there are records, gives that i.
+    """A seat as one file has it, before any rule is applied.
 
-    `declared` is whether the file lists its candidates, as opposed to merely mentioning them, and
-    `mentions` is where each is first named. A seat that is named for its file may have a `title`,
-    the contest's name in its headings, by which other files of that contest are known. `listed`
-    is whether the election file says that this is a part of the seat. `tab` is the name that it
-    takes if its workbook has others like it, and `made_from` the files of which it is a copy.
+    `counts[i]` papers bear `marks[i]`. If there are records, `records.ranking` gives each one's i.
+    `label` names the file in a message. `file` is its path, or the folder of an export that is in
+    many files, and `in_tab` the tab of a workbook, where the label names one.
+
+    `declared`: the file lists its candidates, as opposed to merely mentioning them on papers.
+    `mentions`: where each candidate is first named, for an error.
+    `title`: the contest's name in the headings, by which its other files are known.
+    `listed`: the election file says, under 'seat_names', that this is a part of the seat.
+    `tab`: the name that the seat takes if other tabs of its workbook hold seats too.
+    `made_from`: the names of files of which this one is a converted copy.
     """
 
     name: str
@@ -46,7 +52,9 @@ class RawSeat:
     tab: str = ""
     made_from: tuple[str, ...] = ()
     nominated: bool = False  # a voting system lists the names, with its lines for write-ins
-    terms: Terms = field(default_factory=Terms)
+    terms: CountingTerms = field(default_factory=CountingTerms)
+    file: PurePosixPath = field(default_factory=PurePosixPath)
+    in_tab: str = ""
 
     def __post_init__(self) -> None:
         limits.check(self.label, len(self.candidates), limits.CANDIDATES, "candidates")

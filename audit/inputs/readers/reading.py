@@ -18,8 +18,8 @@ from audit.inputs.readers.registry import (
     OF_BYTES,
     OF_TABLES,
     OF_TEXT,
+    Format,
     Holds,
-    Reader,
     first_to_recognise,
     forced,
 )
@@ -45,6 +45,13 @@ def read_ballots(source: Source, format: str | None, among_others: bool) -> list
     A file that was not named by itself (`among_others`) may plainly be something else, such as
     a README. It then gives no seats, and a notice.
     """
+    seats = _seats_in(source, format, among_others)
+    for seat in seats:
+        seat.file = source.path
+    return seats
+
+
+def _seats_in(source: Source, format: str | None, among_others: bool) -> list[RawSeat]:
     if among_others and source.name.lower().endswith(_PICTURES):
         # An export may have a picture of every write-in, so they share one notice.
         source.notices[:] = ["The pictures among the ballot files were not read."]
@@ -76,7 +83,9 @@ def _ballots_in_tables(source: Source, format: str | None, among_others: bool) -
     for grid in grids:
         reader = _reader_of_table(grid, format, is_alone=len(grids) == 1)
         if reader and reader.holds == Holds.BALLOTS:
-            seats += reader.read(source, grid)
+            for seat in reader.read(source, grid):
+                seat.in_tab = grid.tab if seat.label != source.label else ""
+                seats.append(seat)
             continue
         if reader:
             kinds.add(reader.holds)
@@ -98,7 +107,7 @@ def _ballots_in_tables(source: Source, format: str | None, among_others: bool) -
     raise InputError(source.label, _unknown(unknown, format, among_others))
 
 
-def _reader_of_table(grid: Grid, format: str | None, is_alone: bool) -> Reader[Grid] | None:
+def _reader_of_table(grid: Grid, format: str | None, is_alone: bool) -> Format[Grid] | None:
     reader = first_to_recognise(OF_TABLES, grid, format)
     return reader or (forced(OF_TABLES, format) if is_alone else None)
 

@@ -66,7 +66,7 @@ def _nothing(*_: object) -> list[Any]:
 
 
 @dataclass(frozen=True)
-class Reader(Generic[_Looked]):
+class Format(Generic[_Looked]):
     """One format. `read` is given the file and, if the format is a table, that table too.
 
     `name` is what `format` in an election file calls it. If that names a reader that
@@ -84,48 +84,48 @@ BALLOTS, TALLIES, PILES = Holds.BALLOTS, Holds.TALLIES, Holds.PILES
 
 # The first to recognise a file reads it, so the most particular comes first in each list.
 
-OF_BYTES: tuple[Reader[Source], ...] = (
-    Reader(BALLOTS, nswec.recognises_untouched, nswec.read_untouched, "nswec"),
-    Reader(BALLOTS, concrete_stv.recognises, concrete_stv.read, "concrete-stv", can_be_forced=True),
-    Reader(BALLOTS, raire_json.recognises, raire_json.read, "raire-json", can_be_forced=True),
-    Reader(BALLOTS, nist.recognises, nist.read, "nist"),
-    Reader(BALLOTS, dominion_json.recognises, dominion_json.read, "dominion-json"),
-    Reader(BALLOTS, hart.recognises, hart.read, "hart"),
-    Reader(TALLIES, rctab_json.recognises, rctab_json.read),
-    Reader(TALLIES, dominion_xml.recognises, dominion_xml.read),
+OF_BYTES: tuple[Format[Source], ...] = (
+    Format(BALLOTS, nswec.recognises_untouched, nswec.read_untouched, "nswec"),
+    Format(BALLOTS, concrete_stv.recognises, concrete_stv.read, "concrete-stv", can_be_forced=True),
+    Format(BALLOTS, raire_json.recognises, raire_json.read, "raire-json", can_be_forced=True),
+    Format(BALLOTS, nist.recognises, nist.read, "nist"),
+    Format(BALLOTS, dominion_json.recognises, dominion_json.read, "dominion-json"),
+    Format(BALLOTS, hart.recognises, hart.read, "hart"),
+    Format(TALLIES, rctab_json.recognises, rctab_json.read),
+    Format(TALLIES, dominion_xml.recognises, dominion_xml.read),
 )
 """Formats that are told without decoding the file, which may be no text: JSON and XML."""
 
-OF_TEXT: tuple[Reader[Source], ...] = (
-    Reader(BALLOTS, margin_irv.recognises, margin_irv.read, "margin-irv", can_be_forced=True),
-    Reader(BALLOTS, raire.recognises, raire.read, "raire", can_be_forced=True),
-    Reader(BALLOTS, blt.recognises, blt.read, "blt", can_be_forced=True),
-    Reader(BALLOTS, preflib.recognises, preflib.read, "preflib", can_be_forced=True),
+OF_TEXT: tuple[Format[Source], ...] = (
+    Format(BALLOTS, margin_irv.recognises, margin_irv.read, "margin-irv", can_be_forced=True),
+    Format(BALLOTS, raire.recognises, raire.read, "raire", can_be_forced=True),
+    Format(BALLOTS, blt.recognises, blt.read, "blt", can_be_forced=True),
+    Format(BALLOTS, preflib.recognises, preflib.read, "preflib", can_be_forced=True),
 )
 """Formats that are told from a file's first lines."""
 
-OF_TABLES: tuple[Reader[Grid], ...] = (
-    Reader(BALLOTS, clear_ballot.recognises, clear_ballot.read, "clear-ballot"),
-    Reader(BALLOTS, nsw_mayoral.recognises, nsw_mayoral.read, "nsw-mayoral"),
-    Reader(BALLOTS, rctab.recognises, rctab.read, "rctab"),
-    Reader(BALLOTS, ess.recognises, ess.read, "ess"),
-    Reader(BALLOTS, votekit.recognises, votekit.read),
-    Reader(TALLIES, aec.recognises, aec.read),
-    Reader(PILES, aec_piles.recognises),
-    Reader(TALLIES, long.recognises, long.read),
-    Reader(PILES, pile_table.recognises),
-    Reader(BALLOTS, nswec.recognises, nswec.read, "nswec", can_be_forced=True),
-    Reader(BALLOTS, dominion.recognises, dominion.read, "dominion", can_be_forced=True),
-    Reader(Holds.MEMBERS, aec_members.recognises, aec_members.read),
-    Reader(Holds.UNUSED, aec.recognises_any),
-    Reader(TALLIES, stacked.recognises, stacked.read),
-    Reader(TALLIES, by_round.recognises_plainly, by_round.read),
-    Reader(TALLIES, wide.recognises, wide.read),
-    Reader(TALLIES, by_round.recognises, by_round.read),
-    Reader(Holds.OTHER, other_tables.recognises),
-    Reader(Holds.MANIFEST, other_tables.recognises_manifest),
-    Reader(PILES, pile_table.recognises_by_candidate),
-    Reader(BALLOTS, table.recognises, table.read, "table", can_be_forced=True),
+OF_TABLES: tuple[Format[Grid], ...] = (
+    Format(BALLOTS, clear_ballot.recognises, clear_ballot.read, "clear-ballot"),
+    Format(BALLOTS, nsw_mayoral.recognises, nsw_mayoral.read, "nsw-mayoral"),
+    Format(BALLOTS, rctab.recognises, rctab.read, "rctab"),
+    Format(BALLOTS, ess.recognises, ess.read, "ess"),
+    Format(BALLOTS, votekit.recognises, votekit.read),
+    Format(TALLIES, aec.recognises, aec.read),
+    Format(PILES, aec_piles.recognises),
+    Format(TALLIES, long.recognises, long.read),
+    Format(PILES, pile_table.recognises),
+    Format(BALLOTS, nswec.recognises, nswec.read, "nswec", can_be_forced=True),
+    Format(BALLOTS, dominion.recognises, dominion.read, "dominion", can_be_forced=True),
+    Format(Holds.MEMBERS, aec_members.recognises, aec_members.read),
+    Format(Holds.UNUSED, aec.recognises_any),
+    Format(TALLIES, stacked.recognises, stacked.read),
+    Format(TALLIES, by_round.recognises_plainly, by_round.read),
+    Format(TALLIES, wide.recognises, wide.read),
+    Format(TALLIES, by_round.recognises, by_round.read),
+    Format(Holds.OTHER, other_tables.recognises),
+    Format(Holds.MANIFEST, other_tables.recognises_manifest),
+    Format(PILES, pile_table.recognises_by_candidate),
+    Format(BALLOTS, table.recognises, table.read, "table", can_be_forced=True),
 )
 """Formats of a CSV file, or of one tab of a workbook."""
 
@@ -135,8 +135,8 @@ FORMATS = tuple(dict.fromkeys(filter(None, _NAMES)))
 
 
 def first_to_recognise(
-    readers: tuple[Reader[_Looked], ...], looked_at: _Looked, format: str | None = None
-) -> Reader[_Looked] | None:
+    readers: tuple[Format[_Looked], ...], looked_at: _Looked, format: str | None = None
+) -> Format[_Looked] | None:
     """The reader of a file or a table. If `format` is stated, no other ballots are looked for."""
     for reader in readers:
         is_allowed = format is None or reader.holds != BALLOTS or reader.name == format
@@ -145,6 +145,6 @@ def first_to_recognise(
     return None
 
 
-def forced(readers: tuple[Reader[_Looked], ...], format: str | None) -> Reader[_Looked] | None:
+def forced(readers: tuple[Format[_Looked], ...], format: str | None) -> Format[_Looked] | None:
     """The reader that `format` names, if it is to be given what it does not recognise."""
     return next((r for r in readers if r.name == format and r.can_be_forced), None)

@@ -10,25 +10,16 @@ from audit.inputs.readers.raw import RawSeat
 
 
 @dataclass
-class Part(RawSeat):
+class ExportPart(RawSeat):
     """What one file holds, named for that file. It stands in for seats until `assemble`.
 
     So the file is read just once, wherever it lies, and stays among the election's inputs.
     """
 
     content: Any = field(kw_only=True)
-    finish: Callable[[list["Part"], list[str]], list[RawSeat]] = field(kw_only=True)
+    folder: str = field(kw_only=True)  # as a message names it
+    finish: Callable[[list["ExportPart"], list[str]], list[RawSeat]] = field(kw_only=True)
     settings: Settings = field(kw_only=True, default_factory=Settings)
-
-    @property
-    def folder(self) -> str:
-        """The folder or archive that it is in, as an error would name it."""
-        start = self.label[: self.label.rfind(self.name)]
-        if start.endswith(" ("):
-            return start[:-2]
-        folder = start.rstrip("/\\") or "this folder"
-        is_in_an_archive = self.label.endswith(f"{self.name})")
-        return f"{folder})" if is_in_an_archive else folder
 
 
 class Unvoted(RawSeat):
@@ -36,24 +27,33 @@ class Unvoted(RawSeat):
 
 
 def part(
-    source: Source, content: Any, finish: Callable[[list[Part], list[str]], list[RawSeat]]
+    source: Source, content: Any, finish: Callable[[list[ExportPart], list[str]], list[RawSeat]]
 ) -> list[RawSeat]:
     """A reader's result, for a file that `finish` is to be given along with its fellows."""
-    name, label, settings = source.name, source.label, source.settings
-    return [Part(name, label, [], content=content, finish=finish, settings=settings)]
+    name, label, folder, settings = source.name, source.label, source.folder_label, source.settings
+    return [
+        ExportPart(
+            name, label, [], content=content, folder=folder, finish=finish, settings=settings
+        )
+    ]
 
 
 def assemble(found: Iterable[RawSeat], notices: list[str]) -> list[RawSeat]:
     """The seats that all the files make between them."""
     seats: list[RawSeat] = []
-    parts: dict[object, list[Part]] = {}
+    parts: dict[object, list[ExportPart]] = {}
     for item in found:
-        if isinstance(item, Part):
+        if isinstance(item, ExportPart):
             parts.setdefault(item.finish, []).append(item)
         else:
             seats.append(item)
     for fellows in parts.values():
-        seats += fellows[0].finish(fellows, notices)
+        # A seat is labelled as one of the export's files, or as the folder that they are in.
+        paths = {each.folder: each.file.parent for each in fellows}
+        paths |= {each.label: each.file for each in fellows}
+        for seat in fellows[0].finish(fellows, notices):
+            seat.file = paths[seat.label]
+            seats.append(seat)
     # Blank cards still count if the contest has votes in some other file.
     voted = {fold(seat.name) for seat in seats if not isinstance(seat, Unvoted)}
     if not voted:

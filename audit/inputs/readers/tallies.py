@@ -8,7 +8,7 @@ from pathlib import Path
 from audit.common.errors import InputError
 from audit.common.names import fold
 from audit.files.archive import Unpacker
-from audit.files.source import Settings, read_source
+from audit.files.source import EDITION, Settings, read_source
 from audit.inputs.readers.reading import LAYOUTS_OF_TALLIES, read_rounds
 from audit.inputs.readers.results.checks import check_rounds
 from audit.inputs.readers.results.raw import Tallied
@@ -21,14 +21,14 @@ def read_tallies(
     among_others: bool = False,
     draws: Mapping[str, Sequence[str]] | None = None,
     may_exhaust: bool = True,
-    as_first_read: bool = False,
+    edition: int = EDITION,
 ) -> list[Tallied]:
     """The seats in a file of tallies. A seat that the file does not name is named for the file.
 
     A file that is `among_others` may be something else. `draws` lists, for a seat, who loses a
     final tie first. Votes `may_exhaust` unless the rules have every box numbered.
     """
-    whole = replace(read_source(Path(path)), settings=Settings(as_first_read=as_first_read))
+    whole = replace(read_source(Path(path)), settings=Settings(edition=edition))
     seats = []
     losers = {fold(seat): names for seat, names in (draws or {}).items()}
     for source in Unpacker().files(whole):
@@ -37,7 +37,7 @@ def read_tallies(
         if not counts and may_be_other:
             source.notices[:] = [f"{source.label} holds no tallies, and was not read."]
         for raw in counts:
-            if raw.part and may_be_other and not as_first_read:
+            if raw.part and may_be_other and edition > 1:
                 part = f"is a part of {raw.name} ({raw.part})"
                 source.notices.append(f"{source.label} {part}, and was not read.")
                 continue

@@ -13,7 +13,7 @@ Lot: TypeAlias = tuple[tuple[Candidate, ...], ...]
 
 
 @dataclass(frozen=True)
-class Terms:
+class CountingTerms:
     """`members` is None if the file does not say how many are elected, and `where` is its place.
 
     `counting` names the rule that the file implies, offered or not, and `because` ends a sentence

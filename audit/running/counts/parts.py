@@ -15,7 +15,7 @@ from audit.files.web_page import is_web_page
 from audit.inputs.readers import unread
 from audit.inputs.readers.raw import name_from_tab
 from audit.inputs.readers.reading import read_rounds
-from audit.inputs.readers.registry import OF_BYTES, OF_TABLES, Holds, Reader, first_to_recognise
+from audit.inputs.readers.registry import OF_BYTES, OF_TABLES, Format, Holds, first_to_recognise
 from audit.inputs.readers.results import long
 from audit.inputs.readers.results.pile_table import PILE_COLUMNS
 from audit.inputs.readers.results.raw import RawRounds
@@ -81,7 +81,7 @@ def _grids(source: Source) -> list[Grid]:
     return [] if is_other and not is_web_page(source) else read_grids(source)
 
 
-def _reader(table: Grid) -> Reader[Grid] | None:
+def _reader(table: Grid) -> Format[Grid] | None:
     reader = first_to_recognise(OF_TABLES, table)
     return reader if reader and reader.holds == Holds.TALLIES else None
 

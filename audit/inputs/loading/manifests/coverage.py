@@ -3,12 +3,12 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import PurePosixPath
 
 from audit.common.names import fold
 from audit.election.inputs import ElectionFiles
 from audit.files.source import Source
 from audit.inputs.loading.manifests.table import Batch, read_manifests, unnamed_seat
-from audit.inputs.loading.parts import file_of
 from audit.inputs.readers.raw import RawSeat
 
 _COMMON_WORDS = {"manifest", "manifests", "ballot", "ballots", "county", "cvr", "cvrs"}
@@ -23,7 +23,7 @@ def cover(
     `groups` are the parts of each seat. Batches of a seat that has only tallies are passed over.
     """
     labels_of = {fold(parts[0].name): {part.label for part in parts} for parts in groups}
-    labels = set[str]().union(*labels_of.values())
+    paths = {part.label: part.file for parts in groups for part in parts}
     seats = [*files.tallied, *(parts[0].name for parts in groups)]
     by_seat: dict[str, list[Batch]] = {}
     counties: dict[str, str] = {}
@@ -35,7 +35,7 @@ def cover(
         for (seat, _), batches in grouped.items():
             if seat and seat not in labels_of:
                 continue
-            county, its_files = _county(source if one_county else None, batches[0].county, labels)
+            county, its_files = _county(source if one_county else None, batches[0].county, paths)
             counties |= dict.fromkeys(its_files, county)
             for key in [seat] if seat else _seats_of(source, labels_of, its_files):
                 by_seat.setdefault(key, []).extend(replace(b, county=county) for b in batches)
@@ -47,19 +47,21 @@ def _words(text: str) -> list[str]:
     return [word for word in words if fold(word) not in _COMMON_WORDS]
 
 
-def _county(source: Source | None, county: str, labels: set[str]) -> tuple[str, set[str]]:
+def _county(
+    source: Source | None, county: str, paths: Mapping[str, PurePosixPath]
+) -> tuple[str, set[str]]:
     """A county's name and its ballot files: some, but not all, that have it in their paths."""
-    path = file_of(source.label if source else "")
+    path = source.path if source else PurePosixPath()
     for name in (county, " ".join(_words(path.stem)), " ".join(_words(path.parent.name))):
         if wanted := set(map(fold, _words(name))):
-            paths = {label: file_of(label).with_suffix("").parts for label in labels}
             for depth in range(1, _FOLDERS_SEARCHED + 1):
                 theirs = {
                     label
-                    for label, parts in paths.items()
-                    if wanted <= set(map(fold, _words(" ".join(parts[-depth:]))))
+                    for label, file in paths.items()
+                    if wanted
+                    <= set(map(fold, _words(" ".join([*file.parent.parts, file.stem][-depth:]))))
                 }
-                if theirs and theirs != labels:
+                if theirs and theirs != paths.keys():
                     return county or name, theirs
     return county, set()
 

@@ -9,7 +9,7 @@ from audit.election.rules import SKIPPED
 from audit.files.numbers import whole
 from audit.files.source import Source
 from audit.inputs.readers.raw import RawSeat, as_mark, check_total, look_up, name_from_file
-from audit.inputs.readers.terms import Terms
+from audit.inputs.readers.terms import CountingTerms
 
 _START = re.compile(r"(\d{1,9})[\s,;]+(\d{1,9})[\s,;]*(#.*)?")
 # A name and a party in one piece of text, as Scotland's councils write them.
@@ -57,7 +57,7 @@ def read(source: Source) -> list[RawSeat]:
     title = tidy(re.sub(r'^"([^"]*)"$', r"\1", names[size])) if len(names) > size else ""
     names, parties = _with_parties(entries[:size], naming[:size])
     seat = RawSeat(title or name_from_file(source), source.label, names, parties=parties)
-    seat.terms = Terms(members, first_line, "scotland", "it is a BLT file")
+    seat.terms = CountingTerms(members, first_line, "scotland", "it is a BLT file")
     ids = {str(candidate + 1): candidate for candidate in range(size)}
     for number, line in lines[1:end]:
         where, words = source.at_line(number), _words(line)

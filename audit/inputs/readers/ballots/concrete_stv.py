@@ -15,7 +15,7 @@ from audit.files import limits
 from audit.files.source import Source
 from audit.files.tree import json_has
 from audit.inputs.readers.raw import RawSeat, name_from_file
-from audit.inputs.readers.terms import Lot, Terms
+from audit.inputs.readers.terms import CountingTerms, Lot
 from margins.contest import Ranking
 
 _Numbers = list[NonNegativeInt]
@@ -185,12 +185,12 @@ def _above_the_line(source: Source, file: _File) -> list[Marks]:
     return rankings
 
 
-def _terms(source: Source, about: _Metadata) -> Terms:
+def _terms(source: Source, about: _Metadata) -> CountingTerms:
     winners = about.results or []
     _candidates(source, about, "results", winners)
     lots = tuple(map(_lot, about.tie_resolutions))
     _candidates(source, about, "tie_resolutions", [c for lot in lots for g in lot for c in g])
-    return Terms(
+    return CountingTerms(
         members=about.vacancies or len(winners) or None,
         where=source.label,
         counting=_counting(about.name),

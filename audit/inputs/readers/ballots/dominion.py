@@ -10,7 +10,7 @@ from audit.files.source import Source
 from audit.files.table import find_header, match_columns
 from audit.inputs.readers.raw import RawSeat, position
 from audit.inputs.readers.terms import is_wanted
-from audit.inputs.readers.vendors.boxes import Box, Boxes, split_contests
+from audit.inputs.readers.vendors.boxes import Box, ContestColumns, split_contests
 from audit.inputs.readers.vendors.cards import Card, Race, seats
 from audit.inputs.readers.vendors.scanners import count_from_one, with_serial_numbers
 
@@ -53,15 +53,15 @@ def read(source: Source, grid: Grid) -> list[RawSeat]:
             continue
         for boxes in split_contests([_box(grid, choices, column) for column in titled], rows):
             key = f"{title} {boxes[0].column}"
-            contests.append(Boxes(key, boxes))
+            contests.append(ContestColumns(key, boxes))
             races[key] = contests[-1].race(match[1], grid.at(choices), source.notices)
             races[key].winners = int(match[2])
     places = match_columns(grid.rows[index], _COLUMNS)
     cards = [_card(grid.at(row), row, places, contests) for row in rows if contests]
-    if not source.settings.as_first_read:
+    if source.settings.edition > 1:
         count_from_one(cards)
     found = seats(grid.label, races, cards, source.notices, grid.at(titles), several_members)
-    return found if source.settings.as_first_read else with_serial_numbers(found)
+    return found if source.settings.edition == 1 else with_serial_numbers(found)
 
 
 def _box(grid: Grid, choices: Row, column: int) -> Box:
@@ -72,7 +72,7 @@ def _box(grid: Grid, choices: Row, column: int) -> Box:
     return Box(column, match[1], int(match[2]))
 
 
-def _card(where: str, row: Row, places: dict[str, int], contests: list[Boxes]) -> Card:
+def _card(where: str, row: Row, places: dict[str, int], contests: list[ContestColumns]) -> Card:
     cell = {name: row.get(places.get(name)) for name in _COLUMNS}
     if as_whole(cell["CvrNumber"]) is None:
         problem = f"'{cell['CvrNumber'][:40]}' is not a CvrNumber."

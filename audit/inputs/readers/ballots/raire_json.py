@@ -13,7 +13,7 @@ from audit.files.tree import json_has
 from audit.inputs.readers.raw import RawSeat, check_total, name_from_file
 
 
-class _Metadata(BaseModel, defer_build=True, coerce_numbers_to_str=True):
+class _About(BaseModel, defer_build=True, coerce_numbers_to_str=True):
     candidates: list[str] = []
     contest: str = ""
 
@@ -30,7 +30,7 @@ class _Audit(BaseModel, defer_build=True):
 class _Problem(BaseModel, defer_build=True):
     votes: list[_Vote]
     num_candidates: NonNegativeInt
-    metadata: _Metadata | None = None
+    metadata: _About | None = None
     winner: NonNegativeInt | None = None
     audit: _Audit | None = None
 
@@ -54,7 +54,7 @@ def read(source: Source) -> list[RawSeat]:
             f"this is not a raire-rs ballot file ({place}: {fault['msg']}). It needs "
             "'num_candidates', and 'votes' that each have 'n' and 'prefs'.",
         ) from None
-    size, metadata = problem.num_candidates, problem.metadata or _Metadata()
+    size, metadata = problem.num_candidates, problem.metadata or _About()
     limits.check(source.label, size, limits.CANDIDATES, "candidates")
     names = [tidy(name) for name in metadata.candidates] or list(map(str, range(size)))
     check_total(source.label, "candidates", size, len(names))

@@ -14,7 +14,7 @@ from audit.election.rules import is_write_in
 from audit.files import limits
 from audit.inputs.readers.results.checks import check_rounds
 from audit.inputs.readers.results.figures import says_elected, says_out, value
-from audit.inputs.readers.results.layout import Layout, Line
+from audit.inputs.readers.results.layout import FigureGrid, Line
 from audit.inputs.readers.results.raw import RawRounds, Tallied
 from audit.inputs.readers.results.statements import SeveralMembersError, several_members
 from audit.inputs.readers.results.steps import Step, TwoReadingsError, Walk, follows, members_for
@@ -26,7 +26,7 @@ _VOTES_MOVED = 50  # of so many transfers, a real candidate gets some
 
 
 @dataclass
-class Reading:
+class Attempt:
     """The outcome of taking some lines for the candidates: a count, or the `error` in it."""
 
     walk: Walk
@@ -37,7 +37,7 @@ class Reading:
     notices: list[str] = field(default_factory=list)
 
     @classmethod
-    def failed(cls, layout: Layout, error: InputError) -> "Reading":
+    def failed(cls, layout: FigureGrid, error: InputError) -> "Attempt":
         """The outcome for a layout that is wrong before any figure is looked at."""
         return cls(Walk(layout, []), error=error)
 
@@ -72,7 +72,7 @@ class Reading:
         return self.raw
 
 
-def best_reading(layout: Layout) -> Reading:
+def best_reading(layout: FigureGrid) -> Attempt:
     """The one way in which a layout adds up; or else the plainest reading, with its error."""
     limits.check(layout.label, len(layout.headings), limits.COLUMNS_OF_RESULTS, "steps in a count")
     layout = layout.in_order()
@@ -91,11 +91,11 @@ def best_reading(layout: Layout) -> Reading:
     return reading
 
 
-def _best_lines(layout: Layout) -> Reading:
+def _best_lines(layout: FigureGrid) -> Attempt:
     try:
         kinds = [row_kind(line.where, line.name, line.party) for line in layout.lines]
     except InputError as error:
-        return Reading.failed(layout, error)
+        return Attempt.failed(layout, error)
     summaries = [(kind, line) for kind, line in zip(kinds, layout.lines, strict=True) if kind]
     unknown = [line for kind, line in zip(kinds, layout.lines, strict=True) if not kind]
     plainest = _read(layout, unknown, [], summaries)
@@ -124,18 +124,18 @@ def _best_lines(layout: Layout) -> Reading:
     return best
 
 
-def _rounds(reading: Reading) -> int:
+def _rounds(reading: Attempt) -> int:
     return len(reading.tallied.published.rounds) if reading.tallied else 0
 
 
-def _has_a_total_aside(reading: Reading) -> bool:
+def _has_a_total_aside(reading: Attempt) -> bool:
     start = replace(reading, walk=replace(reading.walk, steps=reading.walk.steps[:2]))
     return all(
         _is_proven_summary(start, line) or _is_constant(start, line) for line in start.set_aside
     )
 
 
-def _with_error(reading: Reading, plainest: Reading) -> Reading:
+def _with_error(reading: Attempt, plainest: Attempt) -> Attempt:
     return replace(reading, error=reading.error or plainest.error, tallied=None)
 
 
@@ -156,12 +156,12 @@ def _is_plainly_a_candidate(line: Line) -> bool:
 
 
 def _read(
-    layout: Layout,
+    layout: FigureGrid,
     lines: Sequence[Line],
     set_aside: Sequence[Line],
     summaries: Sequence[tuple[str, Line]],
-) -> Reading:
-    reading = Reading(Walk(layout, lines), set_aside)
+) -> Attempt:
+    reading = Attempt(Walk(layout, lines), set_aside)
     try:
         reading.walk.run()
         raw = _as_rounds(reading.walk)
@@ -222,19 +222,19 @@ def _summarise(raw: RawRounds, kind: str, line: Line, column: int) -> None:
         raw.summarise(kind, figure)
 
 
-def _beside_the_totals(reading: Reading, line: Line) -> list[tuple[float, int]]:
+def _beside_the_totals(reading: Attempt, line: Line) -> list[tuple[float, int]]:
     """Each figure that a line has among the tallies, and the total of those tallies."""
     shown = [(step.column.index, sum(step.votes)) for step in reading.walk.steps if step.column]
     found = [(value(line.cells[column]), total) for column, total in shown]
     return [(figure, total) for figure, total in found if figure is not None]
 
 
-def _is_the_total(reading: Reading, line: Line) -> bool:
+def _is_the_total(reading: Attempt, line: Line) -> bool:
     pairs = _beside_the_totals(reading, line)
     return bool(pairs) and all(figure == total for figure, total in pairs)
 
 
-def _is_proven_summary(reading: Reading, line: Line) -> bool:
+def _is_proven_summary(reading: Attempt, line: Line) -> bool:
     """Whether a line is the total, the votes needed to win, or votes that have left the count."""
     pairs, formal = _beside_the_totals(reading, line), sum(reading.walk.steps[0].votes)
     first = reading.walk.steps[0].column
@@ -249,7 +249,7 @@ def _is_proven_summary(reading: Reading, line: Line) -> bool:
     return _is_the_total(reading, line) or is_half or is_exhausted
 
 
-def _proven_summaries(reading: Reading, summaries: Sequence[tuple[str, Line]]) -> int:
+def _proven_summaries(reading: Attempt, summaries: Sequence[tuple[str, Line]]) -> int:
     """How many of the lines that are set aside are shown to be no candidates.
 
     Those at the foot all are, if a line gives the total without them and no vote is unaccounted
@@ -270,12 +270,12 @@ def _proven_summaries(reading: Reading, summaries: Sequence[tuple[str, Line]]) -
     return proven
 
 
-def _is_at_the_foot(reading: Reading, line: Line) -> bool:
+def _is_at_the_foot(reading: Attempt, line: Line) -> bool:
     lines = reading.walk.layout.lines
     return lines.index(line) > lines.index(reading.walk.lines[-1])
 
 
-def _is_constant(reading: Reading, line: Line) -> bool:
+def _is_constant(reading: Attempt, line: Line) -> bool:
     """Whether a line never changes, as the informal papers or the roll would not."""
     figures = [figure for figure, _ in _beside_the_totals(reading, line)]
     if len(set(figures)) != 1 or not figures[0]:
@@ -288,7 +288,7 @@ def _is_constant(reading: Reading, line: Line) -> bool:
     return moved >= _VOTES_MOVED or (outweighs_all and _is_at_the_foot(reading, line))
 
 
-def _goes_out_early(reading: Reading, line: Line) -> bool:
+def _goes_out_early(reading: Attempt, line: Line) -> bool:
     """Without the first to go out, the first rounds add up like the batches of a later one."""
     first = reading.walk.steps[0].column
     if first is None or not (figures := list(filter(None, map(value, line.cells[: first.index])))):
@@ -296,7 +296,7 @@ def _goes_out_early(reading: Reading, line: Line) -> bool:
     return not value(line.cells[first.index]) and max(figures) >= 1
 
 
-def _accounts_for_the_rest(reading: Reading, summaries: Sequence[tuple[str, Line]]) -> bool:
+def _accounts_for_the_rest(reading: Attempt, summaries: Sequence[tuple[str, Line]]) -> bool:
     if _rounds(reading) < 2:
         return False
     if any(_goes_out_early(reading, line) for line in reading.set_aside):

@@ -22,7 +22,7 @@ from audit.inputs.readers.results.figures import (
     is_of_the_last_two,
     read_heading,
 )
-from audit.inputs.readers.results.layout import Layout, Line
+from audit.inputs.readers.results.layout import FigureGrid, Line
 from audit.inputs.readers.results.raw import RawRounds
 from audit.inputs.readers.results.statements import Statements, read_statements
 from audit.inputs.readers.results.summaries import summary_kind
@@ -209,7 +209,7 @@ def _notices(grid: Grid, parts: Sequence[_Part], rounds: Sequence[_Part]) -> Ite
         )
 
 
-def _layout(grid: Grid, seat: str, rounds: Sequence[_Part], said: Statements) -> Layout:
+def _layout(grid: Grid, seat: str, rounds: Sequence[_Part], said: Statements) -> FigureGrid:
     first = rounds[0]
     columns = [(part, part.headings()) for part in rounds]
     by_name = [_by_name(part) for part in rounds]
@@ -227,7 +227,7 @@ def _layout(grid: Grid, seat: str, rounds: Sequence[_Part], said: Statements) ->
     if not all(heading.names_round for heading in side_by_side):
         # Plain headings on some rounds would let a wrong figure in another be passed over.
         side_by_side = [replace(heading, names_round=False) for heading in side_by_side]
-    return Layout(seat, grid.label, side_by_side, lines, said)
+    return FigureGrid(seat, grid.label, side_by_side, lines, said)
 
 
 def _by_name(part: _Part) -> dict[str, Row]:

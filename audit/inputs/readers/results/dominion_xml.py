@@ -12,7 +12,7 @@ from audit.files.tree import xml_items, xml_root
 from audit.inputs.readers.raw import name_from_file
 from audit.inputs.readers.results.arithmetic import best_reading
 from audit.inputs.readers.results.figures import read_heading
-from audit.inputs.readers.results.layout import Layout, Line
+from audit.inputs.readers.results.layout import FigureGrid, Line
 from audit.inputs.readers.results.raw import RawRounds
 from audit.inputs.readers.results.statements import read_statements, winners_in
 
@@ -85,7 +85,7 @@ def _figures(table: Any) -> list[tuple[str, str, str]]:
     return [figure for figure in found if figure[0]]
 
 
-def _layout(source: Source, name: str, figures: list[tuple[str, str, str]]) -> Layout:
+def _layout(source: Source, name: str, figures: list[tuple[str, str, str]]) -> FigureGrid:
     rounds = list(dict.fromkeys(number for _, number, _ in figures))
     by_name: dict[str, dict[str, str]] = {}
     for person, number, votes in figures:
@@ -98,4 +98,4 @@ def _layout(source: Source, name: str, figures: list[tuple[str, str, str]]) -> L
         for person, tallies in by_name.items()
     ]
     headings = [read_heading([f"Round {n}" if n.isdecimal() else n]) for n in rounds]
-    return Layout(name, source.label, headings, lines)
+    return FigureGrid(name, source.label, headings, lines)

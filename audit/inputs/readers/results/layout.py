@@ -34,7 +34,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Layout:
+class FigureGrid:
     """A seat's lines. Each has a cell for each of the `headings`."""
 
     seat: str
@@ -54,7 +54,7 @@ class Layout:
         """The sum of its first column."""
         return sum(value(line.cells[0]) or 0 for line in self.lines)
 
-    def only(self, columns: Sequence[int]) -> "Layout":
+    def only(self, columns: Sequence[int]) -> "FigureGrid":
         """The same lines, with these columns in this order."""
         lines = [
             Line(n.name, n.party, [n.cells[c] for c in columns], [n.places[c] for c in columns])
@@ -62,7 +62,7 @@ class Layout:
         ]
         return replace(self, headings=[self.headings[c] for c in columns], lines=lines)
 
-    def in_order(self) -> "Layout":
+    def in_order(self) -> "FigureGrid":
         """The same, with the rounds in the order of their numbers if they all have one."""
         wanted = [c for c, heading in enumerate(self.headings) if not heading.aside]
         numbers = [self.headings[column].number for column in wanted]
@@ -70,7 +70,7 @@ class Layout:
             return self
         return self.only(sorted(wanted, key=lambda column: self.headings[column].number or 0))
 
-    def transfers_removed(self) -> "Layout | None":
+    def transfers_removed(self) -> "FigureGrid | None":
         """The same with tallies alone, if some cells have a transfer and a tally together."""
         lines = [replace(line, cells=[*map(without_transfer, line.cells)]) for line in self.lines]
         pairs = zip(self.lines, lines, strict=True)
@@ -78,7 +78,7 @@ class Layout:
         has_both = any(is_figure(tally) and tally != cell for cell, tally in cells)
         return replace(self, lines=lines) if has_both else None
 
-    def batches_added(self) -> "Layout | None":
+    def batches_added(self) -> "FigureGrid | None":
         """The same with one column to a round, if every round has one for each of some batches."""
         wanted = [c for c, h in enumerate(self.headings) if not (h.aside or h.claims_transfer)]
         rounds = [list(run) for _, run in groupby(wanted, lambda c: self.headings[c].number)]

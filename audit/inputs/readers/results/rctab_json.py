@@ -48,7 +48,7 @@ def _contest(document: Any, label: str, name: str, settings: Settings) -> RawRou
         for person, votes in step["tally"].items():
             tally = whole(str(votes), label, f"the tally of {person} in round {number}")
             # RCVis keeps the votes that have left the count among the tallies.
-            if tidy(person) in named or settings.as_first_read or not counts_lost_votes(person):
+            if tidy(person) in named or settings.edition == 1 or not counts_lost_votes(person):
                 seat.add(label, number, seat.candidate(tidy(person)), tally)
     if elected:
         seat.winner = seat.candidate(elected.pop())

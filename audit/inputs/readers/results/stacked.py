@@ -15,9 +15,9 @@ from audit.files.numbers import as_whole
 from audit.files.source import Source
 from audit.files.table import SEAT_HEADINGS, TITLE_ROWS, match_columns
 from audit.inputs.readers.raw import name_from_tab
-from audit.inputs.readers.results.arithmetic import Reading, best_reading
+from audit.inputs.readers.results.arithmetic import Attempt, best_reading
 from audit.inputs.readers.results.figures import ROUND_WORD, Heading, is_figure, read_heading, value
-from audit.inputs.readers.results.layout import Layout, Line
+from audit.inputs.readers.results.layout import FigureGrid, Line
 from audit.inputs.readers.results.raw import RawRounds
 from audit.inputs.readers.results.statements import Statements, read_statements, winners_in
 from audit.inputs.readers.results.summaries import summary_kind
@@ -144,7 +144,7 @@ def _columns_of_names(table: _Table, rows: Sequence[tuple[int, Row]]) -> list[in
 
 def _reading(
     table: _Table, seat: str, rows: Sequence[tuple[int, Row]], names: int, said: Statements
-) -> Reading:
+) -> Attempt:
     """The reading of every column of figures; or else of the totals alone, if they are exact."""
     figures = _columns_of_figures(table, [(n, row) for n, row in rows if row.get(names)], names)
     reading = _reading_of(figures, table, seat, rows, names, said)
@@ -165,7 +165,7 @@ def _reading_of(
     rows: Sequence[tuple[int, Row]],
     names: int,
     said: Statements,
-) -> Reading:
+) -> Attempt:
     # A row with no name is kept if it has such figures, so that they are accounted for.
     rows = [(n, row) for n, row in rows if any(is_figure(row.get(c)) for c in figures)]
     kind = _column_of_kinds(table, rows, names)
@@ -176,7 +176,7 @@ def _reading_of(
         if known.setdefault((number, row.get(kind)), row) is not row:
             problem = f"{row.get(names)} has two tallies in round {number} of {seat}."
             error = InputError(table.grid.at(row), f"{problem} Remove one, or tell them apart.")
-            return Reading.failed(Layout(seat, table.grid.label, [], []), error)
+            return Attempt.failed(FigureGrid(seat, table.grid.label, [], []), error)
     headings = [
         _heading(number, word, table.header.get(column), is_alone=len(figures) == 1)
         for number, word in steps
@@ -190,7 +190,7 @@ def _reading_of(
         cells = [row.get(column) for row in found for column in figures]
         places = [table.grid.at(row) for row in found for _ in figures]
         lines.append(Line(first.get(names), first.get(party), cells, places))
-    layout = Layout(seat, table.grid.label, headings, lines, said)
+    layout = FigureGrid(seat, table.grid.label, headings, lines, said)
     if first_out := _first_to_go_out(table, rows, set(by_name)):
         return _from_transfers(layout, first_out, len(figures))
     return best_reading(layout)
@@ -255,7 +255,7 @@ def _first_to_go_out(table: _Table, rows: Sequence[tuple[int, Row]], names: set[
     return ""
 
 
-def _from_transfers(layout: Layout, first_out: str, figures: int) -> Reading:
+def _from_transfers(layout: FigureGrid, first_out: str, figures: int) -> Attempt:
     """First preferences, from the first transfers and the totals after them.
 
     The votes of the first to go out are known only if none was exhausted. That is believed only
@@ -267,7 +267,7 @@ def _from_transfers(layout: Layout, first_out: str, figures: int) -> Reading:
     error = InputError(layout.label, f"{problem} Add them as round 0.")
     is_whole = all(as_whole(line.cells[c]) is not None for line in layout.lines for c in columns)
     if len(columns) != 2 or not is_whole:
-        return Reading.failed(layout, error)
+        return Attempt.failed(layout, error)
     moved = [min(pair) for pair in pairs]
     first = [max(pair) - min(pair) for pair in pairs]
     lines = [

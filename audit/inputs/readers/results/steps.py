@@ -22,7 +22,7 @@ from audit.inputs.readers.results.figures import (
     says_out,
     value,
 )
-from audit.inputs.readers.results.layout import Layout, Line
+from audit.inputs.readers.results.layout import FigureGrid, Line
 from audit.inputs.readers.results.statements import several_members
 
 Votes = Sequence[float]
@@ -39,7 +39,7 @@ class TwoReadingsError(InputError):
 
 
 @dataclass(frozen=True)
-class Column:
+class FigureColumn:
     """The candidates' cells under one heading. `index` is its place in the layout."""
 
     index: int
@@ -78,7 +78,7 @@ class Step:
 
     tallies: Sequence[int | None]
     number: int | None
-    column: Column | None
+    column: FigureColumn | None
 
     @cached_property
     def votes(self) -> list[int]:
@@ -113,10 +113,10 @@ class Walk:
     If it ends in an error, `steps` are the rounds that were found before it.
     """
 
-    layout: Layout
+    layout: FigureGrid
     lines: Sequence[Line]
     steps: list[Step] = field(default_factory=list)
-    unused: list[Column] = field(default_factory=list)
+    unused: list[FigureColumn] = field(default_factory=list)
     went_out_last: int | None = None
     has_gone_wrong: bool = False
 
@@ -131,17 +131,17 @@ class Walk:
         while at < len(columns):
             at += self._account_for(columns[at], columns[at + 1 :])
 
-    def _columns(self) -> list[Column]:
+    def _columns(self) -> list[FigureColumn]:
         columns = []
         for index, heading in enumerate(self.layout.headings):
-            column = Column(index, heading, [line.cells[index] for line in self.lines])
+            column = FigureColumn(index, heading, [line.cells[index] for line in self.lines])
             has_figures = any(value(cell) is not None for cell in column.cells)
             has_faults = heading.names_round and any(map(_has_digit, column.cells))
             if (has_figures or has_faults) and not (heading.aside or column.is_shares):
                 columns.append(column)
         return columns
 
-    def _first_round(self, columns: Sequence[Column]) -> int:
+    def _first_round(self, columns: Sequence[FigureColumn]) -> int:
         """Pass over numbering, batches that come before their total, and a round 0."""
         at = 0
         claimed = [i for i, column in enumerate(columns) if column.heading.claims_tally]
@@ -160,7 +160,7 @@ class Walk:
                 break
         return at
 
-    def _account_for(self, column: Column, later: Sequence[Column]) -> int:
+    def _account_for(self, column: FigureColumn, later: Sequence[FigureColumn]) -> int:
         """Deal with the next column. Returns how many columns that has used."""
         last = self.steps[-1]
         if column.votes == last.votes:
@@ -180,7 +180,7 @@ class Walk:
             self._unaccounted(column)
         return 1
 
-    def _take_repeat(self, column: Column) -> None:
+    def _take_repeat(self, column: FigureColumn) -> None:
         """The same votes are a new round if somebody who had none has gone."""
         last, number = self.steps[-1], column.heading.number
         if last.column is None:
@@ -189,7 +189,9 @@ class Walk:
         elif column.heading.claims_tally and (number is None or number != last.number):
             self._take(column)
 
-    def _take_transfer_of_nothing(self, column: Column, later: Sequence[Column]) -> None:
+    def _take_transfer_of_nothing(
+        self, column: FigureColumn, later: Sequence[FigureColumn]
+    ) -> None:
         """Where no tallies are shown, noughts beside a blank are a wholly exhausted pile."""
         before = self.steps[-1].votes
         standing = [c for c, tally in enumerate(before) if tally]
@@ -198,7 +200,7 @@ class Walk:
         if has_blanks and not shows_tallies and (moved := _after_transfers(before, column, later)):
             self.steps.append(Step(moved, column.heading.number, None))
 
-    def _restates(self, column: Column) -> bool:
+    def _restates(self, column: FigureColumn) -> bool:
         """Whether a column says again what the last round has: as changes, shares or places."""
         last = self.steps[-1]
         if column.heading.claims_tally and column.heading.number != last.number:
@@ -216,7 +218,7 @@ class Walk:
         is_in_proportion = not column.is_whole and _in_proportion(column.votes, last.votes)
         return is_percent or is_in_proportion or column.is_numbering
 
-    def _after_the_last_two(self, column: Column) -> None:
+    def _after_the_last_two(self, column: FigureColumn) -> None:
         last, heading = self.steps[-1], column.heading
         leaving = [c for c, n in enumerate(column.votes) if n < 0 and n == -last.votes[c]]
         if self.has_gone_wrong:
@@ -232,7 +234,9 @@ class Walk:
         elif follows(last.votes, column.votes) and not heading.claims_transfer:
             self._take(column)  # the runner-up's votes are handed to the winner
 
-    def _take_as_tallies_or_transfers(self, column: Column, later: Sequence[Column]) -> bool:
+    def _take_as_tallies_or_transfers(
+        self, column: FigureColumn, later: Sequence[FigureColumn]
+    ) -> bool:
         last, heading = self.steps[-1], column.heading
         are_tallies = follows(last.votes, column.votes)
         # After a column that was not used, some transfers may be missing.
@@ -259,7 +263,7 @@ class Walk:
     def _last_shown(self) -> int:
         return max(step.column.index for step in self.steps if step.column)
 
-    def _unaccounted(self, column: Column) -> None:
+    def _unaccounted(self, column: FigureColumn) -> None:
         heading = column.heading
         if (members := self._members_shown(column)) > 1:
             evidence = f"a tally falls to the quota for {members} members"
@@ -273,7 +277,7 @@ class Walk:
             # The checks will refuse this round, and it is the first fault that should be named.
             self.has_gone_wrong = True
 
-    def _members_shown(self, column: Column) -> int:
+    def _members_shown(self, column: FigureColumn) -> int:
         """More than 1 if this is the transfer of a surplus: what falls stops at the quota."""
         formal, before = sum(self.steps[0].votes), self.steps[-1].votes
         fallen = {now for then, now in zip(before, column.votes, strict=True) if 0 < now < then}
@@ -282,13 +286,13 @@ class Walk:
             return 1
         return members_for(fallen.pop(), formal)
 
-    def _check_cells(self, column: Column) -> None:
+    def _check_cells(self, column: FigureColumn) -> None:
         for line, cell in zip(self.lines, column.cells, strict=True):
             if value(cell) is None and not is_empty(cell):
                 what = "the tally of" if column.heading.claims_tally else "the transfer to"
                 whole(cell, line.places[column.index], f"{what} {line.name}")
 
-    def _take(self, column: Column) -> None:
+    def _take(self, column: FigureColumn) -> None:
         number = column.heading.number
         what = f"the tally in round {number or len(self.steps) + 1} of {self.layout.seat}"
         tallies = [
@@ -314,19 +318,19 @@ def _in_proportion(shares: Votes, tallies: Votes) -> bool:
     return all(abs(a / max(shares) - b / max(tallies)) < 1 / _PERCENT for a, b in pairs)
 
 
-def _is_round_zero(here: Column, after: Column) -> bool:
+def _is_round_zero(here: FigureColumn, after: FigureColumn) -> bool:
     """Round 0 may be first choices as marked, before papers with none pass to their next."""
     only_grow = all(a <= b for a, b in zip(here.votes, after.votes, strict=True))
     return (here.heading.number, after.heading.number) == (0, 1) and only_grow
 
 
-def _precedes_the_count(here: Column, after: Column) -> bool:
+def _precedes_the_count(here: FigureColumn, after: FigureColumn) -> bool:
     """Whether a column just numbers the candidates, who all have a figure in the next."""
     everyone = not any(map(is_empty, after.cells)) and min(after.votes) >= 0
     return here.is_numbering and everyone and not here.heading.claims_tally
 
 
-def _batches(columns: Sequence[Column]) -> int:
+def _batches(columns: Sequence[FigureColumn]) -> int:
     """How many of the first columns add up to the one after them; 0 unless two or more do."""
     total = list(columns[0].votes)
     for number, column in enumerate(columns[1:], 1):
@@ -341,18 +345,18 @@ def _batches(columns: Sequence[Column]) -> int:
     return 0
 
 
-def _is_outcome(transfers: Column, tallies: Column, last: Step) -> bool:
+def _is_outcome(transfers: FigureColumn, tallies: FigureColumn, last: Step) -> bool:
     """Whether some tallies are the outcome of these transfers, as the same candidates have them."""
     gaining = [c for c, number in enumerate(transfers.votes) if number > 0]
     return follows(last.votes, tallies.votes) and all(tallies.votes[c] for c in gaining)
 
 
-def _is_next_round(first: Column, other: Column) -> bool:
+def _is_next_round(first: FigureColumn, other: FigureColumn) -> bool:
     numbers = first.heading.number, other.heading.number
     return None not in numbers and numbers[0] != numbers[1]
 
 
-def _transfers_shown(before: Votes, columns: Sequence[Column]) -> int:
+def _transfers_shown(before: Votes, columns: Sequence[FigureColumn]) -> int:
     """How many of the first columns are transfers, of which the next column has the result.
 
     Several are taken together only if they are too many to be an exclusion each.
@@ -370,7 +374,7 @@ def _transfers_shown(before: Votes, columns: Sequence[Column]) -> int:
 
 
 def _after_transfers(
-    before: Sequence[int], column: Column, later: Sequence[Column]
+    before: Sequence[int], column: FigureColumn, later: Sequence[FigureColumn]
 ) -> list[int | None] | None:
     """The tallies after a column, if it can be the transfers of an exclusion."""
     standing = sorted((c for c, tally in enumerate(before) if tally), key=before.__getitem__)

@@ -12,7 +12,7 @@ from audit.common.errors import InputError
 from audit.common.names import fold
 from audit.files.grid import Grid
 from audit.files.numbers import as_whole
-from audit.inputs.readers.results.arithmetic import Reading, best_reading
+from audit.inputs.readers.results.arithmetic import Attempt, best_reading
 from audit.inputs.readers.results.blocks import Block, heads_rounds, labelled_columns
 from audit.inputs.readers.results.figures import is_of_the_last_two, read_heading, value
 from audit.inputs.readers.results.raw import Tallied
@@ -23,11 +23,11 @@ from audit.inputs.readers.results.upright import upright
 
 
 @dataclass
-class Table:
+class ResultsTable:
     """A table, with a reading for each of its seats. It `is_a_count` if it starts as one."""
 
     block: Block
-    readings: Sequence[Reading]
+    readings: Sequence[Attempt]
     is_turned: bool
     is_a_count: bool
 
@@ -39,15 +39,15 @@ class Table:
 
 def read_table(
     grid: Grid, block: Block, name: str, said: Statements, is_likely_turned: bool = True
-) -> Table:
+) -> ResultsTable:
     """The table upright or turned, whichever adds up."""
     as_it_is = [best_reading(layout) for layout in upright(grid, block, name, said)]
     if any(map(heads_rounds, block.head)):
         _check_width(grid, block)
-        return Table(block, as_it_is, is_turned=False, is_a_count=True)
+        return ResultsTable(block, as_it_is, is_turned=False, is_a_count=True)
     turned_round = [best_reading(layout) for layout in turned(grid, block, name, said)]
     ways = [
-        Table(block, readings, is_turned, any(r.is_of_results for r in readings))
+        ResultsTable(block, readings, is_turned, any(r.is_of_results for r in readings))
         for readings, is_turned in ((as_it_is, False), (turned_round, True))
     ]
     likely = [way for way in ways if way.is_a_count]
@@ -59,7 +59,7 @@ def read_table(
     return next(iter(sound + likely), ways[1] if is_likely_turned else ways[0])
 
 
-def model_for(table: Table, tables: Sequence[Table]) -> Table | None:
+def model_for(table: ResultsTable, tables: Sequence[ResultsTable]) -> ResultsTable | None:
     """The count that shows a table to be a seat's: itself, or one that is laid out as it is.
 
     A seat must not be lost for a wrong figure, or for having only two candidates.
@@ -74,7 +74,7 @@ def model_for(table: Table, tables: Sequence[Table]) -> Table | None:
     return next((other for other in others if _is_laid_out_as(table.block, other)), None)
 
 
-def _is_taken_from(table: Table, count: Tallied) -> bool:
+def _is_taken_from(table: ResultsTable, count: Tallied) -> bool:
     """Whether a table only gives again some of the tallies of a count."""
     tallies = _named_tallies(count)
     if table.counts:
@@ -95,13 +95,13 @@ def _named_tallies(count: Tallied) -> set[tuple[str, int]]:
     return {(names[c], n) for tallies in count.published.rounds for c, n in tallies.items()}
 
 
-def _size(table: Table) -> int:
+def _size(table: ResultsTable) -> int:
     """How many different tallies were found in a table, candidate by candidate."""
     steps = [step for reading in table.readings for step in reading.walk.steps]
     return len({pair for step in steps for pair in enumerate(step.votes) if pair[1]})
 
 
-def _is_laid_out_as(block: Block, count: Table) -> bool:
+def _is_laid_out_as(block: Block, count: ResultsTable) -> bool:
     if not block.body or not count.block.body:
         return False
     if count.is_turned:

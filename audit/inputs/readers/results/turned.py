@@ -17,11 +17,11 @@ from audit.inputs.readers.results.blocks import (
     labelled_columns,
 )
 from audit.inputs.readers.results.figures import ROUND_WORD, is_figure, read_heading
-from audit.inputs.readers.results.layout import Layout, Line
+from audit.inputs.readers.results.layout import FigureGrid, Line
 from audit.inputs.readers.results.statements import Statements
 
 
-def turned(grid: Grid, block: Block, name: str, said: Statements) -> list[Layout]:
+def turned(grid: Grid, block: Block, name: str, said: Statements) -> list[FigureGrid]:
     """A layout for each seat, if each column is a candidate's."""
     places = match_columns(block.head[0], {"seat": SEAT_HEADINGS})
     labels = labelled_columns(block)
@@ -51,7 +51,7 @@ def turned(grid: Grid, block: Block, name: str, said: Statements) -> list[Layout
             if any(map(is_figure, cells)):
                 lines.append(Line(names.get(group[0]), parties.get(group[0]), cells, where))
         if lines:
-            layouts.append(Layout(seat, grid.label, headings, lines, said))
+            layouts.append(FigureGrid(seat, grid.label, headings, lines, said))
     return layouts
 
 

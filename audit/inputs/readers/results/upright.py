@@ -25,7 +25,7 @@ from audit.inputs.readers.results.figures import (
     read_heading,
     value,
 )
-from audit.inputs.readers.results.layout import Layout, Line, added
+from audit.inputs.readers.results.layout import FigureGrid, Line, added
 from audit.inputs.readers.results.statements import Statements
 from audit.inputs.readers.results.summaries import summary_kind
 
@@ -60,7 +60,7 @@ def label_columns(head: Sequence[Row], body: Sequence[Row]) -> dict[str, int]:
     return places
 
 
-def upright(grid: Grid, block: Block, name: str, said: Statements) -> list[Layout]:
+def upright(grid: Grid, block: Block, name: str, said: Statements) -> list[FigureGrid]:
     """A layout for each seat, if each row is a candidate's."""
     places = label_columns(block.head, block.body)
     width = max(len(row.cells) for row in (*block.head, *block.body))
@@ -78,7 +78,7 @@ def upright(grid: Grid, block: Block, name: str, said: Statements) -> list[Layou
         if lines and columns:
             if not seat and name:
                 raise InputError(lines[0].where, "the seat or the candidate is empty. Fill it in.")
-            layouts.append(Layout(seat, grid.label, headings, lines, said, notices))
+            layouts.append(FigureGrid(seat, grid.label, headings, lines, said, notices))
     return layouts
 
 

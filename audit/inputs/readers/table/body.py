@@ -83,7 +83,7 @@ class Body:
 
 def read_body(grid: Grid, header: Header) -> Body:
     """Every row under the header that is a paper. A last row of totals is kept apart."""
-    rows, builder = grid.rows, _Builder(grid, header)
+    rows, builder = grid.rows, _BodyBuilder(grid, header)
     top = first_rows(grid)
     if not isinstance(rows, LargeRows) or top is rows:
         builder.add_rows(rows[header.index + 1 :])
@@ -98,7 +98,7 @@ def read_body(grid: Grid, header: Header) -> Body:
 
 
 @dataclass
-class _Builder:
+class _BodyBuilder:
     grid: Grid
     header: Header
     total: Row | None = None

@@ -23,7 +23,7 @@ from audit.inputs.readers.table.questions import (
     split_list,
 )
 from audit.inputs.readers.table.ranks import (
-    Heading,
+    RankHeading,
     in_cell,
     in_heading,
     in_words,
@@ -166,7 +166,7 @@ def _stated(grid: Grid, row: Row) -> dict[int, str]:
     return {column: role for column, role in enumerate(found) if role} if roles else {}
 
 
-def _ranks(grid: Grid, row: Row) -> dict[int, Heading]:
+def _ranks(grid: Grid, row: Row) -> dict[int, RankHeading]:
     """The columns that this row would head as ranks, in whichever reading numbers them well."""
     stated = _stated(grid, row)
     given = {c: h for c, role in stated.items() if (h := in_heading(role))}
@@ -201,7 +201,7 @@ def _holds_ranks(row: Row, above: Sequence[Row]) -> bool:
     return widest >= len(row.cells) and any(in_cell(cell) == 1 for cell in row.cells)
 
 
-def _header(grid: Grid, index: int, ranks: dict[int, Heading]) -> Header | None:
+def _header(grid: Grid, index: int, ranks: dict[int, RankHeading]) -> Header | None:
     row, below = grid.rows[index], first_rows(grid)[index + 1 :]
     if is_form(row):  # 'Put your 1st choice at the top' heads whole rankings
         ranks = {c: h for c, h in ranks.items() if not any(r.get(c)[-1:] == ";" for r in below)}

@@ -7,7 +7,7 @@ from typing import Literal
 
 from audit.common.names import fold, heading
 from audit.files.grid import Row
-from audit.inputs.readers.table.ranks import NO_MARK, Heading, in_cell, in_words, is_worded
+from audit.inputs.readers.table.ranks import NO_MARK, RankHeading, in_cell, in_words, is_worded
 
 BRACKETED = re.compile(r"(.{0,2000}?)\s*\[(.+)\]")
 _PREFIXED = re.compile(r"(.+?)(?:: | - )(.+)")
@@ -29,7 +29,7 @@ class Question:
     candidates: list[str] = field(default_factory=list)
 
 
-def of_ranks(ranks: dict[int, Heading]) -> list[Question]:
+def of_ranks(ranks: dict[int, RankHeading]) -> list[Question]:
     """The contests in these columns; none if the ranks of any do not run 1, 2, 3..."""
     groups: dict[str, list[int]] = {}
     several = len({h.rank for h in ranks.values()}) < len(ranks)

@@ -30,7 +30,7 @@ _IN_A_CELL = re.compile(
 _BAD_RANK = re.compile(r"(?i)[-+]?\d*[.,]?\d+(e[-+]?\d+)?|\(?\d+[.)]|one|two|three|i{1,3}")
 
 
-class Heading(NamedTuple):
+class RankHeading(NamedTuple):
     """A heading that gives a rank, with the words on each side of it."""
 
     rank: int
@@ -38,7 +38,7 @@ class Heading(NamedTuple):
     after: str
 
 
-def in_heading(title: str, otherwise: bool = False) -> Heading | None:
+def in_heading(title: str, otherwise: bool = False) -> RankHeading | None:
     """The rank in a heading. `otherwise` is the other reading of one like '1st Choice 4th Ward'.
 
     >>> in_heading("Mayor Choice 2 of 5 Citywide (210001)")
@@ -52,7 +52,7 @@ def in_heading(title: str, otherwise: bool = False) -> Heading | None:
         return None
     after = re.sub(r"(?i)^\s*of \d+|[(\uff08]\d+[)\uff09]$", "", title[match.end() :])
     sides = (side.strip(" _-:.,[]()") for side in (title[: match.start()], after))
-    return Heading(_number(match["rank"]), *sides)
+    return RankHeading(_number(match["rank"]), *sides)
 
 
 def in_words(cell: str) -> int | None:

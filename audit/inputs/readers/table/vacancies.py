@@ -14,7 +14,7 @@ from audit.files.source import Source
 from audit.inputs.readers.table.body import Body
 from audit.inputs.readers.table.header import Header
 from audit.inputs.readers.table.questions import Question
-from audit.inputs.readers.terms import HOW_TO_READ_SEVERAL, Terms, is_wanted
+from audit.inputs.readers.terms import HOW_TO_READ_SEVERAL, CountingTerms, is_wanted
 
 _NUMBERS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 _SOME = rf"(\d{{1,2}}|{'|'.join(_NUMBERS)})\b"
@@ -39,7 +39,9 @@ def wanted_questions(source: Source, grid: Grid, header: Header) -> list[Questio
     return wanted
 
 
-def stated_terms(body: Body, header: Header, question: Question, rows: NDArray[Any]) -> Terms:
+def stated_terms(
+    body: Body, header: Header, question: Question, rows: NDArray[Any]
+) -> CountingTerms:
     """What the table says of the seat in these rows, if it says that several are elected."""
     grid = body.grid
     if (column := header.places.get("vacancies")) is not None:
@@ -49,13 +51,13 @@ def stated_terms(body: Body, header: Header, question: Question, rows: NDArray[A
     if len(header.questions) == 1 and "seat" not in header.places:
         for row in grid.rows[: header.index]:
             if (members := _vacancies(" ".join(row.cells), _ELECTS)) > 1:
-                return Terms(members, grid.at(row))
+                return CountingTerms(members, grid.at(row))
     if (members := _vacancies(question.title, _IN_A_HEADING)) > 1:
-        return Terms(members, grid.at(header.row))
-    return Terms()
+        return CountingTerms(members, grid.at(header.row))
+    return CountingTerms()
 
 
-def _from_column(body: Body, header: Header, column: int, rows: NDArray[Any]) -> Terms:
+def _from_column(body: Body, header: Header, column: int, rows: NDArray[Any]) -> CountingTerms:
     cells = body.columns[column]
     codes, firsts = np.unique(cells.codes[rows], return_index=True)
     stated: dict[int, str] = {}
@@ -68,7 +70,7 @@ def _from_column(body: Body, header: Header, column: int, rows: NDArray[Any]) ->
         cure = f"{header.settle(column, 'ignore')[:-1]} if it means something else."
         raise InputError(stated[other], f"{problem} Correct it. {cure}")
     members = max(stated, default=1)
-    return Terms(members, stated[members]) if members > 1 else Terms()
+    return CountingTerms(members, stated[members]) if members > 1 else CountingTerms()
 
 
 def _vacancies(title: str, pattern: str) -> int:

@@ -21,7 +21,7 @@ class Box(NamedTuple):
     rank: int
 
 
-class Boxes:
+class ContestColumns:
     """One contest's columns."""
 
     def __init__(self, key: str, boxes: Sequence[Box]) -> None:

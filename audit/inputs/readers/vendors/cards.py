@@ -15,7 +15,7 @@ from audit.election.records import Indices, Records, indices
 from audit.election.rules import OVERVOTE, Marks, is_write_in
 from audit.inputs.readers.raw import Paper, RawSeat, as_mark, attach
 from audit.inputs.readers.siblings import Unvoted
-from audit.inputs.readers.terms import HOW_TO_READ_SEVERAL, Terms, is_wanted
+from audit.inputs.readers.terms import HOW_TO_READ_SEVERAL, CountingTerms, is_wanted
 
 Choices: TypeAlias = tuple[tuple[str, int], ...]
 """The marks in one contest: the export's own id for each candidate, and the rank or else 0."""
@@ -105,7 +105,7 @@ def seats(
     found = [_seat(deck, replace(races[key], name=names[key]), votes[key]) for key in votes]
     for seat, key in zip(found, votes, strict=True):
         if races[key].winners > 1:
-            seat.terms = Terms(races[key].winners, where or label)
+            seat.terms = CountingTerms(races[key].winners, where or label)
     return found
 
 

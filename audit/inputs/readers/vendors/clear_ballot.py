@@ -12,7 +12,7 @@ from audit.files.source import Source
 from audit.files.table import body, match_columns
 from audit.inputs.readers.raw import RawSeat, position
 from audit.inputs.readers.terms import is_wanted
-from audit.inputs.readers.vendors.boxes import Box, Boxes, split_contests
+from audit.inputs.readers.vendors.boxes import Box, ContestColumns, split_contests
 from audit.inputs.readers.vendors.cards import Card, Race, seats
 from audit.inputs.readers.vendors.headings import header_index
 from audit.inputs.readers.vendors.scanners import part_by_source
@@ -65,7 +65,7 @@ def read(source: Source, grid: Grid) -> list[RawSeat]:
             key, ranked = str(boxes[0].column), any(box.rank > 1 for box in boxes)
             races[key] = Race(name, {}, ranked, winners)
             if ranked and is_wanted(winners, vacancies, several_members):
-                contests.append(Boxes(key, boxes))
+                contests.append(ContestColumns(key, boxes))
                 races[key] = contests[-1].race(name, grid.at(header), source.notices)
                 races[key].winners = winners
     cards = []

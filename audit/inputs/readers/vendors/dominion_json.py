@@ -10,10 +10,10 @@ from audit.common.names import fold, heading, join, plural
 from audit.election.rules import is_write_in
 from audit.files import limits
 from audit.files.numbers import as_whole
-from audit.files.source import Source
+from audit.files.source import EDITION, Source
 from audit.files.tree import as_utf8, json_has, json_items
 from audit.inputs.readers.raw import RawSeat
-from audit.inputs.readers.siblings import Part, part
+from audit.inputs.readers.siblings import ExportPart, part
 from audit.inputs.readers.vendors.cards import (
     Card,
     Race,
@@ -43,7 +43,7 @@ class _Content:
     manifests: _Manifests = field(default_factory=dict)
     left_out: Counter[str] = field(default_factory=Counter)
     ambiguous: Counter[str] = field(default_factory=Counter)  # marks, by contest
-    as_first_read: bool = False
+    edition: int = EDITION
 
 
 def recognises(source: Source) -> bool:
@@ -53,7 +53,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> list[RawSeat]:
     """One part of the export."""
-    content = _Content(as_first_read=source.settings.as_first_read)
+    content = _Content(edition=source.settings.edition)
     kind = next((k for k in _USED if re.match(rf"(?i){k}[ _]?Manifest", source.name)), "")
     if b'"Sessions"' in as_utf8(source):
         content.cards = []
@@ -83,7 +83,7 @@ def _cards(session: Node, content: _Content) -> list[Card]:
     sheets = current[0].all("Cards") if "Cards" in current[0].fields else current[:1]
     papers = [_votes(sheet, content) for sheet in sheets]
     # A marking device prints one sheet, whose code has the votes of all the ballot's cards.
-    if papers and session.text("SessionType") == "QRVote" and not content.as_first_read:
+    if papers and session.text("SessionType") == "QRVote" and content.edition > 1:
         papers = [list(chain.from_iterable(papers))]
     cards = []
     for number, votes in enumerate(papers, 1):
@@ -117,10 +117,10 @@ def _votes(sheet: Node, content: _Content) -> list[Vote]:
     return votes
 
 
-def _finish(parts: list[Part], notices: list[str]) -> list[RawSeat]:
+def _finish(parts: list[ExportPart], notices: list[str]) -> list[RawSeat]:
     """Each folder of manifests is an export. Cards that lie apart go with it, if there is one."""
     homes = list(dict.fromkeys(p.folder for p in parts if p.content.manifests))
-    exports: dict[str, list[Part]] = {}
+    exports: dict[str, list[ExportPart]] = {}
     for each in parts:
         if each.content.manifests or each.content.cards is not None:
             exports.setdefault(homes[0] if len(homes) == 1 else each.folder, []).append(each)
@@ -128,7 +128,7 @@ def _finish(parts: list[Part], notices: list[str]) -> list[RawSeat]:
     return [seat for label, files in exports.items() for seat in _export(label, files, notices)]
 
 
-def _export(label: str, parts: list[Part], notices: list[str]) -> list[RawSeat]:
+def _export(label: str, parts: list[ExportPart], notices: list[str]) -> list[RawSeat]:
     manifests: _Manifests = {}
     for each in parts:
         if twice := manifests.keys() & each.content.manifests.keys():
@@ -167,14 +167,14 @@ def _export(label: str, parts: list[Part], notices: list[str]) -> list[RawSeat]:
         notices.append(f"{label}: not read, as on no card: {join(idle, most=4)}.")
     races = {key: race for key, race in races.items() if key in carried}
     settings = parts[0].settings
-    if not settings.as_first_read:
+    if settings.edition > 1:
         count_from_one(cards)
     found = seats(label, races, cards, notices, "", settings.several_members)
-    return found if settings.as_first_read else with_serial_numbers(found)
+    return found if settings.edition == 1 else with_serial_numbers(found)
 
 
 def _tell_of_what_is_left_out(
-    label: str, parts: list[Part], races: dict[str, Race], notices: list[str]
+    label: str, parts: list[ExportPart], races: dict[str, Race], notices: list[str]
 ) -> None:
     left_out = sum((each.content.left_out for each in parts), Counter[str]())
     if stale := left_out["sessions"]:

@@ -15,7 +15,7 @@ from audit.files.numbers import as_whole
 from audit.files.source import Source
 from audit.files.table import body, match_columns
 from audit.inputs.readers.raw import RawSeat
-from audit.inputs.readers.siblings import Part, Unvoted, part
+from audit.inputs.readers.siblings import ExportPart, Unvoted, part
 from audit.inputs.readers.table import reader as table
 from audit.inputs.readers.vendors.headings import header_index
 
@@ -81,7 +81,7 @@ def _only(row: Row, columns: list[int]) -> Row:
     return Row(row.number, cells)
 
 
-def _finish(parts: list[Part], notices: list[str]) -> list[RawSeat]:
+def _finish(parts: list[ExportPart], notices: list[str]) -> list[RawSeat]:
     seats: list[RawSeat] = [seat for each in parts for seat in each.content[0]]
     if not seats:
         problem = "this is New York's table of candidates' names, and holds no ballots."

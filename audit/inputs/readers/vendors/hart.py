@@ -9,7 +9,7 @@ from audit.files import limits
 from audit.files.source import Source
 from audit.files.tree import xml_items, xml_root
 from audit.inputs.readers.raw import RawSeat, position
-from audit.inputs.readers.siblings import Part, part
+from audit.inputs.readers.siblings import ExportPart, part
 from audit.inputs.readers.vendors.cards import (
     Card,
     Race,
@@ -55,7 +55,7 @@ def read(source: Source) -> list[RawSeat]:
         key = contest.text("Id") or contest.text("Name", required=True)
         names[key] = contest.text("Name") or key
         # In an open primary, a voter who marks two parties' contests has a vote in neither.
-        if _is_invalid(contest) and not source.settings.as_first_read:
+        if _is_invalid(contest) and source.settings.edition > 1:
             invalid.append(key)
             continue
         options = _within(contest, "Options", "Option")
@@ -87,16 +87,16 @@ def _marks(option: Node) -> list[tuple[str, int]]:
     return [(name, rank) for rank, digit in enumerate(value, 1) if digit == "1"]
 
 
-def _finish(parts: list[Part], notices: list[str]) -> list[RawSeat]:
+def _finish(parts: list[ExportPart], notices: list[str]) -> list[RawSeat]:
     return [seat for sheets in _exports(parts) for seat in _export(sheets, notices)]
 
 
-def _exports(parts: list[Part]) -> list[list[Part]]:
+def _exports(parts: list[ExportPart]) -> list[list[ExportPart]]:
     """Folders that share a contest's id are one export, unless they use the same batch too."""
-    folders: dict[str, list[Part]] = {}
+    folders: dict[str, list[ExportPart]] = {}
     for each in parts:
         folders.setdefault(each.folder, []).append(each)
-    exports: list[tuple[set[str], set[tuple[str, int]], list[Part]]] = []
+    exports: list[tuple[set[str], set[tuple[str, int]], list[ExportPart]]] = []
     for sheets in folders.values():
         contests = {key for each in sheets for key in each.content.titles}
         places = {(c.batch, c.position) for each in sheets if (c := each.content.card).position}
@@ -111,7 +111,7 @@ def _exports(parts: list[Part]) -> list[list[Part]]:
     return [fellows for _, _, fellows in exports]
 
 
-def _export(parts: list[Part], notices: list[str]) -> list[RawSeat]:
+def _export(parts: list[ExportPart], notices: list[str]) -> list[RawSeat]:
     # The files' names are random, so they are not what orders the papers.
     cards: list[Card] = [each.content.card for each in parts]
     cards.sort(key=lambda card: (card.batch, card.position or 0, card.id))

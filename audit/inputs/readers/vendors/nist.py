@@ -27,7 +27,7 @@ _KEYS = rb'"(?:CVR\.)?CastVoteRecordReport"|"CVRSnapshot"\s*:'
 class _Unclear:
     """By contest: the marks that the export queries, which were or were not counted."""
 
-    as_first_read: bool
+    edition: int
     uncounted: Counter[str] = field(default_factory=Counter)
     counted: Counter[str] = field(default_factory=Counter)
 
@@ -55,7 +55,7 @@ def read(source: Source) -> list[RawSeat]:
     """A seat for each ranked contest."""
     cards: list[Card] = []
     elections, places, devices = [], {}, []
-    unclear = _Unclear(source.settings.as_first_read)
+    unclear = _Unclear(source.settings.edition)
     for name, value in _items(source):
         if name == "CVR":
             record = Node.of(f"CVR {len(cards) + 1} of {source.label}", value)
@@ -72,7 +72,7 @@ def read(source: Source) -> list[RawSeat]:
     for card in cards:
         card.place = places.get(card.place) or card.place
         card.batch = card.batch or card.place
-    if not source.settings.as_first_read:
+    if source.settings.edition > 1:
         part_by_source(cards, devices)
     _rank_by_position(cards, elections)
     votes = {each for card in cards for each in card.votes}
@@ -134,7 +134,7 @@ def _choices(contest: Node, key: str, snapshot: Node, unclear: _Unclear) -> Choi
             written = "CVRWriteIn" in box.fields
             choice = selection.text("ContestSelectionId", required=not written) or _WRITTEN_IN
             mark = choice, box.rank() or selection.rank() or -(box.number("Position") or 0)
-            if not _counts(box, selection, is_queried, unclear.as_first_read):
+            if not _counts(box, selection, is_queried, unclear.edition):
                 others.append(mark)
                 continue
             counted.append(mark)
@@ -149,13 +149,13 @@ def _choices(contest: Node, key: str, snapshot: Node, unclear: _Unclear) -> Choi
     return (*counted, *overvotes)
 
 
-def _counts(box: Node, selection: Node, is_queried: bool, as_first_read: bool) -> bool:
+def _counts(box: Node, selection: Node, is_queried: bool, edition: int) -> bool:
     """A write-in awaits adjudication of its name alone, so it holds its rank."""
     allocable, status = _answer(box, "IsAllocable"), selection.texts("Status")
     written = "CVRWriteIn" in box.fields
     if allocable == "no" or ("needs-adjudication" in status and not written):
         return False
-    if as_first_read:
+    if edition == 1:
         return True
     is_marginal = _answer(box, "HasIndication") == "unknown" and allocable != "yes"
     is_waiting = allocable == "unknown" and is_queried and not written

@@ -63,9 +63,9 @@ def both_ways(path):
 @pytest.mark.parametrize(("ending", "encoding"), [("\n", "utf-8"), ("\r\n", "utf-16")])
 def test_ordinary_rows_all_go_the_quick_way(monkeypatch, layout, ending, encoding):
     path = write("t.csv", ending.join(lines(random.Random(1), layout)).encode(encoding))
-    expected, add_rows, slow = outcome(path), table_body._Builder.add_rows, []
+    expected, add_rows, slow = outcome(path), table_body._BodyBuilder.add_rows, []
     as_if_large(monkeypatch)
-    monkeypatch.setattr(table_body._Builder, "add_rows", lambda *a: slow.append(add_rows(*a)))
+    monkeypatch.setattr(table_body._BodyBuilder, "add_rows", lambda *a: slow.append(add_rows(*a)))
     assert outcome(path) == expected
     assert len(slow) == 1  # the top of the file
     assert len(expected[1]) == 2
