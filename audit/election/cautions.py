@@ -106,3 +106,11 @@ def on_the_papers(seats: Sequence[Seat]) -> list[Caution]:
             *unissued.values(),
         ),
     ]
+
+
+def on_other_contests(election: Election) -> list[Caution]:
+    """The caution that names every contest on the cards that was not read, if there is any."""
+    names = tuple(election.files.contests_left_out)
+    verb = "is" if len(names) == 1 else "are"
+    message = f"{join(names)} {verb} on the same cards, but {verb} not audited."
+    return [Caution("contests-left-out", names, message)] if names else []

@@ -28,6 +28,7 @@ class ElectionFiles:
 
     `found` is the tallies and piles that lay among other files, where ballots were looked for.
     `tallied` is the seats that have tallies, once those are read: they need have no ballots.
+    `contests_left_out` is the contests on the cards that are no seats, once the ballots are read.
     `edition` is that of the readers which are to read them.
     """
 
@@ -42,6 +43,7 @@ class ElectionFiles:
     found: set[Path] = field(default_factory=set)
     tallied: list[str] = field(default_factory=list)
     edition: int = EDITION
+    contests_left_out: list[str] = field(default_factory=list)
 
     def paths(self, role: str) -> list[Path]:
         """The files that play one role."""

@@ -55,7 +55,7 @@ class Seat:
     `paperless` of them left no paper. `gaps` tells of positions that have no record, if no
     manifest says what lies there. `manifest` is the papers in each batch, and `boxes` the names on
     the paper from top to bottom, if that is known. `storage` is where each batch is kept, if the
-    manifest says.
+    manifest says. `withdrawn` names those who are on the paper, and were taken out of the count.
     """
 
     name: str
@@ -82,6 +82,7 @@ class Seat:
     poll: "stv.Poll | None" = field(default=None, kw_only=True)
     stages: "stv.Count | None" = field(default=None, kw_only=True)
     has_line: bool = field(default=False, kw_only=True)
+    withdrawn: tuple[str, ...] = field(default=(), kw_only=True)
 
     def __repr__(self) -> str:
         return f"Seat({self.name!r}, ballots={self.ballots}, winner={self.winner_name!r})"

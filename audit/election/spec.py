@@ -48,6 +48,7 @@ class Spec(BaseModel, frozen=True):
     rules: Annotated[Rules, BeforeValidator(with_preset)] = Rules()
     members: Number | dict[str, Number] | None = None
     counting: str | None = None
+    withdrawn: Texts | dict[str, Texts] = []
     winners: dict[str, Texts] = {}
     tie_breaks: dict[str, Texts] = {}
     download: Download | None = None

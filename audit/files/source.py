@@ -78,6 +78,7 @@ class Source:
     path: PurePosixPath = field(default_factory=PurePosixPath)
     folder_label: str = "this folder"
     is_packed: bool = False
+    contests_left_out: list[str] = field(default_factory=list)  # its readers add to this too
 
     def at_line(self, number: int) -> str:
         """A place in this file, for an error."""
@@ -89,6 +90,16 @@ class Source:
         if self.data.startswith(b"PK"):
             return b"xl/workbook." in self.data[-_ZIP_INDEX:] or b"opendocument" in self.data[:100]
         return self.data.startswith(_OLD_EXCEL)
+
+    @property
+    def is_parquet(self) -> bool:
+        """Whether this is a Parquet table."""
+        return self.data.startswith(b"PAR1\x15")
+
+    @property
+    def is_binary(self) -> bool:
+        """Whether this holds tables that are not text: a workbook, or Parquet."""
+        return self.is_spreadsheet or self.is_parquet
 
     @cached_property
     def opening(self) -> bytes:
@@ -122,7 +133,7 @@ class Source:
     @cached_property
     def head(self) -> list[str]:
         """The first lines that are not blank: enough to tell the format."""
-        if self.is_spreadsheet:
+        if self.is_binary:
             return []
         start = self.data[:_HEAD]
         plain = start.isascii() and b"\0" not in start

@@ -1,7 +1,7 @@
 """Tables with named columns: candidates, manifests, incidents, sheets and saved margins."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from audit.common.errors import InputError
@@ -24,6 +24,12 @@ TABULATOR_HEADINGS = (
     *("tabulatornumber", "tabulatorno", "tabulatorname", "scannernumber", "scannerno"),
 )
 PLACE_HEADINGS = ("pollingplace", "pollingplacename", "precinct", "precinctid", "booth")
+COUNT_HEADING = re.compile(
+    r"(total|number|num|no|count|qty)*(of)?((ballots?|cards?|papers?|sheets?)+"
+    r"(count|total|scanned|(in|per)batch)?|inbatch)"
+)
+"""Any heading, as `names.heading` gives it, that means the number of papers in a batch."""
+
 TITLE_ROWS = 30
 """How far down a header may be."""
 
@@ -103,9 +109,15 @@ def body(grid: Grid, header_index: int, used: Sequence[int]) -> Iterator[Row]:
             yield row
 
 
-def read_table(source: Source, columns: Columns, required: Sequence[str]) -> list[Entry]:
-    """The rows of every tab that has the required columns."""
-    entries, found, grids = [], False, read_grids(source)
+def read_table(
+    source: Source,
+    columns: Columns,
+    required: Sequence[str],
+    grids: Sequence[Grid] | None = None,
+    name_titles: bool = False,
+) -> list[Entry]:
+    """The rows of every tab that has the required columns. `grids` are its tabs, if at hand."""
+    entries, found, grids = [], False, read_grids(source) if grids is None else grids
     for grid in grids:
         index = find_header(grid, columns, required)
         if index is None:
@@ -113,13 +125,34 @@ def read_table(source: Source, columns: Columns, required: Sequence[str]) -> lis
             continue
         found, header = True, grid.rows[index]
         places = match_columns(header, columns)
-        others = {cell: i for i, cell in enumerate(header.cells) if i not in places.values()}
+        titles = {i: cell or f"column {i + 1}" for i, cell in enumerate(header.cells)}
+        others = {title: i for i, title in titles.items() if i not in places.values()}
+        if name_titles:
+            tell_of_titles(source, grid, index)
         for row in body(grid, index, list(places.values())):
             cells = {name: row.get(place) for name, place in places.items()}
             entries.append(Entry(grid.at(row), cells, {c: row.get(i) for c, i in others.items()}))
     if not found:
         raise _no_header(source, grids, columns, required)
     return entries
+
+
+def tell_of_titles(source: Source, grid: Grid, header_index: int) -> None:
+    """Add a notice that quotes the rows above a table's header, if there are any."""
+    texts = (" ".join(filter(None, row.cells)) for row in grid.rows[:header_index])
+    if titles := [f"'{text[:80]}'" for text in texts if not text.startswith("sep=")]:
+        source.notices.append(f"{grid.label}: rows above the header: {join(titles)}.")
+
+
+def tell_of_unused(source: Source, entries: Sequence[Entry], used: Collection[str] = ()) -> None:
+    """Add a notice that names each column that holds something, and is neither known nor `used`."""
+    examples: dict[str, str] = {}
+    for entry in entries:
+        for title, cell in entry.others.items():
+            if cell and title not in used:
+                examples.setdefault(title, f"{title} ('{cell[:40]}')")
+    if examples:
+        source.notices.append(f"{source.label}: columns not used: {join([*examples.values()])}.")
 
 
 def _no_header(

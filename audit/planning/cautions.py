@@ -1,7 +1,7 @@
 """What a plan, and so its verdict, leaves untested."""
 
 from audit.common.names import join, plural
-from audit.election.cautions import Caution, about, on_the_count, on_the_papers
+from audit.election.cautions import Caution, about, on_other_contests, on_the_count, on_the_papers
 from audit.election.model import Election
 from audit.planning.methods.base import AuditMethod
 from audit.risk.design import Design
@@ -36,6 +36,7 @@ def plan_cautions(goal: Goal, design: Design, method: AuditMethod) -> tuple[Caut
             left_out(election, design),
             "This plan leaves out {}, so nothing is confirmed there.",
         ),
+        *on_other_contests(election),
         *(_rival_majorities(election) if goal is Goal.MAJORITY else ()),
         *method.cautions(design),
     )

@@ -66,6 +66,8 @@ def _in_cautions(plan: StoredPlan, cautions: Sequence[Caution]) -> Iterator[str]
     shown = sorted(_gist(c.kind, c.seats, c.message) for c in listed)
     due = sorted(_gist(c.kind, c.seats, c.message) for c in cautions)
     kinds = _ALWAYS_SHOWN | {caution.kind for caution in listed}
+    if plan.contents.source.reading >= 3:
+        kinds.add("contests-left-out")
     for kind in sorted(kinds):
         if [gist for gist in shown if gist[0] == kind] != [gist for gist in due if gist[0] == kind]:
             yield f"the caution '{kind[:40]}'"

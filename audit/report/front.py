@@ -58,6 +58,8 @@ def claimed(result: Verdict) -> str:
         if result.not_audited:
             who = words.who_won(everywhere, "the winners of")
             return f"{who} {len(seats):,} of the {len(everywhere):,} {word}s"
+        if plan.election.files.contests_left_out:
+            return f"{words.who_won(everywhere, 'the winners of')} {join(seats, most=6)}"
         return f"{words.who_won(everywhere)} every {word}"
     if holding := [r.coalition.name for r in plan.election.routes() if r.change == "loses"]:
         return f"{join(holding)} {'holds' if len(holding) == 1 else 'each hold'} a majority"

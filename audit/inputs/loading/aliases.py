@@ -132,6 +132,11 @@ def _odd_ones(names: list[str]) -> set[str]:
     return ticks | (numbers if 2 * len(numbers) <= len(names) else set())
 
 
+def without_code(name: str) -> str:
+    """A name, folded, without any number that a voting system has put beside it."""
+    return fold(_bare(name, _CODES) or name)
+
+
 def _bare(name: str, patterns: Sequence[re.Pattern[str]]) -> str:
     """A name without the code or the tag that it carries; empty if it has none."""
     bare = next((m[1] for pattern in patterns if (m := pattern.fullmatch(name[:200]))), "")

@@ -18,6 +18,7 @@ from audit.files.archive import Unpacker
 from audit.files.source import Settings, read_source
 from audit.inputs.loading.aliases import apply_names, by_alias, check_names
 from audit.inputs.loading.candidates import Nomination, box_order, read_candidates
+from audit.inputs.loading.configured import configured
 from audit.inputs.loading.interpret import interpret_seat
 from audit.inputs.loading.manifests.batches import named_apart, storage_of
 from audit.inputs.loading.manifests.coverage import cover
@@ -33,7 +34,13 @@ from audit.inputs.loading.members import (
     stated_members,
 )
 from audit.inputs.loading.paperless import check_channels, mark_paperless
-from audit.inputs.loading.parts import group_parts, join_parts, name_tabs, query_files
+from audit.inputs.loading.parts import (
+    check_same_candidates,
+    group_parts,
+    join_parts,
+    name_tabs,
+    query_files,
+)
 from audit.inputs.loading.winners import (
     as_declared,
     check_seats_named,
@@ -41,9 +48,11 @@ from audit.inputs.loading.winners import (
     with_stated_winner,
     with_tie_breaks,
 )
+from audit.inputs.loading.withdrawn import check_withdrawn, with_withdrawn
 from audit.inputs.readers.ballots import preflib
 from audit.inputs.readers.raw import RawSeat
 from audit.inputs.readers.siblings import assemble
+from audit.inputs.readers.vendors.rctab_config import Configuration
 from margins import count
 
 _BYTES_WORTH_THREADS = 4 * limits.MEGABYTE
@@ -67,8 +76,14 @@ def read_seats(
 ) -> tuple[list[Seat], set[Path]]:
     """The seats in the ballot files, and the files that turned out to hold no ballots."""
     by_file = _read_ballot_files(files, notices, progress)
-    raws = assemble((raw for raws in by_file.values() for raw in raws), notices)
-    seats = _build_seats(files, _originals(raws, notices), notices, progress)
+    found = [raw for raws in by_file.values() for raw in raws]
+    raws = assemble((raw for raw in found if not isinstance(raw, Configuration)), notices)
+    configurations = [raw for raw in found if isinstance(raw, Configuration)]
+    raws = configured(files, _originals(raws, notices), configurations, notices)
+    read = {fold(raw.name) for raw in raws}
+    left_out = dict.fromkeys(name for raw in raws for name in raw.left_out)
+    files.contests_left_out = [name for name in left_out if fold(name) not in read]
+    seats = _build_seats(files, raws, notices, progress)
     return seats, {path for path, raws in by_file.items() if not raws}
 
 
@@ -142,6 +157,7 @@ def _build_seats(
         found = [raw.records for raw in raws if raw.records]
         columns = (column for r in found for column in (r.channel, r.place, r.batch))
         check_channels(files, (label for column in columns for label in column.names))
+    check_withdrawn(files, raws, nominations)
     seats: list[Seat] = []
     for raw in raws:
         progress("Counting", len(seats), len(raws))
@@ -163,6 +179,8 @@ def _seat(
         raw.records = mark_paperless(raw.records, files.spec.paperless)
     vouched = {*map(fold, files.spec.names), *(fold(n.name) for n in nominated)}
     raw = check_names(raw, vouched, notices)
+    boxes = box_order(nominated)
+    raw, nominated = with_withdrawn(files, raw, nominated)
     members = find_members(files, raw, notices)
     rule = find_rule(files, raw, members, notices) if members > 1 else None
     read = interpret_seat(raw, nominated, ballot_rules(files.spec.rules, rule), notices, members)
@@ -203,7 +221,8 @@ def _seat(
         paperless=paperless,
         gaps=gaps,
         manifest={batch.name: batch.papers for batch in manifest},
-        boxes=box_order(nominated),
+        boxes=boxes,
+        withdrawn=tuple(raw.candidates[c] for c in sorted(raw.withdrawn)),
         storage=storage_of(manifest),
         poll=poll,
         stages=stages,
@@ -230,6 +249,9 @@ def _whole_seats(
     name_apart(raws, seat_names, notices)
     groups = group_parts([apply_names(raw, names) for raw in raws], seat_names)
     refuse_twins((parts[0].name, parts[0].label) for parts in groups)
+    if files.edition >= 3 and not files.paths("candidates"):
+        for parts in (parts for parts in groups if len(parts) > 1):
+            check_same_candidates(parts, names, notices)
     batches, counties = cover(files, groups, notices)
     seats = []
     for seat in (join_parts(parts, counties, notices) for parts in groups):
@@ -260,7 +282,7 @@ def read_nominations(
     """The candidates table, under each seat's folded name. For one seat, it need name none."""
     table: dict[str, list[Nomination]] = {}
     for source in map(read_source, files.paths("candidates")):
-        table |= read_candidates(source)
+        table |= read_candidates(source, files.edition)
         notices += source.notices
     if "" in table and len(seats) != 1:
         raise InputError(table[""][0].where, "the table needs a 'seat' column. Add one.")

@@ -5,14 +5,18 @@ from dataclasses import dataclass
 from audit.common.errors import InputError
 from audit.common.names import fold
 from audit.files.source import Source
-from audit.files.table import SEAT_HEADINGS, read_table
+from audit.files.table import SEAT_HEADINGS, Entry, read_table, tell_of_unused
+from audit.inputs.readers.terms import WITHDRAWAL
 
 _COLUMNS = {
     "seat": SEAT_HEADINGS,
     "candidate": ("candidatename", "name"),
     "party": ("partyname", "partycode", "affiliation"),
     "box": (),
+    "withdrawn": ("withdrew", "iswithdrawn", "haswithdrawn", "disqualified"),
 }
+_IS_WITHDRAWN = dict.fromkeys(("yes", "y", "true", "1", "x", "withdrawn", "withdrew"), True)
+_IS_WITHDRAWN |= dict.fromkeys(("", "-", "no", "n", "false", "0"), False)
 
 
 @dataclass(frozen=True)
@@ -24,15 +28,19 @@ class Nomination:
     name: str
     party: str | None
     box: int | None = None
+    withdrawn: bool = False
 
 
-def read_candidates(source: Source) -> dict[str, list[Nomination]]:
+def read_candidates(source: Source, edition: int) -> dict[str, list[Nomination]]:
     """The nominations under each seat's folded name."""
     seats: dict[str, list[Nomination]] = {}
-    for entry in read_table(source, _COLUMNS, ["candidate", "party"]):
+    entries = read_table(source, _COLUMNS, ["candidate", "party"], name_titles=True)
+    tell_of_unused(source, entries)
+    for entry in entries:
         seat = entry.text("seat") if "seat" in entry.cells else ""
         name, box = entry.text("candidate"), entry.number("box") if entry["box"] else None
-        nomination = Nomination(entry.where, seat, name, entry["party"] or None, box)
+        withdrawn = edition >= 3 and _is_withdrawn(entry)
+        nomination = Nomination(entry.where, seat, name, entry["party"] or None, box, withdrawn)
         others = seats.setdefault(fold(seat), [])
         if any(fold(other.name) == fold(nomination.name) for other in others):
             raise InputError(entry.where, f"{nomination.name} is listed twice. Remove one row.")
@@ -40,6 +48,21 @@ def read_candidates(source: Source) -> dict[str, list[Nomination]]:
     if not seats:
         raise InputError(source.label, "the table lists no candidates. Add a row for each.")
     return seats
+
+
+def _is_withdrawn(entry: Entry) -> bool:
+    """Whether a row's candidate withdrew. A hint of that in some other column is refused."""
+    if "withdrawn" not in entry.cells:
+        for title, cell in entry.others.items():
+            says_yes = _IS_WITHDRAWN.get(fold(cell), True)
+            if WITHDRAWAL.search(cell) or (says_yes and WITHDRAWAL.search(title)):
+                problem = f"'{cell[:40]}' under '{title}' may take {entry['candidate']} out."
+                cure = "Add a column 'withdrawn', with yes if their votes were passed on, or no."
+                raise InputError(entry.where, f"{problem} {cure}")
+    if (answer := _IS_WITHDRAWN.get(fold(entry["withdrawn"]))) is None:
+        problem = f"'withdrawn' is '{entry['withdrawn'][:40]}'. Write yes or no."
+        raise InputError(entry.where, problem)
+    return answer
 
 
 def box_order(nominations: list[Nomination]) -> tuple[str, ...]:

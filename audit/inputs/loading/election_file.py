@@ -21,6 +21,10 @@ _KEYS: dict[tuple[str, ...], list[str]] = {
     ("download",): list(Download.model_fields),
     ("work",): list(Rates.model_fields),
 }
+_FOR_ALL_OR_EACH = {
+    "members": "a whole number, or indented lines of 'Seat: 3'",
+    "withdrawn": "a list of names, or indented lines of 'Seat: [Name]'",
+}
 _EXPECTED = {
     "int": "a whole number, 1 or more",
     "greater": "a whole number, 1 or more",
@@ -45,9 +49,10 @@ def read_spec(document: Document) -> Spec:
         spec = Spec.model_validate(_known_keys(document, document.value, ()))
     except ValidationError as error:
         fault = error.errors()[0]
-        if fault["loc"][0] == "members":
-            problem = "'members' must be a whole number, or indented lines of 'Seat: 3'."
-            raise InputError(document.at("members"), problem) from None
+        if (key := str(fault["loc"][0])) in _FOR_ALL_OR_EACH:
+            raise InputError(
+                document.at(key), f"'{key}' must be {_FOR_ALL_OR_EACH[key]}."
+            ) from None
         expected = next(
             (text for kind, text in _EXPECTED.items() if fault["type"].startswith(kind)),
             fault.get("ctx", {}).get("expected", "indented lines of 'name: value'"),

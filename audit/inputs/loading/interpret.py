@@ -63,7 +63,7 @@ def interpret_seat(
                 effects[effect] += count
     if effects["withdrawn"]:
         gone = join([raw.candidates[c] for c in sorted(raw.withdrawn)], most=8)
-        notices.append(f"The file of {raw.name} takes {gone} out before the count.")
+        notices.append(f"Withdrawn in {raw.name}, and so passed over on every paper: {gone}.")
     if _is_colorado_but_for_write_ins(raw, rules) and _COLORADO not in notices:
         notices.append(_COLORADO)
     ballots, places = _in_order(rankings, raw.counts, len(names))

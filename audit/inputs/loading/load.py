@@ -12,13 +12,14 @@ from audit.election.inputs import ElectionFiles
 from audit.election.model import Election, Seat, manifest_notices
 from audit.election.rules import EFFECTS
 from audit.files.archive import Unpacker
-from audit.files.source import read_source
+from audit.files.source import Settings, read_source
 from audit.inputs.loading.ballots import read_seats, refuse_twins
 from audit.inputs.loading.coalitions import find_coalitions, one_spelling_a_party, query_spellings
 from audit.inputs.loading.locate import locate
 from audit.inputs.loading.members import refuse_published, refuse_without_ballots
 from audit.inputs.loading.saved import read_saved_margins
 from audit.inputs.loading.winners import check_seats_named, with_stated_winner
+from audit.inputs.readers.vendors.rctab_config import Configuration
 
 
 def open_election(path: str | PathLike[str], data: str | PathLike[str] | None = None) -> Election:
@@ -42,7 +43,8 @@ def load(files: ElectionFiles, progress: Progress = quietly) -> Election:
         inputs = [item for item in inputs if item.path not in unused]
     seats = one_spelling_a_party(sorted(seats, key=lambda seat: fold(seat.name)))
     if not seats:
-        raise InputError(files.data or files.path, "there are no ballots there. Check the name.")
+        problem = " ".join(["there are no ballots there. Check the name.", *notices[-3:]])
+        raise InputError(files.data or files.path, problem)
     if spec.seat_count not in (None, len(seats)):
         raise InputError(
             files.document.at("seat_count"),
@@ -50,6 +52,9 @@ def load(files: ElectionFiles, progress: Progress = quietly) -> Election:
             "Look for a ballot file that is lost or does not belong, or correct seat_count.",
         )
     refuse_without_ballots(files, seats)
+    if spec.withdrawn and not saved and not any(seat.votes.has_ballots for seat in seats):
+        problem = "tallies do not show where a candidate's votes would pass. Give the ballots."
+        raise InputError(files.document.at("withdrawn"), problem)
     majority = _majority(files, seats)
     effects = sum((Counter(seat.effects) for seat in seats), Counter[str]())
     if effects:
@@ -130,12 +135,13 @@ def _holds_ballots(files: ElectionFiles) -> bool:
     """Whether any file that was found beside tallies gives a seat's ballots."""
     from audit.inputs.readers.reading import read_ballots
 
-    paths = files.paths("ballots")
+    paths, settings = files.paths("ballots"), Settings(edition=files.edition)
     return bool(paths) and (
         not files.found
         or any(
-            read_ballots(source, files.spec.format, among_others=True)
+            not isinstance(seat, Configuration)
             for path in paths
-            for source in Unpacker().files(read_source(path))
+            for source in Unpacker().files(replace(read_source(path), settings=settings))
+            for seat in read_ballots(source, files.spec.format, among_others=True)
         )
     )

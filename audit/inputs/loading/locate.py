@@ -3,6 +3,7 @@
 import glob
 import os
 import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -21,6 +22,9 @@ from audit.inputs.loading.election_file import read_spec
 _PACKAGE = Path(__file__).resolve().parents[2]
 # A wheel carries the bundled elections inside the package; a checkout has them beside it.
 BUNDLED = (_PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent) / "configs"
+_CHANGES_WHO_WINS = re.compile(
+    rb"(?m)^(members|withdrawn):\s|\A(?i:(?=.*\bparty\b).*\bwithdrawn\b)"
+)
 
 
 def cached_path(download: Download) -> Path:
@@ -92,7 +96,39 @@ def locate(path: Path, data: Path | None = None, edition: int = EDITION) -> Elec
             problem = f"the ballots are not on this computer. {files.how_to_get_ballots}"
             raise InputError(files.document.at("ballots"), problem)
     limits.check(path, len(files.inputs), limits.FILES, "files outside a zip")
+    if edition >= 3:
+        _add_configurations(files)
+        _refuse_settings_among_ballots(files)
     return files
+
+
+def _add_configurations(files: ElectionFiles) -> None:
+    """Add each of RCTab's configurations that lies beside a file of ballots, and names it."""
+    paths = files.paths("ballots")
+    for folder in dict.fromkeys(path.parent for path in paths):
+        names = [path.name.encode(errors="replace") for path in paths if path.parent == folder]
+        for path in sorted(set(folder.glob("*.[jJ][sS][oO][nN]")).difference(paths)):
+            start = _start_of(path, limits.MEGABYTE)
+            if b'"cvrFileSources"' in start and any(name + b'"' in start for name in names):
+                files.inputs.append(Input("ballots", path.name, path))
+
+
+def _refuse_settings_among_ballots(files: ElectionFiles) -> None:
+    """Refuse to pass over an election file or a candidates table that changes who can win."""
+    for path in () if files.paths("election") else files.paths("ballots"):
+        if path not in files.named and _CHANGES_WHO_WINS.search(_start_of(path, 4096)):
+            problem = "it gives the members or the withdrawn, but is only among the ballots."
+            cure = "Give the election file that this is, or that names it; or move it away."
+            raise InputError(path, f"{problem} {cure}")
+
+
+def _start_of(path: Path, size: int) -> bytes:
+    """The first bytes of a file; none if it cannot be read."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as stream:
+                return stream.read(size)
+    return b""
 
 
 def _add_own_tallies(files: ElectionFiles) -> None:
@@ -204,5 +240,5 @@ def is_election_file(path: Path) -> bool:
         return False
     if path.suffix.lower() in (".yaml", ".yml"):
         return True
-    with path.open("rb") as stream:  # Notepad likes to add .txt
-        return bool(re.search(rb"(?m)^(ballots|tallies):\s", stream.read(4096)))
+    # Notepad likes to add .txt
+    return bool(re.search(rb"(?m)^(ballots|tallies):\s", _start_of(path, 4096)))

@@ -23,13 +23,14 @@ from audit.election.records import (
     indices,
     positions_within,
 )
-from audit.election.rules import SKIPPED, Marks, is_write_in
-from audit.inputs.loading.aliases import translate
+from audit.election.rules import SKIPPED, Mark, Marks, is_write_in
+from audit.inputs.loading.aliases import translate, without_code
 from audit.inputs.readers.raw import RawSeat, within
 from audit.inputs.readers.table.queries import are_people, shared_votes
 from audit.inputs.readers.terms import CountingTerms
 
 _TOO_MANY_FOR_CHANCE = 30  # papers, in two parts with just the same votes
+_BY_CHANCE = 0.001  # a part that lacks a name with less chance than this does not have it
 _MOST_VOTES = 0.5  # tabs that give over this share to the same people have the same candidates
 
 # Papers of one number in two parts are other papers if enough of their votes differ. A copy has
@@ -150,6 +151,49 @@ def _stranger(parts: Sequence[RawSeat]) -> RawSeat | None:
     fullest = max(people, key=len)
     strange = (p for p, names in zip(parts, people, strict=True) if names and not names & fullest)
     return next((part for part in strange if sum(part.counts) > 1), None)
+
+
+def check_same_candidates(
+    parts: Sequence[RawSeat], vouched: Collection[str], notices: list[str]
+) -> None:
+    """Refuse parts of one contest whose candidates differ, as one person may have two names.
+
+    A file that does not list its candidates may lack a name by chance. That gets a notice, unless
+    each of two parts has a popular name that the other lacks. `vouched` are folded names that the
+    election file lists, and are not queried.
+    """
+    if _stranger(parts):
+        return  # `join_parts` refuses it, or the election file vouches for it
+    marked = [(other, *each) for other in parts for each in _shares_marking(other).items()]
+    lacking: dict[int, tuple[str, RawSeat]] = {}  # by part: a name, and a part that has it
+    for index, part in enumerate(parts):
+        known, papers = {*map(without_code, part.candidates), *vouched}, sum(part.counts)
+        for other, name, share in marked:
+            is_telling = _lists_candidates(part) or (1 - share) ** papers < _BY_CHANCE
+            if is_telling and known.isdisjoint((fold(name), without_code(name))):
+                lacking.setdefault(index, (name, other))
+    for index, (name, other) in lacking.items():
+        problem = f"'{name}' stands for {other.name} in {other.label}, but not in this part of it."
+        cure = (
+            "If that is another name of a candidate here, list both under 'names' in an election "
+            "file. If not, give a candidates table."
+        )
+        if _lists_candidates(parts[index]) or len(lacking) > 1:
+            raise InputError(parts[index].label, f"{problem} {cure}")
+        notices.append(f"{parts[index].label}: {problem} {cure}")
+
+
+def _lists_candidates(part: RawSeat) -> bool:
+    return part.declared or part.nominated
+
+
+def _shares_marking(part: RawSeat) -> dict[str, float]:
+    """The share of a part's papers that mark each person who has any mark."""
+    papers: Counter[Mark] = Counter()
+    for marks, count in zip(part.marks, part.counts, strict=True):
+        papers.update(dict.fromkeys(marks, count))
+    total, named = sum(part.counts), enumerate(part.candidates)
+    return {name: papers[c] / total for c, name in named if papers[c] and not is_write_in(name)}
 
 
 def join_parts(parts: list[RawSeat], counties: Mapping[str, str], notices: list[str]) -> RawSeat:

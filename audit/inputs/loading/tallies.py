@@ -36,6 +36,7 @@ def read_official(
             draws=spec.tie_breaks,
             may_exhaust=not spec.rules.short_is_informal,
             edition=files.edition,
+            elects_one=spec.members == 1,
         )
         if not found:
             empty.add(path)
@@ -90,6 +91,7 @@ def with_tallies(
 
 def _seat(files: ElectionFiles, tallied: Tallied, nominated: list[Nomination]) -> Seat:
     published, parties = tallied.published, list(tallied.parties)
+    boxes, nominated = box_order(nominated), [n for n in nominated if not n.withdrawn]
     for nomination in nominated:
         with blame(nomination.where):
             name = find(
@@ -99,7 +101,7 @@ def _seat(files: ElectionFiles, tallied: Tallied, nominated: list[Nomination]) -
     listed = {fold(nomination.name) for nomination in nominated}
     if listed and (unlisted := [name for name in tallied.candidates if fold(name) not in listed]):
         problem = f"the tallies of {tallied.name} also have {join(unlisted, most=8)}."
-        raise InputError(nominated[0].where, f"{problem} Add a row for each.")
+        raise InputError(nominated[0].where, f"{problem} Give each a row, as not withdrawn.")
     seat = Seat(
         tallied.name,
         published.formal + (published.informal or 0),
@@ -108,7 +110,7 @@ def _seat(files: ElectionFiles, tallied: Tallied, nominated: list[Nomination]) -
         published.winner,
         published.last_round_margin,
         tallies=published,
-        boxes=_boxes(tallied, box_order(nominated)),
+        boxes=_boxes(tallied, boxes),
     )
     return with_stated_winner(files, seat)
 

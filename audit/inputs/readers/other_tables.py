@@ -4,7 +4,7 @@ import re
 
 from audit.common.names import heading
 from audit.files.grid import Grid
-from audit.files.table import TITLE_ROWS
+from audit.files.table import COUNT_HEADING, TITLE_ROWS
 
 # A table that has all of one of these sets of headings.
 _OURS = (
@@ -20,8 +20,8 @@ _OURS = (
 # Beside its records, Clear Ballot exports a list of each of these things, with ids and names.
 _LISTED = ("choice", "contest", "party", "precinct")
 _OF_A_LIST = re.compile(r"(choice|contest|party|precinct|ballotstyle)(id|name)|rank")
-_COUNTS = {"numberofballots", "numballots", "papers", "ballots", "count", "recordid"}
-_PLACE = re.compile("batch|seat|county|scanner|tabulator|stor|cont")
+_COUNTS = {"count", "recordid"}
+_PLACE = re.compile("batch|seat|county|scanner|tabulator|stor|cont|device|machine|box")
 
 
 def recognises(grid: Grid) -> bool:
@@ -41,7 +41,8 @@ def recognises_manifest(grid: Grid) -> bool:
 
 def _heads_a_manifest(headings: set[str]) -> bool:
     """Whether these headings are of places and numbers of papers, and of nothing else."""
-    counts = headings & _COUNTS
+    counts = {word for word in headings if word in _COUNTS or COUNT_HEADING.fullmatch(word)}
+    counts -= {"ballot", "paper", "card", "sheet"}  # which may head a paper's id
     places = set(filter(_PLACE.match, headings))
     return bool(counts and places) and headings <= counts | places | {"location", ""}
 

@@ -34,6 +34,7 @@ class RawSeat:
     `listed`: the election file says, under 'seat_names', that this is a part of the seat.
     `tab`: the name that the seat takes if other tabs of its workbook hold seats too.
     `made_from`: the names of files of which this one is a converted copy.
+    `left_out`: the other contests on its cards, which were not read.
     """
 
     name: str
@@ -55,6 +56,7 @@ class RawSeat:
     terms: CountingTerms = field(default_factory=CountingTerms)
     file: PurePosixPath = field(default_factory=PurePosixPath)
     in_tab: str = ""
+    left_out: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         limits.check(self.label, len(self.candidates), limits.CANDIDATES, "candidates")

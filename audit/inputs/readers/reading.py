@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from audit.common.errors import InputError
-from audit.common.names import join
+from audit.common.names import join, tidy
 from audit.files.archive import Unpacker
 from audit.files.grid import Grid, read_grids
 from audit.files.source import Source
@@ -23,14 +23,21 @@ from audit.inputs.readers.registry import (
     first_to_recognise,
     forced,
 )
+from audit.inputs.readers.results import aec
 from audit.inputs.readers.results.aec_members import Member
 from audit.inputs.readers.results.raw import RawRounds
+from audit.inputs.readers.results.several import refuse_several_members
 from audit.inputs.readers.results.statements import read_statements
+from audit.inputs.readers.siblings import ExportPart
 from audit.inputs.readers.table import strays
+from audit.inputs.readers.terms import WITHDRAWAL, members_stated
+from audit.inputs.readers.vendors.rctab_config import Configuration
 
 _DOCUMENTS = re.compile(r"(?i)^(readme|licen[cs]e)\b|\.(md|pdf|html?|docx?|ya?ml|py|sha\d*)$")
 _PICTURES = (".png", ".jpg", ".jpeg", ".tif", ".tiff")
 _LINES_OF_A_NOTE = 100
+_NO_SEATS = (ExportPart, Configuration)
+_ENDS = 16_384  # bytes at each end of a file, where its comments and titles are
 LAYOUTS_OF_TALLIES = (
     "Tallies need each candidate's name and their votes in each round, as a column 'Candidate' "
     "and columns 'Round 1', 'Round 2'..., or the same turned round, or in rows headed seat, round, "
@@ -48,7 +55,29 @@ def read_ballots(source: Source, format: str | None, among_others: bool) -> list
     seats = _seats_in(source, format, among_others)
     for seat in seats:
         seat.file = source.path
+        seat.left_out += source.contests_left_out
+    if len(seats) == 1 and not seats[0].left_out and not isinstance(seats[0], _NO_SEATS):
+        _name_unheeded_text(source, seats[0])
     return seats
+
+
+def _name_unheeded_text(source: Source, seat: RawSeat) -> None:
+    """Quote a comment, title or key that speaks of withdrawals or of members, and had no effect."""
+    if source.is_binary:
+        return
+    data = source.data
+    ends = data if len(data) < 2 * _ENDS else data[:_ENDS] + b"\n" + data[-_ENDS:]
+    for line in ends.replace(b"\0", b"").decode(errors="ignore").splitlines():
+        if line[:1].isdecimal() and line[-1:].isdecimal():
+            continue  # which spares most lines of ballots the search
+        withdrawal = not seat.withdrawn and WITHDRAWAL.search(line)
+        if withdrawal or members_stated(line) not in (1, seat.terms.members):
+            start = max(0, withdrawal.start() - 40) if withdrawal else 0
+            source.notices.append(
+                f"{source.label} says '{tidy(line[start : start + 80])}', which has no effect on "
+                "the count. If it should, give 'withdrawn' or 'members' in an election file."
+            )
+            return
 
 
 def _seats_in(source: Source, format: str | None, among_others: bool) -> list[RawSeat]:
@@ -61,13 +90,13 @@ def _seats_in(source: Source, format: str | None, among_others: bool) -> list[Ra
     reader = first_to_recognise(OF_BYTES, source)
     if reader and reader.holds != Holds.BALLOTS:
         return _passed_over(source) if among_others else _refuse(source, {reader.holds})
-    if reader and format not in (None, reader.name):
+    if reader and reader.name and format not in (None, reader.name):
         problem = f"its format is '{reader.name}', not '{format}'."
         raise InputError(source.label, f"{problem} Correct 'format', or leave it out.")
     reader = reader or forced(OF_BYTES, format) or forced(OF_TEXT, format)
     if not reader and not forced(OF_TABLES, format) and (other := unread.identify(source)):
         if among_others and not other.may_hold_ballots:
-            return _passed_over(source)
+            return _passed_over(source, f" It is {other.what}.")
         raise InputError(source.label, other.problem)
     if reader := reader or first_to_recognise(OF_TEXT, source, format):
         return list(reader.read(source))
@@ -135,8 +164,11 @@ def _unknown(grids: Sequence[Grid], format: str | None, among_others: bool) -> s
     return problem
 
 
-def read_rounds(source: Source, among_others: bool) -> list[RawRounds]:
-    """The counts in a file, as it has them. One that is `among_others` may have none."""
+def read_rounds(source: Source, among_others: bool, doubt_members: bool = False) -> list[RawRounds]:
+    """The counts in a file, as it has them. One that is `among_others` may have none.
+
+    With `doubt_members`, every table is searched for signs that several members are elected.
+    """
     if reader := first_to_recognise(OF_BYTES, source):
         return list(reader.read(source)) if reader.holds == Holds.TALLIES else []
     if not is_web_page(source) and (other := unread.identify(source)):
@@ -155,6 +187,10 @@ def read_rounds(source: Source, among_others: bool) -> list[RawRounds]:
             source.notices.append(f"{grid.label} holds no tallies, and was not read.")
     if len(counts) == 1 and len(tables) > 1 and tables[0][1] is None:
         _take_cover(tables[0][0], counts[0])
+    # The AEC's distribution of preferences is of the House, whose every seat elects one.
+    for grid, _ in tables if doubt_members else ():
+        if not aec.recognises(grid):
+            refuse_several_members(grid, counts)
     return counts
 
 
@@ -175,8 +211,8 @@ def _take_cover(cover: Grid, count: RawRounds) -> None:
         count.name, count.file_name = said.contest, count.name
 
 
-def _passed_over(source: Source) -> list[RawSeat]:
-    source.notices[:] = [f"{source.label} holds no ballots, and was not read."]
+def _passed_over(source: Source, why: str = "") -> list[RawSeat]:
+    source.notices[:] = [f"{source.label} holds no ballots, and was not read.{why}"]
     return []
 
 

@@ -44,6 +44,7 @@ from audit.inputs.readers.vendors import (
     nist,
     nsw_mayoral,
     rctab,
+    rctab_config,
 )
 
 _Looked = TypeVar("_Looked", Source, Grid)
@@ -86,6 +87,7 @@ BALLOTS, TALLIES, PILES = Holds.BALLOTS, Holds.TALLIES, Holds.PILES
 
 OF_BYTES: tuple[Format[Source], ...] = (
     Format(BALLOTS, nswec.recognises_untouched, nswec.read_untouched, "nswec"),
+    Format(BALLOTS, rctab_config.recognises, rctab_config.read),
     Format(BALLOTS, concrete_stv.recognises, concrete_stv.read, "concrete-stv", can_be_forced=True),
     Format(BALLOTS, raire_json.recognises, raire_json.read, "raire-json", can_be_forced=True),
     Format(BALLOTS, nist.recognises, nist.read, "nist"),

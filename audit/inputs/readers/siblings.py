@@ -51,8 +51,10 @@ def assemble(found: Iterable[RawSeat], notices: list[str]) -> list[RawSeat]:
         # A seat is labelled as one of the export's files, or as the folder that they are in.
         paths = {each.folder: each.file.parent for each in fellows}
         paths |= {each.label: each.file for each in fellows}
+        left_out = dict.fromkeys(name for each in fellows for name in each.left_out)
         for seat in fellows[0].finish(fellows, notices):
             seat.file = paths[seat.label]
+            seat.left_out = [*seat.left_out, *left_out]
             seats.append(seat)
     # Blank cards still count if the contest has votes in some other file.
     voted = {fold(seat.name) for seat in seats if not isinstance(seat, Unvoted)}
@@ -60,4 +62,6 @@ def assemble(found: Iterable[RawSeat], notices: list[str]) -> list[RawSeat]:
         return seats
     if idle := list(dict.fromkeys(seat.name for seat in seats if fold(seat.name) not in voted)):
         notices.append(f"Passed over, as no card has a vote there: {join(idle, most=6)}.")
-    return [seat for seat in seats if fold(seat.name) in voted]
+    kept = [seat for seat in seats if fold(seat.name) in voted]
+    kept[0].left_out = [*kept[0].left_out, *idle]
+    return kept

@@ -22,18 +22,20 @@ def read_tallies(
     draws: Mapping[str, Sequence[str]] | None = None,
     may_exhaust: bool = True,
     edition: int = EDITION,
+    elects_one: bool = False,
 ) -> list[Tallied]:
     """The seats in a file of tallies. A seat that the file does not name is named for the file.
 
     A file that is `among_others` may be something else. `draws` lists, for a seat, who loses a
-    final tie first. Votes `may_exhaust` unless the rules have every box numbered.
+    final tie first. Votes `may_exhaust` unless the rules have every box numbered. The
+    election file may say that each seat `elects_one`, whatever the tables seem to say.
     """
     whole = replace(read_source(Path(path)), settings=Settings(edition=edition))
     seats = []
     losers = {fold(seat): names for seat, names in (draws or {}).items()}
     for source in Unpacker().files(whole):
         may_be_other = among_others or source is not whole
-        counts = read_rounds(source, may_be_other)
+        counts = read_rounds(source, may_be_other, doubt_members=edition >= 3 and not elects_one)
         if not counts and may_be_other:
             source.notices[:] = [f"{source.label} holds no tallies, and was not read."]
         for raw in counts:

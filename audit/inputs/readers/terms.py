@@ -1,5 +1,6 @@
 """What a ballot file says of how its contest was counted."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self, TypeAlias
@@ -7,6 +8,21 @@ from typing import Self, TypeAlias
 from margins.contest import Candidate
 
 HOW_TO_READ_SEVERAL = "To read contests that elect several, give 'counting' in an election file."
+
+NUMBERS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+WITHDRAWAL = re.compile(r"(?i)withdr[ae]w|disqualif")
+"""Words that say that a candidate was taken out of the count."""
+
+_NUMBER = rf"([0-9]{{1,2}}|{'|'.join(NUMBERS)})\b(?![.,][0-9]|%)"
+_PLACES = "seats|members|vacancies|winners|councillors|positions"
+_TO_ELECT = "to (?:be )?(?:elect|fill|return)(?:ed)?"
+_MEMBERS = re.compile(
+    rf"(?i)(?<!ward )(?<!district )(?<![\w.]){_NUMBER}(?: (?:{_PLACES})|-(?:seat|member|winner)"
+    rf"| (?:seat|member) (?:ward|district|constituency|electorate)"
+    rf"|(?: candidates)?(?: are| were)? (?:{_TO_ELECT}|elected))\b"
+    rf"|(?:{_PLACES}|{_TO_ELECT}|\belects?|electing|number elected|magnitude)"
+    rf"(?: available)?[ \t:=,;\"]{{1,4}}{_NUMBER}"
+)
 
 Lot: TypeAlias = tuple[tuple[Candidate, ...], ...]
 """An official's decision of a tie: groups of candidates, from the least favoured to the most."""
@@ -47,3 +63,16 @@ def is_wanted(members: int, of_every_contest: Collection[int], several_members: 
     if members > 1:
         return several_members or 1 not in of_every_contest
     return members == 1
+
+
+def members_stated(text: str) -> int:
+    """How many members some text says are elected; 1 if it does not say.
+
+    >>> [members_stated(t) for t in ("Dale (2 seats)", "Seats, 3", "two-member", "Ward 3 seats")]
+    [2, 3, 2, 1]
+    """
+    numbers = (next(filter(None, m.groups())).casefold() for m in _MEMBERS.finditer(text))
+    return max(
+        (NUMBERS.index(n) + 1 if n in NUMBERS else int(n) for n in numbers if n.isascii()),
+        default=1,
+    )

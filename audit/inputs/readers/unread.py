@@ -34,7 +34,10 @@ _TABLE = "Save the ballots as CSV or xlsx, with a row for each paper."
 _STARTS = {
     rb"%PDF-": Other("a PDF document", "Get the ballots as data, not as a printed report."),
     rb"7z\xbc\xaf|Rar!\x1a": Other("a 7z or RAR archive", "Unpack it, or pack it as a zip."),
-    rb"PAR1\x15": Other("a Parquet table", _TABLE),
+    rb"(?is).{0,500}\bpindex\W+pref\b": Other(
+        "the Australian Capital Territory's layout, with a row for each preference",
+        "Its Hare-Clark count is not offered. For one member, give a row to each paper.",
+    ),
     rb"SQLite format 3": Other("an SQLite database", _TABLE),
     rb'"?State"?,"?Division"?,"?Vote Collection Point Name': Other(
         "the AEC's file of Senate preferences, a multi-winner contest",
@@ -57,9 +60,9 @@ _COUNTS_IN_EML = Other(
     "results in the Election Markup Language, without the rounds of the count", _ROUNDS, False
 )
 _JSON_KEYS = {
-    b'"cvrFileSources"': Other("an RCTab configuration", "Give the files that it names.", False),
     b'"tallyResults"': Other("RCTab's report of results", _RECORDS, False),
     b'"ElectionResults.ElectionReport"': _XML_ROOTS["ElectionReport"],
+    b'"n_seats"': Other("OpaVote's report of results", "Give its ballots, as BLT.", False),
     b'"solution"': Other("raire-rs's list of assertions", "Give the file that it read.", False),
     b'"format": "audit-': Other("a plan or a result", "Give its election file.", False),
     b'"phantom"': Other("SHANGRLA's list of cast vote records", "Give the export that it is from."),

@@ -137,7 +137,8 @@ class Reader:
         return ""
 
     def _by_name(self, text: str, where: str) -> Ranking:
-        pieces, ranking = text.split(">"), []
+        withdrawn = set(map(fold, self._seat.withdrawn))
+        pieces, ranking = [piece for piece in text.split(">") if fold(piece) not in withdrawn], []
         while pieces:  # a name may have a > of its own, so the longest match is taken
             ends = (
                 n for n in range(len(pieces), 1, -1) if fold(">".join(pieces[:n])) in self._known

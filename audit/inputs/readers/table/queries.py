@@ -8,12 +8,18 @@ from audit.common.errors import InputError
 from audit.common.names import fold, heading, is_party, join
 from audit.election.rules import SYMBOLS, is_write_in
 from audit.inputs.readers.raw import RawSeat
+from audit.inputs.readers.results.figures import value
+from audit.inputs.readers.results.several import marked_as_elected
+from audit.inputs.readers.results.statements import several_members
 from audit.inputs.readers.table.body import Body
-from audit.inputs.readers.table.header import Header
+from audit.inputs.readers.table.header import Header, first_rows
+from audit.inputs.readers.table.ranks import is_worded
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0_]+[!?])|Err:\d+")
 _BACKWARDS = re.compile(r"(?i)1(st)? ?[-\u2013=:(] ?(least|worst|lowest).*")
 _MOST, _NEARLY_ALL = 0.5, 0.9  # shares of the votes, for candidates who stand in several seats
+_OF_CANDIDATES = re.compile("candidate|surname|party|transfer|elected")
+_MOST_CANDIDATES = 30  # on most papers
 _TICKED = {"0", "1", "true", "false", *SYMBOLS}
 
 
@@ -33,6 +39,35 @@ def check_cells(body: Body, header: Header) -> None:
             if _BACKWARDS.fullmatch(name):
                 problem = f"'{name}' shows that the numbers run backwards. Make 1 the first choice."
                 raise InputError(body.first(marks, code), problem)
+
+
+def refuse_results(body: Body, header: Header) -> None:
+    """Refuse a table of results, in which a heading like 'First preference' is over tallies.
+
+    Numbers under ranks are taken for candidates only on evidence: no other column is about
+    candidates, and large numbers have an id or a further rank beside them.
+    """
+    cells = [name for column in header.marks for name in body.columns[column].names[1:]]
+    numbers = list(map(value, cells))
+    is_settled = header.stated or "castvoterecord" in header.headings
+    if is_settled or header.questions[0].kind != "rank" or not numbers or None in numbers:
+        return
+    others = [c for c in range(len(body.columns)) if c not in header.marks]
+    about = [c for c in others if _OF_CANDIDATES.search(header.headings[c])]
+    is_large = max(n or 0 for n in numbers) > _MOST_CANDIDATES
+    if not is_large or not (about or (len(header.marks) == 1 and "id" not in header.places)):
+        return
+    worded = [names for c in about if is_worded(names := body.columns[c].names)]
+    people = {fold(name) for names in worded[:1] for name in names[1:]}
+    if len(elected := marked_as_elected(first_rows(body.grid), people)) > 1:
+        raise several_members(body.grid.label, f"it marks {len(elected)} candidates as elected")
+    column = header.marks[0]
+    cure = header.settle(column, "rank 1")
+    raise InputError(
+        body.grid.at(header.row),
+        f"the numbers under '{header.name(column)}' seem to be votes, so this holds results that "
+        f"cannot be read, and no ballots. If they are candidates, say so. {cure}",
+    )
 
 
 def check_numbers(seat: RawSeat, header: Header, where: str, notices: list[str]) -> None:

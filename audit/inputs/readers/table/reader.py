@@ -16,6 +16,7 @@ from audit.files import limits
 from audit.files.grid import Grid
 from audit.files.numbers import as_whole, whole
 from audit.files.source import Source
+from audit.files.table import tell_of_titles
 from audit.inputs.readers.raw import (
     RawSeat,
     attach_records,
@@ -47,6 +48,8 @@ def read(source: Source, grid: Grid) -> list[RawSeat]:
         problem = "it needs a header row, with columns 'Rank 1', 'Rank 2'... or one a candidate."
         raise InputError(grid.label, problem)
     body = read_body(grid, header)
+    if source.settings.edition >= 3:
+        queries.refuse_results(body, header)
     queries.check_cells(body, header)
     strays.check_rows(body, header, source.notices)
     header = replace(header, questions=[_without_words(body, header, q) for q in header.questions])
@@ -86,7 +89,8 @@ def _tell_of_the_rest(source: Source, body: Body, header: Header) -> None:
         for column, cells in enumerate(body.columns)
         if column not in used and (header.row.get(column) or len(cells.names) > 1)
     ]:
-        source.notices.append(f"{label}: columns not used: {join(unused, most=6)}.")
+        source.notices.append(f"{label}: columns not used: {join(unused, most=30)}.")
+    tell_of_titles(source, body.grid, header.index)
     if lists := [f"'{q.title}'" for q in header.questions if q.kind == "list"]:
         source.notices.append(f"{label}: the lists under {join(lists)} are read as rankings.")
     met = {

@@ -14,10 +14,9 @@ from audit.files.source import Source
 from audit.inputs.readers.table.body import Body
 from audit.inputs.readers.table.header import Header
 from audit.inputs.readers.table.questions import Question
-from audit.inputs.readers.terms import HOW_TO_READ_SEVERAL, CountingTerms, is_wanted
+from audit.inputs.readers.terms import HOW_TO_READ_SEVERAL, NUMBERS, CountingTerms, is_wanted
 
-_NUMBERS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
-_SOME = rf"(\d{{1,2}}|{'|'.join(_NUMBERS)})\b"
+_SOME = rf"(\d{{1,2}}|{'|'.join(NUMBERS)})\b"
 _ELECTS = (
     rf"(?i)\b(?:vote for|elects?) ?[=:]? ?{_SOME}(?! of the| in order)|\b{_SOME} to be elected"
 )
@@ -36,6 +35,7 @@ def wanted_questions(source: Source, grid: Grid, header: Header) -> list[Questio
     if others:
         source.notices.append(f"{grid.label}: not read, as they elect several: {join(others)}.")
         source.notices.append(HOW_TO_READ_SEVERAL)
+        source.contests_left_out += others
     return wanted
 
 
@@ -77,6 +77,6 @@ def _vacancies(title: str, pattern: str) -> int:
     """The number that a title gives, in figures or in words; else 1."""
     match = re.search(pattern, title)
     number = next(filter(None, match.groups())).casefold() if match else "1"
-    if number in _NUMBERS:
-        return _NUMBERS.index(number) + 1
+    if number in NUMBERS:
+        return NUMBERS.index(number) + 1
     return max(int(number), 1) if number.isdecimal() else 1

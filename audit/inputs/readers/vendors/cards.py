@@ -104,6 +104,7 @@ def seats(
         notices.append(f"{label}: {join(lacking, most=4)}.")
     found = [_seat(deck, replace(races[key], name=names[key]), votes[key]) for key in votes]
     for seat, key in zip(found, votes, strict=True):
+        seat.left_out = [race.name for race in others]
         if races[key].winners > 1:
             seat.terms = CountingTerms(races[key].winners, where or label)
     return found

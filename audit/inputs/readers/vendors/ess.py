@@ -71,6 +71,7 @@ def _ranked_only(source: Source, grid: Grid, index: int) -> Grid:
     if not dropped:
         return grid
     source.notices.append(f"{grid.label}: not read, as not ranked: {join(dropped, most=3)}.")
+    source.contests_left_out += dropped
     return replace(grid, rows=[_only(row, kept) for row in (header, *rows)])
 
 

@@ -205,7 +205,7 @@ def test_counties_that_spell_a_name_differently_are_doubted(audit):
     save(exports.clear_ballot(), "both/east")
     west = exports.clear_ballot(["B", "JB", "B", "B", "A"])["cvr.csv"]
     write("both/west/cvr.csv", west.replace("Ada Quill", "Ada Quill (DEM)"))
-    assert "may be one person" in audit.error("count", "both")
+    assert "but not in this part of it" in audit.error("count", "both")
 
 
 def test_nists_report_under_its_own_name():
@@ -327,9 +327,7 @@ def test_what_is_not_read_is_named_even_among_ballots(audit, content, said):
     assert said in audit.error("count", save(exports.hart() | {"other": content}))
 
 
-@pytest.mark.parametrize(
-    "content", ["<Signature></Signature>", '{"cvrFileSources": []}', "<a>b</a>"]
-)
+@pytest.mark.parametrize("content", ["<Signature></Signature>", '{"n_seats": 1}', "<a>b</a>"])
 def test_what_holds_no_ballots_can_lie_among_them(content):
     election = open_election(save(exports.hart() | {"other": content}))
     assert (election.seats[0].ballots, len(election.inputs)) == (8, 8)

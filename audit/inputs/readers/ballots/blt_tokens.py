@@ -1,0 +1,67 @@
+"""Split a BLT file into tokens: words, quoted text, ballot ids, and the brackets of options."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from audit.common.errors import InputError
+from audit.files.source import Source
+
+QUOTES = '"\u201c'
+
+_PLAIN = re.compile(r"[0-9 \t]+")
+# Within quoted text, a quotation mark is doubled, or is one of a pair round a nickname.
+_QUOTED = r'["\u201c](?:[^"\u201d]|""{nickname}){{0,1000}}["\u201d]'
+_NICKNAME = r'|(?<=\s)"\w[^"]{0,100}"(?=[^"]{0,100}")|(?<=\s\u201c)[^"\u201d]{1,100}\u201d'
+_OTHERS = r'/\*|#.*|\([^()]*\)|(?:(?!/\*)[^\s"\u201c#\[\]])+|\S'
+_TOKEN = re.compile(f"{_QUOTED.format(nickname=_NICKNAME)}|{_OTHERS}")
+_TOKEN_IN_EDITION_2 = re.compile(f"{_QUOTED.format(nickname='')}|{_OTHERS}")
+_COMMENT_EDGE = re.compile(r"/\*|\*/")
+
+
+class BltLine(NamedTuple):
+    """A line that has some tokens. Its `text` is as written, less any /* comment */."""
+
+    number: int
+    text: str
+    tokens: list[str]
+
+
+def tokenize(source: Source) -> Iterator[BltLine]:
+    """The file's lines, without comments. One that starts with /* may span lines, and may nest."""
+    pattern = _TOKEN if source.settings.edition >= 3 else _TOKEN_IN_EDITION_2
+    opened: list[int] = []  # the line on which each open comment began
+    for number, line in source.lines():
+        if not opened and _PLAIN.fullmatch(line):
+            yield BltLine(number, line, line.split())
+            continue
+        tokens, text, at = [], [], 0
+        while match := (_COMMENT_EDGE if opened else pattern).search(line, at):
+            if match[0] == "/*":
+                opened.append(number)
+            elif opened:
+                opened.pop()
+            else:
+                tokens.append(match[0])
+                text.append(line[at : match.end()])
+            at = match.end()
+        if tokens := _without_separators([token for token in tokens if token[0] != "#"]):
+            yield BltLine(number, "".join(text).strip(), tokens)
+    if opened:
+        raise InputError(source.at_line(opened[0]), "this comment is never closed. End it with */.")
+
+
+def is_quoted(token: str) -> bool:
+    """Whether a token is text in quotation marks."""
+    return len(token) > 1 and token[0] in QUOTES
+
+
+def _without_separators(tokens: list[str]) -> list[str]:
+    """Split words at a spreadsheet's commas, unless spaces part the numbers, as in '1,200 1 0'."""
+    words = " ".join(token for token in tokens if token[0] not in f"({QUOTES}")
+    is_spaced = re.search(r"\d [\d-]", words)
+    split: list[str] = []
+    for token in filter(None, (token.strip(",;") for token in tokens)):
+        is_whole = is_spaced or token[0] in f"({QUOTES}"
+        split += [token] if is_whole else re.split("[,;]", token)
+    return split
