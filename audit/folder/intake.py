@@ -4,13 +4,19 @@ Nothing shows whether a sheet that comes together with a seat's count was read b
 moved the papers. Taking the count first may cost work, but cannot add risk.
 """
 
+from audit.common.errors import AuditError
 from audit.common.names import join
 from audit.folder.counts import take_counts
 from audit.folder.inbox import Delivery, Intake
 from audit.folder.sheets import take_sheets
-from audit.folder.subjects import seats_mentioned, seats_named, why_unreadable
-from audit.running.counts.reader import holds_count
-from audit.running.counts.tables import sheets_beside_count, tallies_beside_sheet
+from audit.folder.subjects import (
+    seats_mentioned,
+    seats_named,
+    sheets_beside_count,
+    tallies_beside_sheet,
+    why_unreadable,
+)
+from audit.running.counts.reader import read_tally_sheets
 from audit.running.sheets.filled import is_page, is_sheet
 
 _A_PAGE = (
@@ -71,14 +77,11 @@ def _may_be_count(intake: Intake, delivery: Delivery) -> bool:
     """Text that names a seat or a candidate is never passed over, however it is laid out."""
     assert delivery.path is not None
     election = intake.course.plan.election
-    if election.has_several_members:
-        from audit.running.counts.members import may_hold_ballots
-
-        if may_hold_ballots(delivery.source):
-            return True
-    if holds_count(delivery.path):
-        return True
-    return bool(seats_mentioned(delivery.source, election)) and not _is_packed_sheet(delivery)
+    try:
+        read_tally_sheets(delivery.source, election, [])
+    except AuditError:
+        return bool(seats_mentioned(delivery.source, election)) and not _is_packed_sheet(delivery)
+    return True
 
 
 def _is_packed_sheet(delivery: Delivery) -> bool:

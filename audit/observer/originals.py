@@ -14,10 +14,12 @@ from audit.planning.copies import PLAN, open_copied_plan
 from audit.planning.plan_file import read_plan
 from audit.planning.saved import SavedPlan
 from audit.risk.hand_count import Recount
-from audit.running.counts.reader import read_counts, read_file, recount_of
+from audit.running.counts.adding import add_up
+from audit.running.counts.reader import read_tally_sheets
+from audit.running.counts.tally_sheet import TallySheet
 from audit.running.journal.chain import Entry, Journal, sha256
 from audit.running.journal.course import Course
-from audit.running.journal.tally_sheets import TallySheet, sheets_of
+from audit.running.journal.tally_sheets import sheets_of
 from audit.running.sheets.filled import read_filled
 from margins.proof.checker import ProofError
 
@@ -40,7 +42,7 @@ def compare_with_originals(folder: Path, journal: Journal, work: Work) -> None:
             _compare_sheet(course, entry, paths, number)
         elif entry["kind"] == "count":
             so_far = entered.setdefault(entry["seat"], [])
-            so_far += sheets_of(entry).values()
+            so_far += sheets_of(entry, plan.election)
             _compare_count(entry, _count_in_files(folder, plan, entry, so_far), number)
 
 
@@ -105,26 +107,19 @@ def _count_in_files(
 
     A file may also hold sheets that have been replaced: those must have been `entered` before.
     """
-    election, seat, stated = plan.election, entry["seat"], sheets_of(entry)
-    if not stated:
-        return read_counts([folder / name for name in entry["files"]], election, []).get(seat)
-    found, whole = [], None
+    election, found, every = plan.election, [], []
     for name in entry["files"]:
-        counts, parts = read_file(folder / name, election, [])
-        found += [TallySheet.of_part(part, name) for of_seat, part in parts if of_seat == seat]
-        for count in (count for count in counts if count.seat == seat):
-            found.append(TallySheet.of_count(count, name))
-            if found[-1] in stated.values():
-                whole = count
-    known = [(sheet.key, sheet.figures) for sheet in entered]
-    if any(sheet not in found for sheet in stated.values()):
+        in_file = read_tally_sheets(read_source(folder / name), election, [], unread=[])
+        every += [sheet for sheet in in_file if sheet.seat == entry["seat"]]
+        found += [(name, s.batches, s.figures) for s in in_file if s.seat == entry["seat"]]
+    if entry["count"].get("elected") and "joined" not in entry["count"]:
+        return add_up(election, every, []) if every else None  # it was kept as one sheet
+    stated, known = sheets_of(entry, election), [(s.batches, s.figures) for s in entered]
+    if not stated or any((s.file, s.batches, s.figures) not in found for s in stated):
         return None
-    if any((sheet.key, sheet.figures) not in known for sheet in found):
+    if any((batches, figures) not in known for _, batches, figures in found):
         return None
-    if whole:
-        return whole
-    by_batch = {key: sheet.part(seat) for key, sheet in stated.items()}
-    return recount_of(election, election.seat(seat), by_batch, [])
+    return add_up(election, stated, [])
 
 
 def _compare_count(entry: Entry, count: Recount | None, line: int) -> None:

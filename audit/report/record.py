@@ -60,7 +60,7 @@ def hand_counts(result: Verdict) -> list[Table]:
             tables.append(_of_several_members(result, count, count.given))
         if not count.tallies:
             continue
-        names, rounds = result.plan.election.seat(count.seat).candidates, count.tallies.rounds
+        names, rounds = count.due.candidates, count.tallies.rounds
         for start in range(0, len(rounds), _ROUNDS_IN_A_TABLE):
             shown = rounds[start : start + _ROUNDS_IN_A_TABLE]
             rows = [

@@ -35,6 +35,8 @@ class Recount:
     Where a seat has several members, they are those `elected`, and the `winner` is the first. Its
     `rounds` hold only the first preferences. It has `ballots`, each a ranking and its number of
     papers, if it was given by them.
+
+    One of its `batches` may be several that were mixed together: `joined` then names them.
     """
 
     seat: str
@@ -46,6 +48,11 @@ class Recount:
     may_exhaust: bool = True
     elected: tuple[str, ...] = ()
     ballots: tuple[tuple[Ranking, int], ...] = ()
+    joined: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    def unlisted(self, candidates: tuple[str, ...]) -> tuple[str, ...]:
+        """Those who have a tally in it, and are not among these candidates."""
+        return tuple(sorted(set(self.rounds[0]) - set(candidates))) if self.rounds else ()
 
     def tallies(self, candidates: tuple[str, ...]) -> Published:
         """Its rounds, with the candidates numbered in this order."""
@@ -79,6 +86,21 @@ class SeatDue:
     winner: str
     total: Due
     batches: Mapping[str, Due] = field(default_factory=dict)
+
+    def fitted_to(self, count: Recount) -> "SeatDue":
+        """The same, with a count's unlisted candidates last, and its mixed batches as one."""
+        batches = dict(self.batches)
+        for name, mixed in count.joined.items():
+            parts = [batches.pop(batch) for batch in mixed if batch in batches]
+            batches[name] = Due(
+                sum(part.papers for part in parts),
+                sum(part.issued for part in parts),
+                sum(part.formal for part in parts),
+                sum(part.paperless for part in parts),
+                any(part.formal_only for part in parts),
+            )
+        candidates = (*self.candidates, *count.unlisted(self.candidates))
+        return replace(self, candidates=candidates, batches=batches)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from margins.proof.checker import Rounds, require
 
 NOTHING_COUNTED = {"formal": 0, "informal": 0, "paperless": None}
 NOTHING_DUE = {"papers": 0, "issued": 0, "formal": 0, "paperless": 0, "formal_only": False}
+UNLISTED = -1  # somebody who is in no record, and may be of any party
 
 
 class Ruling(NamedTuple):
@@ -23,10 +24,17 @@ class Ruling(NamedTuple):
 
 
 def judge_count(seat: Any, entry: Any, rules: Any) -> Ruling:
-    count, names, known = entry["count"], seat["candidates"], seat["in_doubt"]
+    count, listed, known = entry["count"], seat["candidates"], seat["in_doubt"]
+    unlisted = sorted({name for step in count["rounds"][:1] for name in step} - set(listed))
+    require(all(n.lower().endswith("(unlisted)") for n in unlisted), "it has an unknown candidate")
+    names = [*listed, *unlisted]
     named = [count["winner"]] if seat["members"] == 1 else count["elected"]
     elected = frozenset(c for c in seat["eligible"] if names[c] in named)
-    require(len(elected) == len(named) == seat["members"], "it elects someone who did not stand")
+    strangers = set(named) & set(unlisted)
+    filled = len(elected) + len(strangers) == len(named) == seat["members"]
+    require(filled, "it elects someone who did not stand")
+    if strangers:
+        elected |= {UNLISTED}
     if count["total"] is None:
         settled = not any(known.values())
         return Ruling(elected, settled, on_trust=settled)
@@ -43,7 +51,7 @@ def judge_count(seat: Any, entry: Any, rules: Any) -> Ruling:
         )
         return Ruling(elected, settled, on_trust=settled)
     rounds = rounds_of(names, count, may_exhaust=rules["numbering"] in ("optional", "filled"))
-    losers = set(range(len(names))) - elected
+    losers = set(range(len(names))) - {names.index(count["winner"])}
     if not any(rounds.could_win(loser, changed, added, removed) for loser in losers):
         return Ruling(elected, settled=True)
     # With nothing in doubt but a tie, or a round that is not shown, a declared winner is believed.
@@ -74,12 +82,16 @@ def rounds_of(names: list[str], count: Any, may_exhaust: bool) -> Rounds:
 
 def unseen(count: Any, due: Any) -> tuple[int, int, int]:
     """The papers that a count is short, those that it is over, and its paperless votes."""
-    total, batches = count["total"], count["batches"]
-    if batches.keys().isdisjoint(due["batches"]):
+    total, batches, batches_due = count["total"], count["batches"], dict(due["batches"])
+    for name, mixed in count.get("joined", {}).items():  # batches that were counted as one
+        require(name not in batches_due and set(mixed) <= set(batches_due), "it joins wrongly")
+        figures = [batches_due.pop(batch) for batch in set(mixed)]
+        batches_due[name] = {key: sum(figure[key] for figure in figures) for key in NOTHING_DUE}
+    if batches.keys().isdisjoint(batches_due):
         return compare(total, due["total"])
     parts = [
-        compare(batches.get(name, NOTHING_COUNTED), due["batches"].get(name, NOTHING_DUE))
-        for name in {*batches, *due["batches"]}
+        compare(batches.get(name, NOTHING_COUNTED), batches_due.get(name, NOTHING_DUE))
+        for name in {*batches, *batches_due}
     ]
     short_by_batch, over_by_batch, paperless = (sum(column) for column in zip(*parts))
     paperless = max(paperless, total["paperless"] or 0)

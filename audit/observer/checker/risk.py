@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from audit.observer.checker.claims import coalitions_of, route_of
-from audit.observer.checker.counts import Ruling
+from audit.observer.checker.counts import UNLISTED, Ruling
 
 FLOOR = 0.1  # where the seats of piles are multiplied, each brings FLOOR + (1 - FLOOR)·E
 
@@ -39,6 +39,8 @@ def product(seats: list[Sampled], needed: int) -> float:
 
 def upsets(count: Ruling, reported: set[int], challengers: set[int]) -> bool:
     """Whether a count shows that the challengers gained a member, or could have."""
+    if UNLISTED in count.elected:
+        return True
     if not count.settled:
         return bool(challengers & (count.could_win | (count.elected - reported)))
     return len(challengers & count.elected) > len(challengers & reported)
@@ -79,6 +81,7 @@ def majority_verdict(
 ) -> tuple[list[float], list[str]]:
     """The same for the goal `majority`. The chamber is added up afresh with those `elected`."""
     found, overturned, coalitions = [], [], coalitions_of(election)
+    strangers = [seat for seat in election["seats"] if UNLISTED in elected.get(seat["name"], ())]
     for name in evidence:
         reported = route_of(election, coalitions[name], {})
         now = route_of(election, coalitions[name], elected)
@@ -86,6 +89,28 @@ def majority_verdict(
         if now.governs != reported.governs:
             found.append(-math.inf)
             overturned.append(name)
+        elif still_at_stake + (0 if now.governs else len(strangers)) < now.members:
+            found.append(math.inf)
         else:
-            found.append(math.inf if still_at_stake < now.members else evidence[name])
+            # A claim has no test for a seat in which no listed candidate could have mattered.
+            untested = any(
+                seat["name"] not in reported.stakes
+                and (seat["parties"][seat["winners"][0]] in coalitions[name]) == now.governs
+                for seat in strangers
+            )
+            found.append(0 if untested else evidence[name])
+    if strangers and strangers_could_govern(election, strangers):
+        found.append(0)
     return found, overturned
+
+
+def strangers_could_govern(election: Any, strangers: list[Any]) -> bool:
+    """Whether unlisted winners put a majority in reach of a coalition that no claim tests."""
+    routes = [(side, route_of(election, side, {})) for side in coalitions_of(election).values()]
+    others = [seat for seat in election["seats"] if seat not in strangers]
+    return not any(route.governs for _, route in routes) and any(
+        sum(min(sum(p in side for p in seat["parties"]), seat["members"]) for seat in others)
+        >= election["majority"] - len(strangers)
+        for side, route in routes
+        if not route.is_possible()
+    )

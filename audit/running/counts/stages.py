@@ -1,166 +1,96 @@
-"""A hand count of a seat with several members, given as a table of its stages."""
+"""Whom the stages of a hand count of several members elect, if a count could give them.
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+Stages are taken on trust, so this is all that stands between a mistyped tally and a wrong member.
+A table may leave stages out, exclude several at once, or move one candidate's papers in parts.
+"""
+
+from collections.abc import Collection, Sequence
 from fractions import Fraction
+from itertools import pairwise
 
 from audit.common.errors import InputError
-from audit.common.names import fold, heading, join
-from audit.files.grid import Grid, Row
-from audit.files.numbers import as_whole, whole
-from audit.files.table import SEAT_HEADINGS, TITLE_ROWS, body, match_columns
-from audit.running.counts.exclusions import quota_of
-from audit.running.counts.second_tallies import refuse_second_tallies
+from audit.common.names import join
+from audit.election.model import Seat
+from audit.running.counts.tally_sheet import Stage, TallySheet
 
-_COLUMNS = {
-    "seat": (*SEAT_HEADINGS, "ward"),
-    "candidate": ("candidates", "candidatename", "name"),
-    "stage": ("round", "count"),
-    "tally": ("votes",),
-    "elected": (),
-}
-_STAGE = re.compile(r"(?:stage|round|count)(\d{1,4})")
-_DECIMAL_POINT = re.compile(r"(\d{1,12}|\d{1,3}(?:[, ]\d{3}){1,3})\.(\d{1,20})")
-# A comma that has just three digits after it marks thousands, if those before it allow.
-_DECIMAL_COMMA = re.compile(r"(\d{4,12}|\d{1,3}(?!,\d{3}$)|\d{1,3}(?:[. ]\d{3}){1,3}),(\d{1,20})")
-_NOT_ELECTED = {"", "no", "n", "false", "0"}
-# Rows and columns that are no candidate's, and that no ruling rests on.
-_ASIDE = re.compile(
-    r"(total|quota|exhausted|nontransferable|voteslost|los[st]|rounding|fraction|party|eliminated"
-    r"|notes?|comments?)"
-    r"(votes?|papers|orroundedaway|byfractions?)?"
-)
-_INFORMAL = re.compile(r"(informal|rejected)(votes?|papers|ballots)?")
-_PAPERLESS = re.compile(r"paperless(votes?)?")
+_GIVE_TOTALS = "Give each candidate's total after each stage, and not the votes transferred."
 
 
-@dataclass
-class StageSheet:
-    """One seat's stages, by the names in the file. `seat` is empty if the file names none."""
-
-    seat: str
-    label: str
-    stages: dict[int, dict[str, Fraction]] = field(default_factory=dict)
-    elected: list[str] = field(default_factory=list)
-    informal: int | None = None
-    paperless: int | None = None
-
-    @property
-    def names(self) -> list[str]:
-        """Everyone who has a tally."""
-        return list(dict.fromkeys(name for stage in self.stages.values() for name in stage))
-
-    def drop_zeros(self, keeping: Sequence[str]) -> None:
-        """Take out the names that never have a vote, other than these."""
-        kept = {fold(name) for name in keeping}
-        for name in self.names:
-            if fold(name) not in kept and not any(s.get(name) for s in self.stages.values()):
-                for stage in self.stages.values():
-                    stage.pop(name, None)
-
-    def enter(self, name: str, stage: int, cell: str, where: str) -> None:
-        """Take one cell of the table."""
-        word = heading(name)
-        if cell in ("", "-") or _ASIDE.fullmatch(word):
-            return
-        if not name:
-            raise InputError(where, "this tally has no candidate. Give the name.")
-        if _INFORMAL.fullmatch(word):
-            papers = whole(cell, where, "the number of informal papers")
-            if stage == 1 and self.informal not in (None, papers):
-                problem = "the informal papers have two different figures."
-                raise InputError(where, f"{problem} Give them all in one row named Informal.")
-            self.informal = self.informal or papers
-        elif _PAPERLESS.fullmatch(word):
-            self.paperless = self.paperless or whole(cell, where, "the number of paperless votes")
-        elif name in self.stages.setdefault(stage, {}):
-            raise InputError(where, f"{name} has two tallies in stage {stage}. Keep one.")
-        else:
-            self.stages[stage][name] = _figure(cell, where)
+def members_elected(seat: Seat, sheet: TallySheet) -> tuple[str, ...]:
+    """The members by a whole count's stages: those whom they show, and any whom it marks."""
+    assert seat.poll is not None
+    stages = [stage for _, stage in sorted(sheet.rounds.items()) if any(stage.values())]
+    if not stages:
+        raise InputError(sheet.file, f"nobody has a vote in {seat.name}. Give its tallies.")
+    if any(tally.denominator > 1 for tally in stages[0].values()):
+        problem = f"stage 1 of {seat.name} has a fraction of a vote."
+        raise InputError(sheet.file, f"{problem} It must hold the first preferences.")
+    going_out = _check_transfers(stages, seat.members, sheet.file)
+    shown = _shown_elected(stages, seat.members, sheet.file)
+    elected, marked = tuple(dict.fromkeys((*shown, *sheet.elected))), sheet.elected
+    if len(elected) != len(seat.winners) or (marked and set(marked) != set(elected)):
+        problem = f"the stages of {seat.name} elect {join(shown) or 'nobody'} for certain"
+        if marked:
+            problem += f", and it marks {join(marked)} as elected"
+        raise InputError(
+            sheet.file,
+            f"{problem}. Give every stage; and if a lot decided, mark all {len(seat.winners)} "
+            "members in a column 'Elected'.",
+        )
+    if out := [name for name in elected if name in going_out or name in sheet.eliminated]:
+        problem = f"{out[0]} is excluded or loses votes, and yet is elected."
+        raise InputError(sheet.file, f"{problem} {_GIVE_TOTALS}")
+    out_first = [seat.candidates[candidate] for candidate in seat.poll.excluded_first]
+    _check_exclusions(stages, elected, out_first, sheet.file)
+    return elected
 
 
-def read_stages(grid: Grid) -> list[StageSheet]:
-    """The sheets in a table, if it is laid out as stages."""
-    sheets = _sheets(grid)
-    stages = (stage for sheet in sheets for stage in sheet.stages.values())
-    refuse_second_tallies(grid, [(name, int(n)) for stage in stages for name, n in stage.items()])
-    return sheets
+def _quota(stages: Sequence[Stage], members: int) -> int:
+    return sum(stages[0].values()) // (members + 1) + 1
 
 
-def _sheets(grid: Grid) -> list[StageSheet]:
-    for index, header in enumerate(grid.rows[:TITLE_ROWS]):
-        places = match_columns(header, _COLUMNS)
-        numbered = {c: _STAGE.fullmatch(heading(cell)) for c, cell in enumerate(header.cells)}
-        stages = {column: int(match[1]) for column, match in numbered.items() if match}
-        if "candidate" in places and (stages or places.keys() >= {"stage", "tally"}):
-            rows = list(body(grid, index, list(places.values())))
-            return _by_candidate(grid, rows, places, stages)
-        if "stage" in places and _has_a_row_a_stage(grid.rows[index + 1 :], places["stage"]):
-            return [_by_stage(grid, header, list(body(grid, index, [places["stage"]])), places)]
-    return []
+def held_in_each(stages: Sequence[Stage], members: int) -> list[Fraction]:
+    """The votes that candidates hold at each stage. A member with no figure keeps a quota."""
+    quota, has_quota, totals = _quota(stages, members), set[str](), []
+    for stage in stages:
+        left_out = sum(not stage.get(name) for name in has_quota)
+        totals.append(sum(stage.values(), Fraction(quota * left_out)))
+        has_quota |= {name for name, tally in stage.items() if tally >= quota}
+    return totals
 
 
-def _by_candidate(
-    grid: Grid, rows: Sequence[Row], places: dict[str, int], stages: dict[int, int]
-) -> list[StageSheet]:
-    """A row for each candidate, with a column for each stage; or a row for each tally."""
-    sheets: dict[str, StageSheet] = {}
-    for row in rows:
-        seat, name, where = row.get(places.get("seat")), row.get(places["candidate"]), grid.at(row)
-        sheet = sheets.setdefault(seat, StageSheet(seat, grid.label))
-        for column, stage in stages.items():
-            sheet.enter(name, stage, row.get(column), where)
-        if not stages:
-            stage = whole(row.get(places["stage"]), where, "the stage")
-            sheet.enter(name, stage, row.get(places["tally"]), where)
-        if row.get(places.get("elected")).casefold() not in _NOT_ELECTED:
-            sheet.elected.append(name)
-    return list(sheets.values())
+def _check_transfers(stages: Sequence[Stage], members: int, label: str) -> set[str]:
+    """Raise if votes appear, or leave anybody but a member or one who is being excluded.
 
-
-def _has_a_row_a_stage(rows: Sequence[Row], column: int) -> bool:
-    """A column headed 'count' may instead hold the number of papers that bear a ranking."""
-    numbers = [as_whole(row.get(column)) for row in rows]
-    figures = [as_whole(cell) or 0 for row in rows[:1] for cell in row.cells]
-    holds_tallies = max(figures, default=0) > len(figures)
-    return holds_tallies and numbers == list(range(1, len(rows) + 1))
-
-
-def _by_stage(grid: Grid, header: Row, rows: Sequence[Row], places: dict[str, int]) -> StageSheet:
-    """A row for each stage, with a column for each candidate."""
-    sheet = StageSheet(rows[0].get(places.get("seat")), grid.label)
-    for stage, row in enumerate(rows, 1):
-        for column, name in enumerate(header.cells):
-            if name and column not in places.values():
-                sheet.enter(name, stage, row.get(column), grid.at(row))
-    cells = [row.get(places.get("elected")) for row in rows]
-    sheet.elected = [name.strip() for cell in cells for name in re.split("[;|]", cell) if name]
-    return sheet
-
-
-def _figure(cell: str, where: str) -> Fraction:
-    """A tally, which may be a fraction of a vote.
-
-    >>> [str(_figure(cell, "")) for cell in ("1,234.5", "12,25", "1,234", "1.234,5", "1234,500")]
-    ['2469/2', '49/4', '1234', '2469/2', '2469/2']
+    Returns everyone who has lost votes without having had a quota.
     """
-    if match := _DECIMAL_POINT.fullmatch(cell) or _DECIMAL_COMMA.fullmatch(cell):
-        units = "".join(filter(str.isdecimal, match[1]))
-        return Fraction(f"{units}.{match[2]}")
-    return Fraction(whole(cell, where, "a tally"))
+    quota, held = _quota(stages, members), held_in_each(stages, members)
+    has_quota, going_out = set[str](), set[str]()
+    for number, (before, after) in enumerate(pairwise(stages), 2):
+        has_quota |= {name for name, tally in before.items() if tally >= quota}
+        lower = [name for name, tally in before.items() if after.get(name, 0) < tally]
+        part_way = [name for name in lower if name not in has_quota and after.get(name)]
+        # Rounding can give back a fraction of a vote for each candidate.
+        if held[number - 1] > min(held[0], held[number - 2]) + len(after):
+            problem = f"stage {number} has more votes than stage {number - 1}."
+        elif len(part_way) > 1:
+            problem = f"in stage {number}, {join(part_way, most=5)} lose votes, and are not out."
+        elif short := [name for name in has_quota if 0 < after.get(name, 0) <= quota - 1]:
+            problem = f"in stage {number}, {min(short)} falls below the quota of {quota:,}."
+        elif back := [name for name in going_out if after.get(name, 0) > before.get(name, 0)]:
+            problem = f"in stage {number}, {min(back)} gains votes after losing some."
+        else:
+            going_out |= set(lower) - has_quota
+            continue
+        raise InputError(label, f"{problem} {_GIVE_TOTALS}")
+    return going_out
 
 
-def elected_by(stages: Sequence[dict[str, Fraction]], members: int, label: str) -> list[str]:
+def _shown_elected(stages: Sequence[Stage], members: int, label: str) -> list[str]:
     """Whom the stages elect, as far as they show: by the quota, and then as the last ones left."""
-    formal = sum(stages[0].values())
-    quota = quota_of(stages, members)
+    quota = _quota(stages, members)
     elected: list[str] = []
-    for number, stage in enumerate(stages, 1):
-        # NSW's rounding can give back a fraction of a vote for each candidate.
-        if sum(stage.values()) > formal + len(stage):
-            problem = f"stage {number} has more votes than stage 1."
-            raise InputError(label, f"{problem} Give each stage's tallies, and not its transfers.")
+    for stage in stages:
         highest_first = sorted(stage, key=stage.__getitem__, reverse=True)
         elected += [name for name in highest_first if stage[name] >= quota and name not in elected]
     if len(elected) > members:
@@ -169,9 +99,7 @@ def elected_by(stages: Sequence[dict[str, Fraction]], members: int, label: str) 
     return elected + _last_left(stages[-1], elected, members - len(elected), quota)
 
 
-def _last_left(
-    stage: dict[str, Fraction], elected: Sequence[str], vacancies: int, quota: int
-) -> list[str]:
+def _last_left(stage: Stage, elected: Sequence[str], vacancies: int, quota: int) -> list[str]:
     """The leaders of a last stage, if nothing that is still to move could overtake them."""
     highest_first = sorted(stage, key=stage.__getitem__, reverse=True)
     left = [name for name in highest_first if name not in elected and stage[name]]
@@ -181,3 +109,48 @@ def _last_left(
     behind = sum(stage[name] for name in left[vacancies:])
     is_certain = len(left) == vacancies or stage[left[vacancies - 1]] > behind + waiting
     return left[:vacancies] if is_certain else []
+
+
+def _check_exclusions(
+    stages: Sequence[Stage], elected: Collection[str], out_first: Collection[str], label: str
+) -> None:
+    """Raise unless each stage could follow the last, and the last could elect these members.
+
+    Those `out_first`, such as undeclared write-ins, go out whatever their tallies.
+    """
+    quota = _quota(stages, len(elected))
+    # At the end, the members may have gained any number of votes, and all the others are out.
+    end = dict.fromkeys(elected, Fraction(quota))
+    has_quota: set[str] = set()
+    for number, (before, after) in enumerate(pairwise([*stages, end]), 1):
+        has_quota |= {name for name, tally in before.items() if tally >= quota}
+        free = sum(max(before.get(name, 0) - quota, 0) for name in has_quota)
+        free += sum(before.get(name, 0) for name in out_first)
+        hopeful = [name for name in {**before, **after} if name not in {*has_quota, *out_first}]
+        if pair := _out_of_turn(hopeful, before, after, Fraction(free)):
+            higher, lower = pair
+            if after is end:
+                problem = f"{lower} is marked as elected, but cannot overtake {higher}"
+                cure = "Give every stage, and check the column 'Elected'."
+            else:
+                problem = f"{higher} loses votes, though {lower} has fewer"
+                cure = "Check both tallies. Give each a figure in every stage until they are out."
+            raise InputError(label, f"after stage {number}, {problem}. {cure}")
+
+
+def _out_of_turn(
+    hopeful: Sequence[str], before: Stage, after: Stage, free: Fraction
+) -> tuple[str, str] | None:
+    """One who goes out, with one who stays and must have had fewer. `free` votes were to move."""
+    was = {name: before.get(name, Fraction(0)) for name in hopeful}
+    going = sorted((n for n in hopeful if after.get(n, 0) < was[n]), key=was.__getitem__)
+    staying = [name for name in hopeful if name not in going and after.get(name)]
+    of_others = Fraction(0)
+    for leaver in going:
+        # Papers that are still being moved were not held back for another's exclusion.
+        gain = free if after.get(leaver) else free + of_others
+        for stayer in staying:
+            if min(was[stayer] + gain, after[stayer]) < was[leaver]:
+                return leaver, stayer
+        of_others += was[leaver]
+    return None

@@ -5,23 +5,47 @@ from collections.abc import Collection
 from audit.common.names import join, plural
 from audit.election.cautions import Caution, about
 from audit.election.model import Election
-from audit.risk.hand_count import compare, compare_batches, survives
+from audit.risk.hand_count import Recount, compare, compare_batches, survives
 from audit.risk.running import UNSETTLED
-from audit.running.counts import members_words
 from audit.running.counts.entry import HandCount
 from margins.incident import Incident
 from margins.published import Published
 
 _BATCHES_NAMED = 6
+_FURTHER_PAPERS = (
+    "Give the corrected tallies, or give those of the further papers with 2 in a column 'sheet'."
+)
+
+
+def say_back(count: Recount) -> str:
+    """What was read of a count, for whoever made it to compare with the tally sheets.
+
+    >>> from audit.risk.hand_count import Counted
+    >>> print(say_back(Recount("Oak", "Ash", ({"Ash": 7, "Elm": 5},), Counted(12, 1))))
+    Read for Oak: 12 formal papers and 1 informal. First preferences: Ash 7, Elm 5.
+    """
+    if count.total is None:
+        return f"Read for {count.seat}: only who won."
+    total = count.total
+    informal = "no figure for the" if total.informal is None else f"{total.informal:,}"
+    papers = f"{plural(total.formal, 'formal paper')} and {informal} informal"
+    if count.batches:
+        papers += f", in {join([f'{batch!r}' for batch in count.batches], most=_BATCHES_NAMED)}"
+    if total.paperless is not None:
+        papers += f", with {plural(total.paperless, 'paperless vote')} among them"
+    first, *later = (", ".join(f"{n} {v:,}" for n, v in step.items()) for step in count.rounds)
+    said = f"Read for {count.seat}: {papers}. First preferences: {first}."
+    if count.elected:
+        return f"{said} Its {'ballots' if count.ballots else 'stages'} elect {join(count.elected)}."
+    return f"{said} Last round: {later[-1]}." if later else said
 
 
 def count_cautions(election: Election, counts: Collection[HandCount]) -> list[Caution]:
     """The cautions for counts that settle nothing, are taken on trust, or differ in number."""
     unsettled = {c.seat: _standing(c) for c in counts if c.holder == UNSETTLED}
     differing = {c.seat: text for c in counts if (text := _differences(c))}
-    of_several = [count for count in counts if len(count.winners) > 1]
-    named = [count for count in counts if not (count.given and count.given.total)]
-    drawn = [c.seat for c in counts if c.tallies and c.ruling and c.ruling.on_trust]
+    named = [count for count in counts if not count.given.total]
+    trusted = [c for c in counts if c.given.total and c.ruling and c.ruling.on_trust]
     unaccounted = {c.seat: n for c in named if (n := _lost_or_unrecorded(election, c))}
     harmless = " That alone is too few to change a winner."
     return [
@@ -48,23 +72,28 @@ def count_cautions(election: Election, counts: Collection[HandCount]) -> list[Ca
         ),
         *about(
             "counted-on-trust",
-            (count.seat for count in named if count not in of_several),
-            "The hand count of {} names only its winner, and is taken on trust. Nothing shows "
-            "that it saw every paper once, and the risk does not allow for that. Give its tallies "
-            "with --hand-count.",
+            (count.seat for count in named),
+            "The hand count of {} names only who won, and is taken on trust. Nothing shows that it "
+            "saw every paper once, and the risk does not allow for that. Give its tallies with "
+            "--hand-count.",
         ),
         *about(
             "counted-on-trust",
-            drawn,
+            (count.seat for count in trusted if count.tallies),
             "The winner of the hand count of {} is taken on trust. Its tallies account for every "
             "paper, but a tie or a round that is not shown could decide it.",
         ),
-        *members_words.trust_cautions(of_several),
+        *about(
+            "counted-on-trust",
+            (count.seat for count in trusted if not count.tallies),
+            "The members that the hand count gives {} are taken on trust. Its stages account for "
+            "every paper, but cannot show that each moved as the rule says. Only its ballots can.",
+        ),
     ]
 
 
 def _lost_or_unrecorded(election: Election, count: HandCount) -> int:
-    if count.due is None or count.holder == UNSETTLED:
+    if count.ruling is None or count.holder == UNSETTLED:
         return 0
     return count.due.total.papers - count.due.total.issued + election.seat(count.seat).unrecorded
 
@@ -72,11 +101,11 @@ def _lost_or_unrecorded(election: Election, count: HandCount) -> int:
 def _standing(count: HandCount) -> str:
     """An unsettled seat, with who leads it and what is in doubt."""
     assert count.ruling is not None
-    if len(count.winners) > 1:
-        return members_words.standing(count)
     last = count.tallies.rounds[-1] if count.tallies else {}
     is_tied = [*last.values()].count(max(last.values(), default=0)) > 1
     lead = "it ends in a tie" if is_tied else f"{count.winner} leads it"
+    if count.given.elected:
+        lead = f"{join(count.winners)} lead"
     if doubt := count.ruling.doubt.size:
         return f"{count.seat} (where {lead}), with {plural(doubt, 'vote')} in doubt"
     return f"{count.seat} (where {lead})"
@@ -95,7 +124,7 @@ def _differences(count: HandCount) -> str:
 def _batches_astray(count: HandCount) -> list[str]:
     """Each batch that is short or over, apart from informal papers that were not given."""
     given, due = count.given, count.due
-    if given is None or due is None or given.batches.keys().isdisjoint(due.batches):
+    if given.batches.keys().isdisjoint(due.batches):
         return []
     astray = []
     for name, unseen in compare_batches(given.batches, due.batches).items():
@@ -115,17 +144,29 @@ def what_would_settle(count: HandCount) -> list[str]:
     """What could still be done about an unsettled count. It is empty if nothing could."""
     if count.holder != UNSETTLED:
         return []
-    if len(count.winners) > 1:
-        is_counted = bool(count.given and count.given.total)
-        steps = [*_rows_to_add(count), *_papers_to_trace(count)] if is_counted else []
-        return steps + members_words.detail_to_give(count)
+    steps = [*_rows_to_add(count), *_papers_to_trace(count)] if count.given.total else []
+    if count.given.elected:
+        return steps + _ballots_or_lot(count)
     if count.tallies is None:
         return ["Give the tallies of every round, and the informal papers, with --hand-count FILE."]
-    return [*_rows_to_add(count), *_papers_to_trace(count), *_rounds_to_check(count.tallies)]
+    return steps + _rounds_to_check(count.tallies)
+
+
+def _ballots_or_lot(count: HandCount) -> list[str]:
+    """What more could be given of a count of several members."""
+    assert count.ruling is not None
+    if count.ruling.doubt.size and not count.given.ballots:
+        return [
+            "With votes in doubt, only the ballots can show that its members survive: give every "
+            "paper's ranking, the informal papers too."
+        ]
+    if count.given.ballots and not count.ruling.doubt.size:
+        return ["A lot may decide it. Give its stages, and mark the members in a column 'Elected'."]
+    return []
 
 
 def _rows_to_add(count: HandCount) -> list[str]:
-    assert count.given and count.given.total and count.due and count.ruling
+    assert count.given.total and count.ruling
     given, total, due = count.given, count.given.total, count.due.total
     steps = []
     if due.papers > due.formal and not due.formal_only:
@@ -147,13 +188,16 @@ def _rows_to_add(count: HandCount) -> list[str]:
 
 
 def _papers_to_trace(count: HandCount) -> list[str]:
-    assert count.given and count.given.total and count.due
+    assert count.given.total
     due = count.due.total
     if batches := _batches_astray(count):
         found = join(batches, most=_BATCHES_NAMED)
-        return [f"It is {found}: find every paper of each, and count it again."]
+        return [
+            f"It is {found}: find every paper of each. {_FURTHER_PAPERS} Name batches that were "
+            "mixed together like 'B+C'."
+        ]
     if count.difference < 0:
-        return [f"Find the {plural(-count.difference, 'paper')} that it lacks, and count them in."]
+        return [f"Find the {plural(-count.difference, 'paper')} that it lacks. {_FURTHER_PAPERS}"]
     if count.difference > 0:
         extra = plural(count.difference, "paper")
         return [f"Trace the {extra} too many: a bundle may have been counted twice."]

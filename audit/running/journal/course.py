@@ -29,12 +29,12 @@ from audit.risk.running import UNSETTLED
 from audit.risk.sampler import check_seed
 from audit.risk.terms import Terms
 from audit.running.counts.entry import HandCount, enter_count
+from audit.running.counts.tally_sheet import TallySheet
 from audit.running.counts.words import what_would_settle
 from audit.running.draws import draw_round
 from audit.running.journal.chain import FORMAT, RESTORE, Entry, Journal
 from audit.running.journal.ledger import Ledger
 from audit.running.journal.sheets import Sheet
-from audit.running.journal.tally_sheets import TallySheet, sheets_of, what_changed
 from audit.running.replay import Replay
 from audit.running.sheets.boards import Board
 from audit.running.sheets.readings import Key
@@ -104,7 +104,6 @@ class Course:
         self._boards, self._sites = 1, dict[str, str]()
         self._counts_wanted: list[str] = []
         self._ever_wanted: set[str] = set()
-        self._tally_sheets: dict[str, dict[str, TallySheet]] = {}
         self._rehearsed: set[str] = set()  # these counts are as full as they could be
         self._shown: set[Key | str] = set()  # the readings and counts in a risk that was shown
         self._news = False  # whether anything has been entered since a risk was last shown
@@ -234,7 +233,11 @@ class Course:
         if count.elected:  # the checker does not count STV, so it is told
             ruling["settled"] = entered.holder != UNSETTLED
         head = {"kind": "count", "name": name, "files": files, "rehearsal": rehearsal}
-        given = {"seat": count.seat, "count": asdict(count), "sheets": list(map(asdict, sheets))}
+        given = {
+            "seat": count.seat,
+            "count": asdict(count),
+            "sheets": [s.to_json() for s in sheets],
+        }
         self._add(head | given | ruling)
 
     def set_aside(self, name: str, files: Mapping[str, str], why: str) -> None:
@@ -351,12 +354,10 @@ class Course:
     def _obey_count(self, entry: Entry) -> None:
         count = enter_count(self.plan, _RECOUNT.validate_python(entry["count"]))
         seat = count.seat
-        sheets = sheets_of(entry)
         if earlier := self.counts.get(seat):
             was, now = count_in_words(earlier), count_in_words(count)
-            now += what_changed(self._tally_sheets[seat], sheets)
             self._correct(Correction(seat, None, was, now, entry["name"], self._risk_shown(seat)))
-        self.counts[seat], self._tally_sheets[seat], self._news = count, sheets, True
+        self.counts[seat], self._news = count, True
         self._counts_wanted = [wanted for wanted in self._counts_wanted if wanted != seat]
         if entry["rehearsal"]:
             self._rehearsed.add(seat)

@@ -36,7 +36,7 @@ def rehearsed_count(plan: SavedPlan, name: str) -> Recount:
     """A hand count that finds just what was reported."""
     seat = plan.election.seat(name)
     if seat.members > 1:
-        from audit.running.counts.members import of_ballots
+        from audit.running.counts.ballots import of_ballots
 
         return of_ballots(seat, dict(on_paper(seat).ballots), paperless=0)
     due, reported = papers_due(seat).total, seat.votes.published

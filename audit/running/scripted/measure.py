@@ -14,10 +14,11 @@ from audit.files.table import Entry
 from audit.planning.saved import SavedPlan
 from audit.risk.running import UNSETTLED
 from audit.risk.sampler import check_seed
-from audit.running.counts.entry import HandCount, enter_counts
+from audit.running.counts.entry import HandCount
 from audit.running.draws import draw_papers, verified
 from audit.running.scripted.absent import absent_boards
-from audit.running.scripted.one_seed import OneSeedAudit, needs_its_draws
+from audit.running.scripted.counts import enter_counts
+from audit.running.scripted.one_seed import LackingRowsError, OneSeedAudit, needs_its_draws
 from audit.running.sheets.readings import Reading, gaps, read_papers, refuse
 from audit.running.sheets.sheet import Problem, SheetRow, read_sheets
 from audit.running.verdict import Given, Outlook, Verdict, judge, verdict_of
@@ -48,7 +49,7 @@ def measure_risk(
     except AuditError as error:
         if absent := absent_boards(rows, plan.design.first_round):
             # One line says more than one for each of their rows, and the other rows are not wrong.
-            gap = [line for line in str(error).splitlines() if "there is no row" in line]
+            gap = error.lines if isinstance(error, LackingRowsError) else []
             raise AuditError("\n".join([f"{source}: {absent}", *gap[:1]])) from None
         raise
     replay = rounds.replay

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import count
 
+from audit.common.errors import AuditError
 from audit.planning.methods.base import Draw
 from audit.planning.saved import SavedPlan
 from audit.risk.design import Design
@@ -12,7 +13,15 @@ from audit.risk.running import UNSETTLED, went_to
 from audit.running.counts.entry import HandCount
 from audit.running.draws import draw_papers
 from audit.running.replay import Replay
-from audit.running.sheets.readings import Reading, refuse
+from audit.running.sheets.readings import Reading, listed, refuse
+
+
+class LackingRowsError(AuditError):
+    """The sheets have no row for some draws of a round. It has a line for each."""
+
+    def __init__(self, lines: list[str]) -> None:
+        super().__init__(listed(lines))
+        self.lines = lines
 
 
 def needs_its_draws(design: Design, count: HandCount) -> bool:
@@ -174,7 +183,8 @@ class OneSeedAudit:
 
     def _take_round(self, sizes: Mapping[str, int]) -> None:
         due = {seat: self._draws(seat, more) for seat, more in sizes.items()}
-        refuse(line for s in due if s not in self._counts for line in self._lacking(due[s]))
+        if lines := [line for s in due if s not in self._counts for line in self._lacking(due[s])]:
+            raise LackingRowsError(lines)
         if due:
             rows = {key: row for draws in due.values() for key, row in self._take_rows(draws)}
             self.replay.take_round(list(due.values()), rows)

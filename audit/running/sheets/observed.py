@@ -18,10 +18,6 @@ from margins.contest import Candidate, Ranking
 _INFORMAL = "informal"
 _WORDS: dict[str, Ranking | None] = {_INFORMAL: (), "blank": (), "notfound": None, "missing": None}
 _UNLISTED = re.compile(r"(?i)(.*?)\s*\(unlisted\)")
-REPLAN = (
-    "this plan cannot confirm the seat. Do not leave those votes out, or call them informal: "
-    "correct the records, plan again, and start a new audit with new dice."
-)
 
 
 class Observed(NamedTuple):
@@ -61,17 +57,6 @@ class Reader:
     def candidate(self, name: str, where: str, hint: str = "") -> Candidate:
         """The one candidate whom a name stands for, or `UNLISTED` if it is marked so."""
         unlisted = f"For someone who stood but is in no record, write '{name[:60]} (unlisted)'."
-        return self._candidate(name, where, f"{hint} {unlisted}")
-
-    def listed(self, name: str, where: str) -> Candidate:
-        """The candidate whom a hand count's tally is for. Nobody unlisted can have one."""
-        candidate = self._candidate(name, where, f"If someone stood who is in no record, {REPLAN}")
-        if candidate == UNLISTED:
-            problem = f"a count can have only the listed candidates of {self._seat.name}."
-            raise InputError(where, f"{problem} With '{name[:60]}', {REPLAN}")
-        return candidate
-
-    def _candidate(self, name: str, where: str, cure: str) -> Candidate:
         names = self._seat.candidates
         matches = self._known.get(fold(name), [])
         if not matches and not re.search(r"[/|=?&+]|\(unlisted\)", name.casefold()):
@@ -93,7 +78,7 @@ class Reader:
                 problem = f"'{name[:60]}' names several candidates."
                 raise InputError(where, f"{problem} In a ranking, put > between them.")
         problem = f"'{name[:60]}' is not a candidate in {self._seat.name}. {suggest(name, names)}"
-        raise InputError(where, f"{problem} {cure}".replace("  ", " "))
+        raise InputError(where, f"{problem} {hint} {unlisted}".replace("  ", " "))
 
     def paper(self, text: str, boxes: Sequence[str], where: str) -> Observed:
         """A row's paper, from its `observed` or from its columns of `boxes`."""

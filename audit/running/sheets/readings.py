@@ -146,10 +146,13 @@ def difference(one: Reading, other: Reading) -> str:
 def refuse(messages: Iterable[str]) -> None:
     """Stop with all of these problems, if there are any."""
     if lines := list(messages):
-        if len(lines) > _MOST_PROBLEMS:
-            more = len(lines) - _MOST_PROBLEMS
-            lines[_MOST_PROBLEMS:] = [f"And {more:,} more rows. `audit proofread` lists them all."]
-        raise AuditError("\n".join(lines))
+        raise AuditError(listed(lines))
+
+
+def listed(problems: Sequence[str]) -> str:
+    """Problems with a line for each, as far as there is room."""
+    more = len(problems) - _MOST_PROBLEMS
+    return "\n".join([*problems[:_MOST_PROBLEMS], *[f"And {more:,} more rows."] * (more > 0)])
 
 
 def _can_be_drawn(plan: SavedPlan, row: SheetRow) -> bool:

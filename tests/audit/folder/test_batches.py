@@ -33,7 +33,7 @@ def test_a_batch_replaces_only_itself_and_never_comes_back_unasked(room):
     hand_in(room, "tuesday", A=[(30, 70)])
     overturned = ({"Al": 70, "Bea": 130}, "changed hands")
     assert counted(room) == overturned
-    assert room.standing.corrections[0].now.endswith("replaced: A")
+    assert room.standing.corrections[0].now.startswith("Bea wins")
     hand_in(room, "again", **first)
     assert (counted(room), room.standing.problems) == (overturned, ())
     mixed = hand_in(room, "mixed", A=first["A"], B=[(41, 59)])

@@ -30,7 +30,7 @@ SAVES = {
     "unicode.txt": lambda path, table: write(path, as_text(table, "utf-16", delimiter="\t")),
     "semicolons.CSV": lambda path, table: write(path, as_text(table, delimiter=";")),
     "mac": lambda path, table: write(path, as_text(table, lineterminator="\r", quoting=1)),
-    "book.xlsx": lambda path, table: workbook(path, Notes=[["by hand"]], Sheet=numbers(table)),
+    "book.xlsx": lambda path, table: workbook(path, Sheet=numbers(table)),
     "sorted.csv": lambda path, table: write(path, as_text([table[0], *table[:0:-1], [], []])),
     "columns.csv": lambda path, table: write(path, as_text(row[::-1] for row in table)),
     "titled.csv": lambda path, table: write(path, as_text([["Tuesday"], [], *table])),

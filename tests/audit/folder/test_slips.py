@@ -82,7 +82,7 @@ def test_a_tab_of_tallies_that_cannot_be_read_is_not_passed_over(confirmed):
     pine = [["who", "got"], ["Ann", 75], ["Bo", 125]]
     workbook(confirmed.inbox / "counts.xlsx", Oak=table(Total=(130, 70)), Pine=pine)
     assert not confirmed.next().verdict.confirmed
-    assert "tab 'Pine': this looks like a hand count" in confirmed.standing.problems[0]
+    assert "tab 'Pine': this holds no tallies" in confirmed.standing.problems[0]
     assert "The inbox holds files" in verify_audit(confirmed.folder).notices[0]
 
 
@@ -91,7 +91,7 @@ def test_a_correction_that_is_packed_with_a_count_is_not_passed_over(confirmed):
         archive.write(write_rows("fix.csv", [confirmed.read()[0] | {"observed": "not found"}]))
         archive.write(save("count.csv", table(Total=(130, 70))))
     assert not confirmed.next().verdict.confirmed
-    assert "(fix.csv): this is a sheet" in confirmed.standing.problems[0]
+    assert "day.zip: this is packed" in confirmed.standing.problems[0]
 
 
 @pytest.mark.parametrize(("seconds_apart", "backwards"), [(0.01, False), (0.01, True), (5, False)])
@@ -109,8 +109,8 @@ def test_a_misspelt_correction_still_holds_once_times_are_lost(confirmed, second
         ("a.csv", "seat,winner\nOak,Bea", "To name who won is not enough"),
         ("note.txt", "Bea won the hand count of Oak.", "To name who won is not enough"),
         ("Oak recount.pdf", b"%PDF-1.4\n\0\0", "do not just take this out"),
-        ("a.csv", "seat,round,candidate,tally\nOak,1,Al,60\nOak,1,Zed,140", "plan again"),
-        ("a.csv", "seat,round,candidate,tally\nOak,1,Al,6\nOak,1,Z (unlisted),14", "plan again"),
+        ("a.csv", "seat,round,candidate,tally\nOak,1,Al,60\nOak,1,Zed,140", "(unlisted)"),
+        ("a.csv", "seat,round,candidate,tally\nOak,1,Al,6\nOak,1,Z (unlisted),14", "no tally"),
         ("locked.xlsx", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600), "damaged or locked"),
     ],
 )

@@ -266,7 +266,7 @@ def test_the_stages_that_count_writes_are_a_hand_count(audit, plans):
 
 
 def test_official_stages_elect_the_members_of_their_ballots(shared):
-    from audit.running.counts.reader import read_counts
+    from tests.audit.running.counts.reading import read_counts
 
     data = shared / "data/stv"
     for name in ("ballina_b_ward", "wentworth"):

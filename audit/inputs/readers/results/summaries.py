@@ -9,6 +9,7 @@ from audit.common.names import heading
 _VOTES = r"(votes?|ballots?|ballotpapers|papers)?"
 _LOST = (
     ".*(exhaust|inactive|nontransferable|overvote|undervote).*|residualsurplus|suspended(ballots)?"
+    "|(votes?)?los[st](votes?|byfractions?|orroundedaway)?|rounding|fractions?"
 )
 _FIGURES = "threshold|majority|turnout|quota|enrolment|enrolled"
 _BEFORE_A_FIGURE = re.compile(
@@ -36,6 +37,23 @@ def summary_kind(name: str) -> str:
     kind = next((kind for kind, words in _SUMMARIES.items() if re.fullmatch(words, text)), "")
     is_a_surname = re.fullmatch(r"blank(?!s?$|votes|ballots|papers).*", text)
     return "" if is_a_surname and not counts_lost_votes(name) else kind
+
+
+def hand_count_label(name: str) -> str:
+    """What a row of a hand count is, if it is no candidate's: a `summary_kind`, or a closer one.
+
+    >>> [hand_count_label(name) for name in ("Spoilt", "Paperless", "Exhausted", "Winner", "Quota")]
+    ['informal', 'paperless', 'lost', 'elected', 'other']
+    """
+    text = heading(name)
+    if re.fullmatch("(included)?paperless(votes?)?(included)?", text):
+        return "paperless"
+    if (kind := summary_kind(name)) != "other":
+        return kind
+    if counts_lost_votes(name) or "blank" in text:
+        return "lost"
+    marks = {"elected": "elected", "winner": "elected", "excluded": "eliminated"}
+    return text if text == "eliminated" else marks.get(text, "other")
 
 
 def counts_lost_votes(name: str) -> bool:

@@ -8,7 +8,7 @@ import pytest
 
 from audit import AuditError, open_election
 from audit.election.model import EXHAUSTED, INFORMAL, UNSORTED, Pile
-from audit.running.counts.reader import read_counts
+from tests.audit.running.counts.reading import read_counts
 from tests.support import ROOT, parliament, read_rows, write
 
 BALLOTS = {"Ann": 40, "Bob": 35, "Cy>Bob": 15, "Cy>Ann": 5, "Cy": 5}

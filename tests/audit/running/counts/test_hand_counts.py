@@ -45,7 +45,7 @@ def test_tallies_settle_a_seat_and_are_shown(audit, close, figures):
 def test_tallies_take_names_as_people_type_them(audit):
     audit.text("plan", seat_file("S", {"Al O'Brien": 99, "Bo Lee": 98}), "--out", "plan.json")
     assert audit.json(*MEASURE, *tallies(obrien=100, lee=97))["confirmed"]
-    assert "one candidate's" in audit.error(*MEASURE, *tallies(obrien=100, lee=97, bo=0))
+    assert "Bo Lee has two tallies" in audit.error(*MEASURE, *tallies(obrien=100, lee=97, bo=0))
 
 
 def test_tallies_may_overturn(audit, close):
@@ -60,7 +60,7 @@ def test_tallies_may_overturn(audit, close):
     [
         ({"A": 99, "B": 98, "Paperless": 1}, "S has 0 votes with no paper"),
         ({"A": 99, "Z": 98}, "'Z' is not a candidate in S"),
-        ({"A": 99, "Z (unlisted)": 98}, "only the listed"),
+        ({"A": 99, "B": 1, "Z": 97}, "write 'Z (unlisted)'"),
     ],
 )
 def test_tallies_are_checked(audit, close, figures, message):
@@ -317,7 +317,7 @@ def test_batches_are_compared_one_by_one(audit, batched):
 @pytest.mark.parametrize(
     ("rest", "message"),
     [
-        (SECOND_ROUNDS.replace("batch 2,2,B,50\n", ""), "'batch 2' of S has no tally for B"),
+        (SECOND_ROUNDS.replace("batch 2,2,B,50\n", ""), "'Batch 2' of S has no tally for B"),
         (SECOND_ROUNDS + "Total,1,A,96\nTotal,1,B,85\nTotal,1,C,20\n", "not the sum"),
     ],
 )

@@ -1,0 +1,145 @@
+"""Which of a seat's earlier tally sheets a new one replaces, and which it is added to."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations, count
+
+from audit.common.errors import AuditError, InputError
+from audit.common.names import fold, join, plural
+from audit.election.model import Election, Seat
+from audit.risk.hand_count import Recount
+from audit.running.counts.adding import NUMBER_THEM, add_up, group_by_batch
+from audit.running.counts.cells import INFORMAL_ONLY
+from audit.running.counts.due import papers_due
+from audit.running.counts.tally_sheet import TallySheet
+
+
+def merge(
+    election: Election,
+    standing: Sequence[TallySheet],
+    new: Sequence[TallySheet],
+    notices: list[str],
+) -> tuple[Recount, list[TallySheet]]:
+    """A seat's count once `new` sheets have joined those that were `standing`, and its sheets.
+
+    A new sheet replaces the one for the same papers. The whole seat's sheet and the batches must
+    agree: if they do not, the newer stands.
+    """
+    seat = election.seat(new[0].seat)
+    repeated = [old for old in standing if any(_repeats(sheet, old) for sheet in new)]
+    fresh: list[TallySheet] = []
+    for sheet in new:
+        if not any(_repeats(sheet, other) for other in (*standing, *fresh)):
+            fresh.append(sheet)
+    earlier = group_by_batch(standing)
+    fresh = [
+        sheet
+        for batch, sheets in group_by_batch(fresh).items()
+        for sheet in _numbered_if_parts(seat, earlier.get(batch, []), sheets, notices)
+    ]
+    for one, other in combinations(fresh, 2):
+        if _are_rivals(one, other):
+            problem = f"this and {other.file} give different counts of {seat.name} ({one.what})."
+            raise InputError(one.file, f"{problem} {NUMBER_THEM} If not, keep only the latest.")
+    kept = list(standing)
+    for sheet in fresh:
+        displaced = [old for old in kept if _replaces(sheet, old, old in repeated)]
+        _refuse_a_remnant(seat, sheet, displaced)
+        kept = [old for old in kept if old not in displaced]
+    _refuse_outdated_rounds([old for old in kept if old not in repeated], standing, fresh)
+
+    def counted(sheets: list[TallySheet]) -> tuple[Recount, list[TallySheet]]:
+        said: list[str] = []
+        found = add_up(election, sheets, said)
+        notices.extend(said)
+        return found, sheets
+
+    try:
+        return counted([*kept, *fresh])
+    except AuditError as error:
+        by_batch = any(sheet.batches for sheet in fresh)
+        others = [old for old in kept if bool(old.batches) != by_batch]
+        if others and any(s.formal for s in fresh) and not any(old in repeated for old in others):
+            if len(fresh) == 1:
+                _refuse_a_remnant(seat, fresh[0], others)
+            return counted([*(old for old in kept if old not in others), *fresh])
+        hint = " If more batches of the seat are to come, give them with this: they are added up."
+        raise AuditError(f"{error}{hint}") if by_batch else error from None
+
+
+def _repeats(new: TallySheet, old: TallySheet) -> bool:
+    same_papers = new.key == old.key or (not new.part and fold(new.batch) == fold(old.batch))
+    return same_papers and new.figures == old.figures
+
+
+def _are_rivals(one: TallySheet, other: TallySheet) -> bool:
+    """Whether two sheets are for some of the same papers."""
+    shared = set(one.batches) & set(other.batches)
+    return one.key == other.key or (bool(shared) and one.batches != other.batches)
+
+
+def _replaces(new: TallySheet, old: TallySheet, is_given_again: bool) -> bool:
+    """A sheet that has no number is for all of its batch, and so replaces every part of it."""
+    is_whole_batch = not new.part and fold(new.batch) == fold(old.batch) and not is_given_again
+    goes_with_it = old.part == INFORMAL_ONLY and new.informal is None and new.paperless is None
+    return _are_rivals(new, old) or (is_whole_batch and not goes_with_it)
+
+
+def _papers_due(seat: Seat, sheet: TallySheet) -> int:
+    due = papers_due(seat)
+    in_batches = sum(due.batches[name].papers for name in sheet.batches if name in due.batches)
+    return in_batches if sheet.batches else due.total.papers
+
+
+def _numbered_if_parts(
+    seat: Seat, earlier: list[TallySheet], new: list[TallySheet], notices: list[str]
+) -> list[TallySheet]:
+    """Give numbers to a batch's new sheets, if with its earlier ones they hold exactly its papers.
+
+    Two of the same size are not taken so, as one may be the other's correction.
+    """
+    sheets = [*earlier, *new]
+    sizes = [sheet.papers for sheet in sheets]
+    if len(sheets) < 2 or any(sheet.part or not sheet.formal for sheet in new):
+        return new
+    if len(set(sizes)) < len(sizes) or sum(sizes) != _papers_due(seat, new[0]):
+        return _numbered_if_parts(seat, [], new, notices) if earlier else new
+    files = join(list(dict.fromkeys(sheet.file for sheet in sheets)))
+    notices.append(
+        f"In {seat.name}, the sheets in {files} are added up, as their "
+        f"{' + '.join(f'{size:,}' for size in sizes)} papers are just those that are due."
+    )
+    taken = {sheet.key[1] for sheet in earlier}
+    numbers = (number for number in map(str, count(1)) if number not in taken)
+    return [replace(sheet, part=next(numbers)) for sheet in new]
+
+
+def _refuse_a_remnant(seat: Seat, new: TallySheet, displaced: Sequence[TallySheet]) -> None:
+    """A few papers that were found later must not take the place of a count that lacked them."""
+    papers = sum(sheet.papers for sheet in displaced)
+    if not new.part and 2 * new.papers < papers < _papers_due(seat, displaced[0]):
+        raise InputError(
+            new.file,
+            f"its {plural(new.papers, 'paper')} would take the place of the {papers:,} of "
+            f"{displaced[0].what} in {seat.name}. If they are further papers, name the same batch "
+            "as that does, and put 2 in a column 'sheet'. If it is a correction, put 1 there.",
+        )
+
+
+def _refuse_outdated_rounds(
+    kept: Sequence[TallySheet], standing: Sequence[TallySheet], fresh: Sequence[TallySheet]
+) -> None:
+    """Later rounds that were given for the whole seat hold only for the batches that they followed.
+
+    With a batch added or corrected they may still add up, as if its votes had exhausted.
+    """
+    later = [old for old in kept if not old.batches and old.rounds and not old.formal]
+    before = {sheet.key: sheet.rounds for sheet in standing}
+    for sheet in fresh if later else ():
+        if sheet.batches and sheet.rounds != before.get(sheet.key, {}):
+            raise InputError(
+                sheet.file,
+                f"the later rounds of {sheet.seat} in {later[0].file} were counted without these "
+                f"figures for {sheet.what}. Count those rounds again, and add them to this file, "
+                "in rows that name no batch.",
+            )
