@@ -91,17 +91,21 @@ def _sum(sheets: Sequence[TallySheet]) -> TallySheet:
     ballots = sum((Counter[Ranking](dict(sheet.ballots)) for sheet in sheets), Counter[Ranking]())
     informal = [sheet.informal for sheet in sheets if sheet.informal is not None]
     alone = [s for s in sheets if s.part == INFORMAL_ONLY]
-    if len(informal) > 1 and any(sheet.informal is not None for sheet in alone):
-        problem = f"another sheet of {alone[0].seat} already gives the informal papers."
-        raise InputError(alone[0].file, f"{problem} Correct that sheet. {NUMBER_THEM}")
-    paperless: list[int | None] = [s.paperless for s in alone if s.paperless is not None]
-    stated = paperless or [sheet.paperless for sheet in sheets if sheet not in alone]
+    paperless = [sheet.paperless for sheet in sheets if sheet.paperless is not None]
+    for sheet in alone:
+        if (sheet.informal is not None and informal[1:]) or (
+            sheet.paperless is not None and paperless[1:]
+        ):
+            problem = f"another sheet of {sheet.seat} already has a figure for these papers."
+            raise InputError(sheet.file, f"{problem} Correct that sheet. {NUMBER_THEM}")
+    all_say = len(paperless) == len(sheets) - sum(sheet.paperless is None for sheet in alone)
+    is_stated = paperless and (all_say or any(sheet.paperless is not None for sheet in alone))
     total = replace(
         sheets[-1],
         part="",
         rounds=sum_of_rounds(sheets),
         informal=sum(informal) if informal else None,
-        paperless=None if None in stated or not stated else sum(filter(None, stated)),
+        paperless=sum(paperless) if is_stated else None,
         elected=tuple(dict.fromkeys(name for sheet in sheets for name in sheet.elected)),
         eliminated={name: n for sheet in sheets for name, n in sheet.eliminated.items()},
         ballots=tuple(sorted(ballots.items())),

@@ -54,6 +54,8 @@ def sheets_of_ballots(
     if records and not records.batch.empty().any():
         codes = enumerate(records.batch.names)
         by_batch = {name: records.ballots(contest, records.batch.codes == c) for c, name in codes}
+    if not any(ballots.total() for ballots in by_batch.values()):
+        raise InputError(raw.label, "this holds no ballot on paper. Give the count's own papers.")
     # Files of ballots often leave the informal papers out, so to have none is not to say so.
     has_informal = any(ballots[()] for ballots in by_batch.values())
     ours, names = list(map(seat.candidates.index, contest.candidates)), NamesInSeat(election, seat)

@@ -44,10 +44,13 @@ def sheets_from(
         people = {cell.name for cell in of_seat}
         seat = find_seat(election, of_seat[0].seat, hints, people, of_seat[0].where)
         names, by_sheet = NamesInSeat(election, seat), defaultdict(list)
-        shift = int(any(cell.round == 0 and cell.kind == "tally" for cell in of_seat))
+        # Some commissions number their counts from 0.
+        shift = any(cell.round == 0 and not hand_count_label(cell.name) for cell in of_seat)
+        batches = {label: names.batches(label) for label in {cell.batch for cell in of_seat}}
         for cell in of_seat:
             numbered = cell if cell.round is None else cell._replace(round=cell.round + shift)
-            by_sheet[fold(cell.batch), fold(cell.part)].append(numbered)
+            mixed, part = batches[cell.batch]
+            by_sheet[fold("+".join(mixed)), fold(part), fold(cell.part)].append(numbered)
         for of_sheet in by_sheet.values():
             sheet = _SheetBuilder(names, notices, unread).build(of_sheet, file)
             if sheet.rounds or sheet.elected or (sheet.informal, sheet.paperless) != (None, None):
@@ -76,8 +79,8 @@ class _SheetBuilder:
         rounds = dict(sorted(self.rounds.items()))
         informal, paperless = self._one_figure("informal"), self._one_figure("paperless")
         self._check_transfers_and_shares(rounds, informal or 0)
-        self._check_totals(rounds, informal or 0)
         batches, part = self.names.batches(cells[0].batch)
+        self._check_totals(rounds, informal or 0, is_whole=not batches)
         part = " ".join(filter(None, (part, cells[0].part))) or ("" if rounds else INFORMAL_ONLY)
         elected = (cell.name for cell in self.of_candidates if says_elected(cell.text))
         return TallySheet(
@@ -110,7 +113,7 @@ class _SheetBuilder:
         try:
             name = self.names.candidate(line[0].name, line[0].where)
         except InputError as error:
-            if not all(_is_blank(cell.text) or value(cell.text) == 0 for cell in line):
+            if not all(cell.text in ("", "-") or value(cell.text) == 0 for cell in line):
                 raise
             # A commission's table may keep a line of zeros for a candidate who was withdrawn.
             if not any(cell.text for cell in line):
@@ -166,7 +169,7 @@ class _SheetBuilder:
                 problem = f"the {cell.kind} '{cell.text[:40]}' does not fit the tallies of"
                 raise InputError(cell.where, f"{problem} {cell.name}. Correct or delete it.")
 
-    def _check_totals(self, rounds: Rounds, informal: int) -> None:
+    def _check_totals(self, rounds: Rounds, informal: int, is_whole: bool) -> None:
         """Rows of totals and of exhausted votes, which may be running or for each round alone."""
         members, lost = self.names.seat.members, defaultdict[int, float](float)
         for cell in self.labelled["lost"]:
@@ -178,7 +181,9 @@ class _SheetBuilder:
             )
         if 1 not in rounds:
             return
-        held = dict(zip(rounds, held_in_each(list(rounds.values()), members), strict=True))
+        held = {number: sum(step.values(), Fraction(0)) for number, step in rounds.items()}
+        if members > 1 and is_whole:
+            held = dict(zip(rounds, held_in_each(list(rounds.values()), members), strict=True))
         for cell in self.labelled["total"]:
             shown = sum(rounds.get(cell.round or 1, {}).values())
             leeway, most = len(rounds[1]) * (members > 1), held[1] + informal + at_first

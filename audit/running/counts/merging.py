@@ -44,7 +44,7 @@ def merge(
     kept = list(standing)
     for sheet in fresh:
         displaced = [old for old in kept if _replaces(sheet, old, old in repeated)]
-        _refuse_a_remnant(seat, sheet, displaced)
+        _refuse_a_remnant(sheet, displaced, _papers_due(seat, sheet))
         kept = [old for old in kept if old not in displaced]
     _refuse_outdated_rounds([old for old in kept if old not in repeated], standing, fresh)
 
@@ -61,7 +61,7 @@ def merge(
         others = [old for old in kept if bool(old.batches) != by_batch]
         if others and any(s.formal for s in fresh) and not any(old in repeated for old in others):
             if len(fresh) == 1:
-                _refuse_a_remnant(seat, fresh[0], others)
+                _refuse_a_remnant(fresh[0], others, papers_due(seat).total.papers)
             return counted([*(old for old in kept if old not in others), *fresh])
         hint = " If more batches of the seat are to come, give them with this: they are added up."
         raise AuditError(f"{error}{hint}") if by_batch else error from None
@@ -114,14 +114,14 @@ def _numbered_if_parts(
     return [replace(sheet, part=next(numbers)) for sheet in new]
 
 
-def _refuse_a_remnant(seat: Seat, new: TallySheet, displaced: Sequence[TallySheet]) -> None:
+def _refuse_a_remnant(new: TallySheet, displaced: Sequence[TallySheet], due: int) -> None:
     """A few papers that were found later must not take the place of a count that lacked them."""
     papers = sum(sheet.papers for sheet in displaced)
-    if not new.part and 2 * new.papers < papers < _papers_due(seat, displaced[0]):
+    if not new.part and 2 * new.papers < papers < due:
         raise InputError(
             new.file,
             f"its {plural(new.papers, 'paper')} would take the place of the {papers:,} of "
-            f"{displaced[0].what} in {seat.name}. If they are further papers, name the same batch "
+            f"{displaced[0].what} in {new.seat}. If they are further papers, name the same batch "
             "as that does, and put 2 in a column 'sheet'. If it is a correction, put 1 there.",
         )
 

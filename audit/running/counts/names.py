@@ -1,8 +1,7 @@
 """Which seat, candidate or batch a hand count means by a name."""
 
 import re
-from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Sequence
 from functools import cached_property
 
 from audit.common.errors import InputError, blame
@@ -39,7 +38,7 @@ def mentions_a_candidate(text: str, election: Election) -> bool:
 
 
 def find_seat(
-    election: Election, stated: str, hints: Iterable[str], people: Collection[str], where: str
+    election: Election, stated: str, hints: Sequence[str], people: Collection[str], where: str
 ) -> Seat:
     """The seat that is `stated`; or else the one that a hint names, such as a file's name.
 
@@ -49,18 +48,18 @@ def find_seat(
     if stated:
         with blame(where):
             return election.seat(names.seat(stated))
-    seats = list(election.seats)
-    for hint in hints:
-        if name := names.known(hint):
-            return election.seat(name)
-        seats = [s for s in seats if not s.name.isdecimal() and mentions(hint, s.name)] or seats
+    if named := next(filter(None, map(names.known, hints)), None):
+        return election.seat(named)
     aliases = by_alias(election.files.spec.names)
     written = {fold(aliases.get(fold(person), person)) for person in people}
-    shared = Counter({seat.name: len(written & _ways_to_name(seat)) for seat in seats})
-    (best, most), *others = shared.most_common(2)
-    if any(number == most for _, number in others):
+    shared = {seat.name: len(written & _ways_to_name(seat)) for seat in election.seats}
+    able = [name for name, number in shared.items() if number] or list(shared)
+    for hint in hints:
+        able = [name for name in able if not name.isdecimal() and mentions(hint, name)] or able
+    best = [name for name in able if shared[name] == max(map(shared.__getitem__, able))]
+    if len(best) > 1:
         raise InputError(where, "nothing shows which seat this is. Add a column 'seat'.")
-    return election.seat(best)
+    return election.seat(best[0])
 
 
 def _ways_to_name(seat: Seat) -> set[str]:

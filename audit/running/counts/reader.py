@@ -111,7 +111,7 @@ class _CountFile:
         table = find_table(grid, self.election)
         is_plain = table and table.is_plain and not any(map(is_statement, grid.rows[: table.index]))
         reader = None if is_plain else first_to_recognise(OF_TABLES, grid)
-        if reader and reader.holds == Holds.BALLOTS:
+        if reader and reader.holds == Holds.BALLOTS and self.election.has_several_members:
             self.has_count = True
             self.ballots += reader.read(source, grid)
             return []

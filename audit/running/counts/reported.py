@@ -9,7 +9,7 @@ import numpy as np
 from audit.common.errors import AuditError
 from audit.election.model import Election, Seat
 from audit.files.source import read_source
-from audit.running.counts.adding import sum_of_rounds
+from audit.running.counts.adding import group_by_batch, sum_of_rounds
 from audit.running.counts.reader import read_tally_sheets
 from audit.running.counts.tally_sheet import Stage, TallySheet
 from margins.contest import Ranking
@@ -42,13 +42,15 @@ def is_reported(election: Election, sheets: Sequence[TallySheet]) -> bool:
     ]
     if any(matches[:1]) or not all(sheet.batches for sheet in sheets):
         return bool(matches) and all(matches)
-    return all(_is_reported_batch(seat, sheet) for sheet in sheets)
+    return all(_is_reported_batch(seat, parts) for parts in group_by_batch(sheets).values())
 
 
 def _published(election: Election, seat: Seat) -> Iterator[Mapping[str, float]]:
     """The seat's rounds, and the official ones too if its ballots give others."""
     for step in seat.votes.rounds():
         yield {seat.candidates[c]: votes for c, votes in step.tallies.items()}
+    if seat.piles:
+        yield _piles(seat, [pile.batch for pile in seat.piles])
     for path in election.files.paths("tallies") if seat.differences else ():
         with suppress(AuditError):
             for sheet in read_tally_sheets(read_source(path), election, [], unread=[]):
@@ -56,21 +58,25 @@ def _published(election: Election, seat: Seat) -> Iterator[Mapping[str, float]]:
                     yield {name: float(votes) for name, votes in stage.items()}
 
 
-def _is_reported_batch(seat: Seat, sheet: TallySheet) -> bool:
+def _is_reported_batch(seat: Seat, parts: Sequence[TallySheet]) -> bool:
     """Piles give a batch's figures for just one round, and its records give them for any."""
-    piles = Counter[str]()
-    for pile in seat.piles:
-        if pile.batch in sheet.batches and pile.holder >= 0:
-            piles[seat.candidates[pile.holder]] += pile.papers
-    steps = list(sheet.rounds.values())
-    if any(_is_same(seat, step, piles) for step in steps) and piles and not seat.contest:
-        return True
+    batches, steps = parts[0].batches, list(sum_of_rounds(parts).values())
+    piles = _piles(seat, batches)
+    if seat.contest is None:
+        return bool(piles) and any(_is_same(seat, step, piles) for step in steps)
     return all(
-        any(
-            _is_same(seat, step, other) for other in (piles, *_recounted(seat, sheet.batches, step))
-        )
+        any(_is_same(seat, step, other) for other in (piles, *_recounted(seat, batches, step)))
         for step in (steps if seat.members == 1 else steps[:1])
     )
+
+
+def _piles(seat: Seat, batches: Sequence[str]) -> Counter[str]:
+    """The papers that each candidate holds in these batches."""
+    held, wanted = Counter[str](), set(batches)
+    for pile in seat.piles:
+        if pile.batch in wanted and pile.holder >= 0:
+            held[seat.candidates[pile.holder]] += pile.papers
+    return held
 
 
 def _ballots(seat: Seat, batches: Sequence[str]) -> list[Counter[Ranking]]:

@@ -99,7 +99,9 @@ class CountTable:
             for column in self._columns("note"):
                 self._remark(row, row.get(column), notices, unread)
             batch, part, name = (self._get(row, role) for role in ("batch", "sheet", "candidate"))
-            name = name or next(filter(summary_kind, row.cells), "")
+            has_tally = any(row.get(column) for column in self._columns("tally"))
+            if has_tally and not name:  # a row of totals may have its word in any column
+                name = next(filter(summary_kind, row.cells), "")
             is_form = self._get(row, "form") == FORM
             start = Cell(self.grid.at(row), seat, batch, part, name, None, "", "tally", is_form)
             if text := self._get(row, "round"):
@@ -107,11 +109,11 @@ class CountTable:
                 start = start._replace(round=number, kind=kind)
             if "name" in self.roles:
                 yield from self._by_candidate(row, start)
-            elif name:
+            elif name and (has_tally or not self._has_stray_figure(row)):
                 yield from self._by_round(row, start)
             else:
-                problem = "this row names no candidate, and was not read."
-                unread.append(f"{start.where}: {problem} Give the name, or delete the row.")
+                cure = "Put its name and its figures under their headings, or delete it."
+                unread.append(f"{start.where}: this row was not read. {cure}")
 
     def _columns(self, role: str) -> list[int]:
         return [column for column, held in enumerate(self.roles) if held == role]
@@ -119,15 +121,21 @@ class CountTable:
     def _get(self, row: Row, role: str) -> str:
         return row.get(self.roles.index(role)) if role in self.roles else ""
 
+    def _has_stray_figure(self, row: Row) -> bool:
+        """Whether a row has a figure under a party, a share or the like."""
+        columns = [c for role in ("about", "share", "elected") for c in self._columns(role)]
+        return any(value(row.get(column)) for column in columns)
+
     def _remark(self, row: Row, text: str, notices: list[str], unread: list[str]) -> None:
         """A title or a note is said back, unless it may be part of the count."""
-        has_label = any(map(summary_kind, row.cells)) and any(map(is_figure, row.cells))
-        is_a_tally = is_figure(text) or (has_label and row.number < self.header.number)
-        if is_a_tally or mentions_a_candidate(text, self.election):
+        is_a_title = row.number < self.header.number
+        if any(map(is_figure, row.cells if is_a_title else [text])) or mentions_a_candidate(
+            text, self.election
+        ):
             cure = "Put what it says into the table's own figures, and delete it."
             unread.append(f"{self.grid.at(row)}: '{text[:60]}' was not read. {cure}")
-        elif text:
-            notices.append(f"{self.grid.at(row)} says '{text[:200]}', which changes no figure.")
+        elif text and (said := f"{self.grid.label} also says '{text[:200]}'.") not in notices:
+            notices.append(said)
 
     def _unread_columns(self, rows: Sequence[Row]) -> list[str]:
         """Columns of no known kind are read only if they add up to the tally in every row."""
@@ -153,7 +161,9 @@ class CountTable:
         if "round" not in self.roles or row is not rows[-1] or not is_total(row.cells):
             return False
         *above, total = (value(self._get(other, "tally")) or 0 for other in rows)
-        return "tally" in self.roles and not self._get(row, "round") and total == sum(above)
+        return (
+            "tally" in self.roles and not is_figure(self._get(row, "round")) and total == sum(above)
+        )
 
     def _by_candidate(self, row: Row, start: Cell) -> Iterator[Cell]:
         """The cells of a row that holds one round, or one batch's first preferences."""

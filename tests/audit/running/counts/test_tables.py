@@ -3,25 +3,25 @@
 Each was worked by hand. The ward has 500 formal papers and two members, so its quota is 167.
 """
 
-import contextlib
+import random
 import zipfile
+from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
 
 from audit import AuditError, open_election
-from tests.audit.running.counts.reading import read_counts
+from audit.risk.hand_count import Counted
+from audit.running.counts.reader import NotACountError
+from tests.audit.running.counts.conftest import WARD
+from tests.audit.running.counts.reading import count_in, read_counts, sheets_in
 from tests.councils import blt, council
-from tests.support import write
+from tests.support import workbook, write
 
-WARD = {"Rex": 135, "Roy": 135, "Bea": 115, "Ben": 115}
-
-
-@pytest.fixture(scope="module")
-def election(tmp_path_factory):
-    with contextlib.chdir(tmp_path_factory.mktemp("council")):
-        seats = {"Dale": WARD, "Oak": {"Al": 90, "Di": 70, "Cy": 40}}
-        return open_election(council(seats, members="{Dale: 2}").resolve())
+ROUNDS = "Name,Round 1,Round 2 / Al,90,105 / Di,70,95 / Cy,40"
+ROWS = "round,candidate,tally / 1,Al,90 / 1,Di,70 / 1,Cy,40 / 2,Al,105 / 2,Di,95"
+STAGES = "Name,Stage 1,Stage 2 / Rex,135,170 / Roy,135,180 / Bea,120,140 / Ben,110"
 
 
 def read(election, seat, table):
@@ -90,3 +90,103 @@ def test_tallies_that_are_packed_with_ballots_are_not_passed_over(election):
         archive.writestr("Oak.csv", "Name,Round 1\nAl,70\nDi,130\nCy,0")
     counts = read_counts([Path("counts.zip")], election, [])
     assert (counts["Oak"].winner, set(counts["Dale"].elected)) == ("Di", {"Rex", "Roy"})
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        f"{ROUNDS} / Informal,3",
+        f"{ROUNDS} / Spoilt,,3 / Exhausted,0,0 / Total,203,200 / Winner,Al",
+        f"{ROWS} / ,Informal,3",
+        f"{ROWS} / 2,Rejected ballots,3 / Total,,403",
+        "Oak, Tuesday / Count,Al,Di,Cy,Informal / 1st count,90,70,40,3 / 2nd count,105,95,-,3",
+        "Candidate,Count 0,Count 1 / Al,90 (45%),105 / Di,70,95 / Cy,40,Excluded / Informal,3",
+        "Name,Round 1,,Round 2 / ,Votes,%,Votes / Al,90,45%,105 / Di,70,35%,95 / Cy,40,20% / "
+        "Informal,3",
+    ],
+)
+def test_every_layout_gives_the_same_count(election, table):
+    count = count_in(election, table)
+    assert count.rounds == ({"Al": 90, "Di": 70, "Cy": 40}, {"Al": 105, "Di": 95})
+    assert (count.seat, count.total) == ("Oak", Counted(200, informal=3))
+
+
+@pytest.mark.parametrize("label", ["Informal", "Spoilt", "Invalid votes", "Rejected"])
+def test_a_ward_has_the_same_labels(election, label):
+    count = count_in(election, f"{STAGES} / {label},5 / Non-transferable,0,10")
+    assert (set(count.elected), count.total) == ({"Rex", "Roy"}, Counted(500, informal=5))
+
+
+@pytest.mark.parametrize(
+    ("table", "said"),
+    [
+        (f"{ROUNDS} / ,12", "row 5: this row was not read"),
+        (f"{ROUNDS} / The last box is to come", "row 5: 'The last box is to come' is not a cand"),
+        (f"{ROUNDS} / Zed,elected", "'Zed' is not a candidate"),
+        (f"{ROUNDS} / Winner,Di", "Di is elected, but does not lead"),
+        (f"{ROUNDS} / Informal,3 / Spoilt,3", "row 6: the informal papers have two"),
+        (f"{ROUNDS} / Informal,3,4", "the informal papers have two"),
+        (f"{ROUNDS} / Total,200,190", "the total is 190, but the tallies come to 200"),
+        (f"{ROUNDS} / Exhausted,0,7", "do not come to the 200 of round 1"),
+        (f"{ROUNDS},,7", "the column 4 was not read"),
+        (f"Di won the recount / {ROUNDS}", "row 1: 'Di won the recount' was not read"),
+        (f"Informal,3 / {ROUNDS}", "row 1: 'Informal 3' was not read"),
+        (f"{ROWS} / ,Di,7", "row 7: the round is empty"),
+        ("Name,Party,Round 1 / Al,A,130 / Di,D,70 / Cy,C,0 / Informal,3", "row 5: this row was"),
+        ("Name,Round 1 / Al,130 (70) / Di,70 (130) / Cy,0", r"a tally is '130 \(70\)'"),
+        ("Name,Round 1,Change / Al,130,-60 / Di,70,+60 / Cy,0", "transfer '-60' does not fit"),
+        ("Name,Round 1,% / Al,130,35 / Di,70,65 / Cy,0", "share '35' does not fit"),
+        ("Name,Round 1,Note / Al,130,70 / Di,70,130 / Cy,0", "row 2: '70' was not read"),
+        (
+            "Name,Round 1,Round 2, / ,Votes,Votes,Mine / Al,90,105,96 / Di,70,95,104 / Cy,40",
+            "the tallies change, though nobody has gone out",
+        ),
+        (f"{STAGES} / Exhausted,0,40", "do not come to the 500 of round 1"),
+        ("Name,Stage 1,Stage 2 / Rex,250,99 / Roy,110,170 / Bea,70,99 / Ben,70,70", "Rex falls"),
+        ("Name,Stage 1,Stage 2 / Rex,250,0 / Roy,90,20 / Bea,80,50 / Ben,80,13", "and are not out"),
+    ],
+)
+def test_nothing_is_passed_over(election, table, said):
+    with pytest.raises(AuditError, match=said):
+        count_in(election, table)
+
+
+@pytest.mark.parametrize("other", [["Winner", "Di"], ["Winner", "Bea"], ["Di", 130], ["See over"]])
+def test_no_tab_is_passed_over(election, other):
+    rows = [row.split(",") for row in ROUNDS.split(" / ")]
+    with pytest.raises(AuditError, match=r"a\.xlsx"):
+        read_counts([workbook(Path("a.xlsx"), Oak=rows, Recount=[other])], election, [])
+    with pytest.raises(NotACountError):
+        sheets_in(election, "See over")
+
+
+@pytest.mark.parametrize("rule", ["scotland", "rctab", "nsw-local", "senate"])
+def test_true_stages_are_taken_and_their_gains_never_elect_others(rule):
+    """The stages are those of the program's own count of random ballots."""
+    rng, people, taken = random.Random(rule), ["Ann", "Bob", "Cy", "Di", "Ed", "Fay"], 0
+    wards = {
+        f"W{n}": {
+            ">".join(rng.sample(people, rng.randint(1, 6))): rng.randint(1, 9) for _ in range(30)
+        }
+        | dict.fromkeys(people, 1)
+        for n in range(8)
+    }
+    text = council(wards, members=3).read_text("utf-8").replace("scotland", rule)
+    election = open_election(write("election.yaml", text))
+    for seat in (seat for seat in election.seats if not seat.stages.lots):
+        stages = [dict.fromkeys(range(6), Fraction(0)) | s.tallies for s in seat.stages.stages]
+        gains = [{c: max(0, b[c] - a[c]) for c in a} for a, b in pairwise(stages)]
+        for is_true, steps in ((True, stages), (False, stages[:1] + gains)):
+            rows = [
+                f"{seat.name},{number},{seat.candidates[c]},{float(votes):.5f}"
+                for number, step in enumerate(steps, 1)
+                for c, votes in step.items()
+            ]
+            try:
+                count = count_in(election, " / ".join(["seat,stage,candidate,tally", *rows]))
+            except AuditError:
+                assert not is_true, seat.name
+            else:
+                assert set(count.elected) == set(seat.winner_names), seat.name
+                taken += is_true
+    assert taken >= 4
