@@ -8,6 +8,7 @@ from audit.folder.advance import advance_audit
 from audit.folder.start import start_audit
 from audit.inputs.loading.load import open_election
 from audit.observer.verify import CheckedAudit, verify_audit
+from audit.planning.compare import Comparison, PricedDesign, compare_designs
 from audit.planning.forecast import Forecast, simulate_plan
 from audit.planning.methods import Method
 from audit.planning.methods.base import Draw
@@ -30,6 +31,7 @@ __all__ = [
     "AuditError",
     "Caution",
     "CheckedAudit",
+    "Comparison",
     "Draw",
     "Election",
     "Finding",
@@ -40,6 +42,7 @@ __all__ = [
     "InputError",
     "Method",
     "Plan",
+    "PricedDesign",
     "Proofread",
     "SavedPlan",
     "Seat",
@@ -54,6 +57,7 @@ __all__ = [
     "advance_audit",
     "check_channel",
     "check_incident",
+    "compare_designs",
     "count_seats",
     "draw_sample",
     "measure_risk",

@@ -12,6 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
+from audit.cli.compare import compare
 from audit.cli.console import handles_errors
 from audit.cli.elections import check, count, fetch, init, margins
 from audit.cli.folder import next_step, start
@@ -47,7 +48,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 _OF_A_PLAN = (sample, proofread, measure, simulate)
-for _command in (count, margins, verify, plan, check, start, next_step, *_OF_A_PLAN, init, fetch):
+_OF_AN_AUDIT = (compare, plan, start, next_step)
+for _command in (count, margins, verify, check, *_OF_AN_AUDIT, *_OF_A_PLAN, init, fetch):
     _summary = (_command.__doc__ or "").partition("\n")[0]
     _name = _command.__name__.removesuffix("_step")  # `next` is Python's own
     app.command(_name, cls=_Command, short_help=_summary)(handles_errors(_command))

@@ -1,9 +1,6 @@
 """What every command does around its own work: progress, notices, output and errors."""
 
 import functools
-import os
-import re
-import shlex
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -16,6 +13,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from audit.common.errors import OUT_OF_MEMORY, AuditError, ProgramFault, is_out_of_memory
+from audit.common.shell import as_typed as as_typed
 from audit.common.work import Work
 from audit.election.inputs import Input
 from audit.election.model import Election
@@ -37,25 +35,6 @@ _KINDS = {".csv": "CSV", ".html": "HTML", ".htm": "HTML", ".pdf": "PDF", ".docx"
 def _messages() -> Console:
     """One console for standard error, so that a message makes way for the progress bar."""
     return Console(stderr=True)
-
-
-def as_typed(*arguments: object) -> str:
-    """An `audit` command, quoted for this system's shell."""
-    quote = quote_for_windows if os.name == "nt" else shlex.quote
-    return " ".join(quote(word) for word in ["audit", *map(str, arguments)])
-
-
-def quote_for_windows(word: str) -> str:
-    """A word in double quotes, unless it is plain to both cmd and PowerShell.
-
-    >>> print(*map(quote_for_windows, ["--seed", "Mayor&Clerk.json", "round1(1).csv", "a b"]))
-    --seed "Mayor&Clerk.json" "round1(1).csv" "a b"
-    """
-    if re.fullmatch(r"[\w.:/\\-]+", word):
-        return word
-    # The C runtime halves the backslashes before a quotation mark, and reads two marks as one.
-    doubled = re.sub(r'(\\+)(?="|$)', r"\1\1", word).replace('"', '""')
-    return f'"{doubled}"'
 
 
 def tell(text: str, style: str = "") -> None:

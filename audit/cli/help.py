@@ -7,7 +7,7 @@ from typer.core import TyperCommand, TyperGroup
 TASKS = {
     "Prepare an election": ("init", "fetch"),
     "Ask about a result": ("count", "margins", "check"),
-    "Run an audit": ("plan", "start", "next"),
+    "Run an audit": ("compare", "plan", "start", "next"),
     "Check somebody's work": ("verify",),
     "Try a plan, or run an audit from a script": ("simulate", "sample", "proofread", "measure"),
 }

@@ -3,10 +3,14 @@
 import glob
 import math
 import os
+import re
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from audit.common.errors import AuditError
+from audit.election.inputs import Input
 
 
 def every_match(paths: list[Path] | None) -> list[Path]:
@@ -35,6 +39,24 @@ def _risk(text: str) -> float:
     if _share(text) == 0:
         raise typer.BadParameter("a risk limit of 0 is a full hand count. Try 0.05 or 5%.")
     return _share(text)
+
+
+def risk_limits(text: str) -> list[float]:
+    """Read one risk limit or several. A comma after a bare whole number is a decimal point.
+
+    >>> risk_limits("1%,5%"), risk_limits("0.01, 0.05"), risk_limits("0,05"), risk_limits("2,5%")
+    ([0.01, 0.05], [0.01, 0.05], [0.05], [0.025])
+    """
+    parts = re.findall(r"(?:[0-9]+,(?=[0-9]))?[^,; ]+", re.sub(r"\s+%", "%", text))
+    try:
+        return [_risk(part) for part in parts or [text]]
+    except typer.BadParameter as error:
+        raise AuditError(f"--risk: {error.message} Give several like 1%,5%.") from None
+
+
+def sites_file(sites: str | None) -> list[Input]:
+    """The table of sites as an input, if `--sites` names one."""
+    return [Input("sites", sites, Path(sites))] if sites and Path(sites).is_file() else []
 
 
 def _seconds(text: str) -> float:
@@ -98,4 +120,16 @@ Finish = Annotated[
     typer.Option(
         metavar="RATE", parser=_share, help="Size each round for this chance that it is the last."
     ),
+]
+Boards = Annotated[
+    int, typer.Option(metavar="N", min=1, max=999, help="The number of boards at each site.")
+]
+Sites = Annotated[
+    str | None,
+    typer.Option(
+        metavar="FILE", help="A table of each seat and its site; or 'state', for the AEC's."
+    ),
+]
+KnownIncidents = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Known incidents, to be taken as the worst.")
 ]

@@ -14,7 +14,7 @@ from audit.election.inputs import Input
 from audit.files.write import json_bytes, write_whole
 from audit.planning.methods import Method
 from audit.planning.methods.assertions.export import raire_document, shangrla_document
-from audit.planning.plan import Plan, plan_audit
+from audit.planning.plan import Minimise, Plan, plan_audit
 from audit.planning.saved import save_plan
 from audit.report.plan import plan_report, with_plan_file
 from audit.risk.goals import Goal
@@ -38,10 +38,16 @@ def plan(
     ] = None,
     error_rate: options.ErrorRate = 0.0,
     finish: options.Finish = None,
-    incidents: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Known incidents, to be taken as the worst."),
-    ] = None,
+    minimise: Annotated[
+        Minimise,
+        typer.Option(
+            case_sensitive=False,
+            help="Choose rounds and hand counts for the fewest papers, or the least hours.",
+        ),
+    ] = Minimise.PAPERS,
+    boards: options.Boards = 1,
+    sites: options.Sites = None,
+    incidents: options.KnownIncidents = None,
     seat: Annotated[
         str | None,
         typer.Option(
@@ -85,7 +91,7 @@ def plan(
         inputs = list(loaded.inputs)
         if incidents:
             inputs.append(Input("incidents", incidents.name, incidents))
-        check_outputs(inputs, csv, html, shangrla, plan=out)
+        check_outputs([*inputs, *options.sites_file(sites)], csv, html, shangrla, plan=out)
         result = plan_audit(
             loaded,
             risk_limit=risk,
@@ -95,11 +101,14 @@ def plan(
             seat=seat,
             incidents=incidents,
             finish=finish,
+            minimise=minimise,
+            boards=boards,
+            sites=sites,
             work=work,
         )
         _export(result, raire, shangrla)
         saved = save_plan(result, out) if out else None
-    report = plan_report(result, seat)
+        report = plan_report(result, seat)
     if saved and out:
         notify(saved.notices)
         report = with_plan_file(report, result, out, saved.fingerprint)

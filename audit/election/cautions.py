@@ -1,5 +1,6 @@
 """What a result must not be quoted without. Every form of a result shows this one list."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -7,6 +8,9 @@ from audit.common.names import join
 from audit.election.model import Election, Seat
 
 _SEATS_NAMED = 8
+_ELECTRONIC = re.compile(
+    r"\b([ie][ -]?vot(es?|ing)|internet|on-?line|electronic(ally)?|(tele)?phone)\b", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -105,6 +109,7 @@ def on_the_papers(seats: Sequence[Seat]) -> list[Caution]:
             "ineligible with --incidents.",
             *unissued.values(),
         ),
+        *_may_be_paperless(seats),
     ]
 
 
@@ -114,3 +119,27 @@ def on_other_contests(election: Election) -> list[Caution]:
     verb = "is" if len(names) == 1 else "are"
     message = f"{join(names)} {verb} on the same cards, but {verb} not audited."
     return [Caution("contests-left-out", names, message)] if names else []
+
+
+def _may_be_paperless(seats: Sequence[Seat]) -> list[Caution]:
+    """The caution for votes that are taken to be on paper, though their place's name says not."""
+    found = {seat.name: names for seat in seats if (names := _electronic_places(seat))}
+    names = sorted({name for in_seat in found.values() for name in in_seat})
+    key = f"paperless: [{', '.join(names[:_SEATS_NAMED])}]"
+    return about(
+        "may-be-paperless",
+        found,
+        "Votes of {} are taken to be on paper, but may have none that the voter marked. If so, a "
+        f"sample cannot check them: '{key}' in the election file takes them as the worst.",
+        *names,
+    )
+
+
+def _electronic_places(seat: Seat) -> set[str]:
+    """The channels, places and batches with such a name that still hold votes on paper."""
+    names = {pile.batch for pile in seat.piles if pile.papers and not pile.paperless}
+    if records := seat.records:
+        for labels in (records.channel, records.place, records.batch):
+            suspect = [str(name) for name in labels.names if _ELECTRONIC.search(str(name))]
+            names |= {name for name in suspect if (labels.equals(name) & records.on_paper).any()}
+    return set(filter(_ELECTRONIC.search, names))

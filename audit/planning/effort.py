@@ -9,10 +9,10 @@ from audit.planning.workload.handling import (
     Handling,
     Stack,
     expected_handling,
-    hand_count_is_less_work,
     handling_of,
     in_bundles,
 )
+from audit.planning.workload.hours import pooled
 from audit.risk.design import Design
 
 
@@ -39,8 +39,8 @@ def expected_effort(steps: AuditMethod, design: Design) -> Effort | None:
     if any(steps.why_no_draws(steps.election.seat(seat)) for seat in sizes):
         return None
 
-    def handling(seat: str, stacks: Sequence[Stack], bundle_size: int | None) -> Handling:
-        return expected_handling(stacks, sizes[seat], bundle_size) if stacks else Handling()
+    def handling(seats: Sequence[str], stacks: Sequence[Stack], bundle: int | None) -> Handling:
+        return expected_handling(stacks, sum(sizes.get(seat, 0) for seat in seats), bundle)
 
     return _effort(steps, design, sizes, handling)
 
@@ -51,8 +51,9 @@ def effort_of(steps: AuditMethod, design: Design, draws: Iterable[Draw]) -> Effo
     for draw in draws:
         by_seat.setdefault(draw.seat, []).append(draw)
 
-    def handling(seat: str, _: Sequence[Stack], bundle_size: int | None) -> Handling:
-        return handling_of(_place(d, bundle_size) for d in by_seat[seat] if not d.unfetched)
+    def handling(seats: Sequence[str], _: Sequence[Stack], bundle: int | None) -> Handling:
+        drawn = (draw for seat in seats for draw in by_seat.get(seat, ()))
+        return handling_of(_place(draw, bundle) for draw in drawn if not draw.unfetched)
 
     return _effort(steps, design, {seat: len(by_seat[seat]) for seat in by_seat}, handling)
 
@@ -76,24 +77,29 @@ def _effort(
     steps: AuditMethod,
     design: Design,
     sizes: Mapping[str, int],
-    handling: Callable[[str, Sequence[Stack], int | None], Handling],
+    handling: Callable[[Sequence[str], Sequence[Stack], int | None], Handling],
 ) -> Effort:
-    stacks = {seat: steps.stacks(steps.election.seat(seat)) for seat in design.papers}
-    as_kept = {seat: handling(seat, stacks[seat], steps.bundle_size) for seat in sizes}
-    total = sum(as_kept.values(), Handling())
-    bundled = total
-    if steps.bundle_size != USUAL_BUNDLE:
-        bundled = sum((handling(seat, stacks[seat], USUAL_BUNDLE) for seat in sizes), Handling())
+    shelves = steps.shelves(design.papers)
+    stacks = {seats: pooled([shelves.stacks(s) for s in seats]) for seats in shelves.kept_together}
+    sampled = [seats for seats in stacks if not sizes.keys().isdisjoint(seats)]
+    total, bundled = (
+        sum((handling(seats, stacks[seats], size) for seats in sampled), Handling())
+        for size in (steps.bundle_size, USUAL_BUNDLE)
+    )
+
+    def cards(wanted: Callable[[str], bool]) -> int:
+        papers = {seats: sum(design.papers[s] for s in seats if wanted(s)) for seats in stacks}
+        return sum(
+            min(n, sum(stack.papers for stack in stacks[seats])) if len(seats) > 1 else n
+            for seats, n in papers.items()
+        )
+
     return Effort(
-        round(total.batches_opened),
-        round(total.papers_handled),
-        round(bundled.papers_handled),
-        sum(len({stack.batch for stack in in_seat}) for in_seat in stacks.values()),
-        sum(design.papers.values()),
-        sum(papers for seat, papers in design.papers.items() if design.full_count(seat)),
-        tuple(
-            seat
-            for seat in sizes
-            if hand_count_is_less_work(design.papers[seat], sizes[seat], as_kept[seat])
-        ),
+        batches_opened=round(total.batches_opened),
+        papers_handled=round(total.papers_handled),
+        handled_in_bundles=round(bundled.papers_handled),
+        all_batches=sum(len({stack.batch for stack in kept}) for kept in stacks.values()),
+        all_papers=cards(lambda seat: True),
+        counted_by_hand=cards(design.full_count),
+        less_by_hand=tuple(s for s, n in sizes.items() if n > shelves.worth_counting_at(s)),
     )

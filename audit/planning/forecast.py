@@ -11,7 +11,8 @@ from audit.common.names import find, join, plural
 from audit.common.work import Work
 from audit.election.model import Election, Seat
 from audit.planning.methods.base import Scenario
-from audit.planning.saved import SavedPlan
+from audit.planning.plan import Plan
+from audit.planning.saved import SavedPlan, as_saved
 from audit.questions.asking import answer, by_cost, questions_for
 from audit.questions.chamber import route_margin
 from audit.risk.design import Claim, Design
@@ -45,6 +46,7 @@ class Forecast:
     mean_rounds: float
     mean_sample: float
     sample_percentiles: Mapping[int, int]
+    mean_hours: float = 0
 
     def __repr__(self) -> str:
         means = f"mean_sample={self.mean_sample:.0f}, mean_rounds={self.mean_rounds:.1f}"
@@ -52,7 +54,7 @@ class Forecast:
 
 
 def simulate_plan(
-    plan: SavedPlan,
+    plan: SavedPlan | Plan,
     *,
     runs: int = 1000,
     error_rate: float | None = None,
@@ -69,6 +71,7 @@ def simulate_plan(
     errors would only help to give it away. `wrong_seats` picks the outcome, else it is the hardest.
     """
     work, wrong_outcome = work or Work(), wrong_outcome or bool(wrong_seats)
+    plan = as_saved(plan)
     if error_rate is None:
         error_rate = 0.0 if wrong_outcome or papers else plan.stored.contents.error_rate
     if runs < 1 or not 0 <= error_rate < 1:
@@ -92,18 +95,19 @@ def simulate_plan(
     confirmed = int(confirming.sum())
     spread = np.percentile(found.papers, PERCENTILES, method="inverted_cdf")
     return Forecast(
-        plan,
-        runs,
-        error_rate,
-        worst_case,
-        altered,
-        confirmed / runs,
-        _interval(confirmed, runs),
-        float((found.confirmed & (found.rounds == 1)).mean()),
-        float(found.hand_counted.mean()),
-        float(found.rounds.mean()),
-        float(found.papers.mean()),
-        dict(zip(PERCENTILES, map(int, spread), strict=True)),
+        plan=plan,
+        runs=runs,
+        error_rate=error_rate,
+        worst_case=worst_case,
+        wrong_seats=altered,
+        confirmed_share=confirmed / runs,
+        interval=_interval(confirmed, runs),
+        first_round_share=float((found.confirmed & (found.rounds == 1)).mean()),
+        hand_count_share=float(found.hand_counted.mean()),
+        mean_rounds=float(found.rounds.mean()),
+        mean_sample=float(found.papers.mean()),
+        sample_percentiles=dict(zip(PERCENTILES, map(int, spread), strict=True)),
+        mean_hours=float(found.hours.mean()),
     )
 
 

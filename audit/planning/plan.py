@@ -1,35 +1,41 @@
 """From an election, a goal and a method to a sample size for each seat."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from functools import cached_property
 from os import PathLike
-from pathlib import Path
 
 from audit.common.errors import AuditError
 from audit.common.work import Work
 from audit.election.cautions import Caution
 from audit.election.model import Election, Seat
-from audit.inputs.loading.incident_table import read_incidents
-from audit.planning.budget import Budget, WithErrors, expect, expect_with_errors, size_to_finish
+from audit.planning import alternatives
+from audit.planning.alternatives import SHOWN_ERROR_RATES, Alternative, WithErrors
 from audit.planning.cautions import plan_cautions
 from audit.planning.effort import Effort, expected_effort
 from audit.planning.methods import Method, default_method, refuse_several_members
 from audit.planning.methods.base import AuditMethod
-from audit.questions.asking import Answers, answer, by_cost, questions_for
+from audit.planning.options import Incidents, check_rates, choice, read_exposure, read_staffing
+from audit.planning.pricing import Planner, price_design
+from audit.planning.workload.price import Price
+from audit.questions.asking import answer, by_cost, questions_for
 from audit.questions.chamber import route_margin
 from audit.risk.assertion import Assertion
-from audit.risk.design import Claim, Design
+from audit.risk.design import Design
 from audit.risk.exposure import Exposure
-from audit.risk.goals import Goal, claims_for, sort_claims
+from audit.risk.goals import Goal
 from margins import Kind, Margin
 from margins.contest import Candidates
 from margins.cost import Cost
-from margins.incident import Incident
 from margins.parliament import ParliamentMargin
 
-SHOWN_ERROR_RATES = (0.001, 0.0045)
-"""A careful count, and the rate found by sampling the 2022 Australian Senate count."""
+
+class Minimise(StrEnum):
+    """What an audit's rounds and hand counts are chosen to save."""
+
+    PAPERS = "papers"
+    HOURS = "hours"
 
 
 @dataclass(frozen=True)
@@ -54,7 +60,8 @@ class Plan:
 
     `expected_sample` and `expected_rounds` are means over whole audits. `cheaper` is another
     method and its expected sample, if that would halve the work. If `other_goal_in_part`, the
-    total for the other goal leaves out seats that cannot be confirmed.
+    total for the other goal leaves out seats that cannot be confirmed. The days assume so
+    many `boards` at each of the seats' `sites`.
     """
 
     election: Election
@@ -75,6 +82,10 @@ class Plan:
     prepared: AuditMethod | None = field(default=None, compare=False)
     other_goal_in_part: bool = False
     designs_at_error_rates: Mapping[float, Design] = field(default_factory=dict, compare=False)
+    boards: int = field(default=1, kw_only=True)
+    sites: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    planner: Planner | None = field(default=None, compare=False, kw_only=True)
+    priced: Price | None = field(default=None, compare=False, kw_only=True)
 
     def __repr__(self) -> str:
         return (
@@ -97,17 +108,73 @@ class Plan:
         """The mean work of fetching the first round, if it is known where the papers lie."""
         return expected_effort(self.steps, self.design)
 
+    @property
+    def minimise(self) -> Minimise:
+        """What its rounds and hand counts are chosen to save."""
+        return Minimise.HOURS if self.design.least_hours else Minimise.PAPERS
+
+    @cached_property
+    def price(self) -> Price:
+        """The papers, rounds and hours of whole audits."""
+        return self.priced or price_design(self.steps, self.design, self.error_rate)
+
+    @property
+    def days(self) -> float:
+        """The mean working days of a whole audit."""
+        return self.price.days(self.boards, self.sites)
+
+    @property
+    def full_count_hours(self) -> float:
+        """The hours to count all of its seats by hand."""
+        return self.steps.shelves(self.design.papers).full_count_hours
+
+    @cached_property
+    def obstacles(self) -> Mapping[str, str]:
+        """Each seat whose papers may be drawn and cannot be found, with what that would take."""
+        seats = (s.seat for s in self.seats if self.design.may_be_sampled(s.seat.name))
+        return {seat.name: why for seat in seats if (why := self.steps.why_no_draws(seat))}
+
+    @property
+    def can_be_carried_out(self) -> bool:
+        """Whether `audit start` could begin it with the files as they are."""
+        pointless = self.design.abandoned and not self.design.claims
+        return not (self.obstacles or self.election.from_saved or pointless)
+
     @cached_property
     def expected_at_error_rates(self) -> Mapping[float, WithErrors]:
-        """Whole audits at each rate of `total_at_error_rates`, simulated when first asked for."""
-        found = {}
-        for rate, design in self.designs_at_error_rates.items():
-            if rate == self.error_rate:
-                found[rate] = WithErrors(self.expected_sample)
-            else:
-                in_hand = self.design, self.expected_sample
-                found[rate] = expect_with_errors(self.steps, *in_hand, design, rate)
-        return found
+        """Whole audits at each rate of `total_at_error_rates`, priced when first asked for."""
+        if self.planner is None:
+            return {}
+        own = self.planner, self.design, self.price, self.error_rate
+        return {rate: alternatives.with_errors(*own, rate) for rate in self.total_at_error_rates}
+
+    @cached_property
+    def by_piles(self) -> Alternative | None:
+        """The audit of piles, if that can be carried out and this cannot."""
+        election, planner = self.election, self.planner
+        if not (planner and self.obstacles) or election.from_saved or election.has_several_members:
+            return None
+        price = planner.by(Method.PILES).price(self.error_rate)
+        return Alternative(Method.PILES, planner.least_hours, self.error_rate, price)
+
+    @cached_property
+    def by_assertions(self) -> Alternative | None:
+        """The audit by assertions, if errors would cost it much less than they cost this one."""
+        planner, rate = self.planner, max(self.error_rate, *SHOWN_ERROR_RATES)
+        seats = (planned.seat for planned in self.seats)
+        suited = self.election.from_saved or all(map(alternatives.suits_assertions, seats))
+        if not (planner and suited and self.method is Method.MARGIN):
+            return None
+        own = WithErrors(self.expected_sample, hours=self.price.hours)
+        dear = self.expected_at_error_rates.get(rate, own)
+        return alternatives.steadier(planner.by(Method.ASSERTIONS), rate, dear)
+
+    @cached_property
+    def in_fewer_hours(self) -> Alternative | None:
+        """The same audit at the least hours, if that is much quicker."""
+        if self.planner is None or self.design.least_hours:
+            return None
+        return alternatives.in_fewer_hours(self.planner, self.method, self.error_rate, self.price)
 
     @property
     def steps(self) -> AuditMethod:
@@ -123,77 +190,73 @@ def plan_audit(
     method: Method | str | None = None,
     error_rate: float = 0.0,
     seat: str | None = None,
-    incidents: Mapping[str, Incident] | str | PathLike[str] | None = None,
+    incidents: Incidents | None = None,
     finish: float | None = None,
     work: Work | None = None,
+    minimise: Minimise | str = Minimise.PAPERS,
+    boards: int = 1,
+    sites: str | PathLike[str] | None = None,
 ) -> Plan:
     """Plan an audit. `error_rate` is the share of papers expected to differ from their records.
 
     `method` is by margin, unless a seat has only tallies. `incidents`, by seat or in a file, are
-    taken as the worst. `finish` sizes each round for that chance of being the last.
+    taken as the worst. `finish` sizes each round for that chance of being the last. `boards` and
+    `sites` are as for `start_audit`, and change only the days and the loads that are given.
     """
-    goal, method, work = Goal(goal), Method(method or default_method(election)), work or Work()
-    if not 0 < risk_limit < 1 or not 0 <= error_rate < 1:
-        raise AuditError("The risk limit and the error rate must each lie between 0 and 1.")
+    check_rates(election, [risk_limit], error_rate)
+    goal, method = choice(Goal, goal), choice(Method, method or default_method(election))
+    least_hours, work = choice(Minimise, minimise) is Minimise.HOURS, work or Work()
     if finish is not None and not 0 < finish < 1:
         raise AuditError("The chance of finishing must lie between 0 and 1. Try 90%.")
     if goal is Goal.MAJORITY and not election.coalitions:
         raise AuditError(f"A majority cannot be audited yet. {election.why_no_parliament}")
     notices: list[str] = []
-    exposure = _exposure(election, incidents or {}, notices)
+    exposure = read_exposure(election, incidents, notices)
     seats = [election.seat(seat)] if seat and goal is Goal.SEATS else election.seats
     refuse_several_members(method, seats)
+    site_of = read_staffing(election, seats, boards, sites, notices)
     whole = len(seats) == len(election.seats) and bool(election.coalitions)
     routes = [r for r in election.routes() if r.change == "loses"] or election.routes()
     routes *= whole
     questions = questions_for(seats, routes)
     counted = answer(election, questions, Kind.CHANGED, work)
     margins = exposure.margins(election, questions, counted, work)
-    planner = _Planner(election, seats, risk_limit, finish, margins)
     steps = method.steps(election, exposure, work)
-    design = planner.design(steps, goal, error_rate, to_finish=True)
-    budget = expect(steps, design, error_rate)
-    with_rival = cheaper = None
-    if steps.rival and error_rate and all(map(_suits_a_rival, seats)):
-        rival = Method(steps.rival).steps(election, exposure, work)
-        with_rival, cheaper = _compare(planner, rival, goal, error_rate, design, budget)
-    others = [planner.design(steps, g, error_rate) for g in Goal if whole and g is not goal]
-    at_rates = {rate: planner.design(steps, goal, rate) for rate in SHOWN_ERROR_RATES}
+    steps.margins_left = {(s, to): m.lower for s in margins for to, m in margins[s].items()}
+    planner = Planner(steps, seats, margins, risk_limit, goal, finish, least_hours)
+
+    design = planner.sized_design(error_rate)
+    price = price_design(steps, design, error_rate)
+    at_rates = {rate: planner.design(rate) for rate in SHOWN_ERROR_RATES}
+    others = [replace(planner, goal=g).design(error_rate) for g in Goal if whole and g is not goal]
+    with_assertions = halved = None
+    if method is Method.MARGIN and error_rate and all(map(alternatives.suits_assertions, seats)):
+        rival = planner.by(Method.ASSERTIONS)
+        with_assertions, halved = alternatives.by_assertions(rival, design, price, error_rate)
     return Plan(
-        election,
-        goal,
-        method,
-        error_rate,
-        design,
-        tuple(_seat_plan(s, design, margins[s.name]) for s in seats),
-        tuple(route_margin(election, route, counted, by_cost(Cost()), work) for route in routes),
-        {rate: _total(for_rate) for rate, for_rate in at_rates.items()},
-        next((_total(other) for other in others if other.claims or not other.abandoned), None),
-        with_rival,
-        (*notices, *steps.notices(design)),
-        plan_cautions(goal, design, steps),
-        budget.papers,
-        budget.rounds,
-        None if cheaper is None else (Method(steps.rival or method), cheaper),
-        steps,
-        any(other.abandoned for other in others),
-        at_rates,
+        election=election,
+        goal=goal,
+        method=method,
+        error_rate=error_rate,
+        design=design,
+        seats=tuple(_seat_plan(s, design, margins[s.name]) for s in seats),
+        parliament=tuple(route_margin(election, r, counted, by_cost(Cost()), work) for r in routes),
+        total_at_error_rates={rate: _total(for_rate) for rate, for_rate in at_rates.items()},
+        total_for_other_goal=next((_total(d) for d in others if d.claims or not d.abandoned), None),
+        total_with_assertions=with_assertions,
+        notices=(*notices, *steps.notices(design)),
+        cautions=plan_cautions(goal, design, steps),
+        expected_sample=price.papers,
+        expected_rounds=round(price.rounds, 1),
+        cheaper=None if halved is None else (Method.ASSERTIONS, halved),
+        prepared=steps,
+        other_goal_in_part=any(other.abandoned for other in others),
+        designs_at_error_rates=at_rates,
+        boards=boards,
+        sites=site_of,
+        planner=planner,
+        priced=price,
     )
-
-
-def _exposure(
-    election: Election, incidents: Mapping[str, Incident] | str | PathLike[str], notices: list[str]
-) -> Exposure:
-    if not isinstance(incidents, Mapping):
-        incidents = read_incidents(Path(incidents), election, notices)
-    located = {election.seat(name).name: known for name, known in incidents.items()}
-    if len(located) < len(incidents):
-        raise AuditError("A seat has two incidents, under different spellings. Add them up.")
-    return Exposure(located)
-
-
-def _suits_a_rival(seat: Seat) -> bool:
-    return seat.members == 1 and (seat.votes.has_ballots or not seat.challengers)
 
 
 def _total(design: Design) -> int:
@@ -210,43 +273,3 @@ def _seat_plan(seat: Seat, design: Design, margins: Mapping[Candidates, Margin])
         tuple(check.assertion for check in design.checks(seat.name) if check.assertion),
         seat.name not in design.conceded,
     )
-
-
-@dataclass(frozen=True)
-class _Planner:
-    """Holds the margins, so that several designs can be priced from them."""
-
-    election: Election
-    seats: Sequence[Seat]
-    risk_limit: float
-    finish: float | None
-    margins: Answers
-
-    def design(
-        self, method: AuditMethod, goal: Goal, error_rate: float, to_finish: bool = False
-    ) -> Design:
-        claims = claims_for(self.election, self.seats, goal)
-        asked = list(dict.fromkeys(item for claim in claims for item in claim.challengers.items()))
-        found = method.checks(asked, self.margins, error_rate)
-
-        def checked(claim: Claim) -> Claim:
-            checks = {seat: found[seat, rivals] for seat, rivals in claim.challengers.items()}
-            return replace(claim, checks=checks).conceding([s for s in checks if not checks[s]])
-
-        tested, abandoned = sort_claims([checked(claim) for claim in claims], goal)
-        papers = {seat.name: method.papers(seat) for seat in self.seats}
-        design = Design(self.risk_limit, tested, papers, dict.fromkeys(papers, 0), abandoned)
-        design = replace(design, first_round=method.first_round(design, None), finish=self.finish)
-        return size_to_finish(method, design, error_rate) if to_finish and self.finish else design
-
-
-def _compare(
-    planner: _Planner, rival: AuditMethod, goal: Goal, rate: float, design: Design, budget: Budget
-) -> tuple[int | None, int | None]:
-    """A rival's first round, if `design` counts a seat by hand; and its mean, if that is half."""
-    other = planner.design(rival, goal, rate)
-    stuck = any(map(design.full_count, design.papers))
-    if 2 * _total(other) > budget.papers or other.conceded != design.conceded:
-        return _total(other) if stuck else None, None
-    mean = expect(rival, planner.design(rival, goal, rate, to_finish=True), rate).papers
-    return _total(other) if stuck else None, mean if 0 < 2 * mean <= budget.papers else None

@@ -10,11 +10,12 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, Field, NonNegativeInt, PositiveInt, ValidationError
 
 from audit.common.errors import InputError
+from audit.election.rates import Rates
 from audit.files import limits
 from audit.files.json_text import parse_json
 from audit.files.source import EDITION, read_source
 from audit.planning.methods import Method
-from audit.planning.plan import Plan
+from audit.planning.plan import Minimise, Plan
 from audit.risk.assertion import Assertion
 from audit.risk.design import Check, Claim, Design
 from audit.risk.evidence import EvidenceTest
@@ -110,6 +111,10 @@ class _Route(_Stored, frozen=True):
     seats_needed: int
 
 
+class _Work(_Stored, frozen=True):
+    rates: Rates
+
+
 class PlanContents(_Stored, frozen=True):
     """The fields of a plan file that later commands rely on."""
 
@@ -131,6 +136,7 @@ class PlanContents(_Stored, frozen=True):
     papers: dict[str, _Papers] = {}
     cautions: list[_Caution] | None = None
     parliament: list[_Route] = []
+    work: _Work | None = None
 
 
 @dataclass(frozen=True)
@@ -149,12 +155,14 @@ class StoredPlan:
         return Exposure({s: Incident(**vars(n)) for s, n in self.contents.incidents.items()})
 
 
-def _procedures(method: Method, finish: object) -> list[dict[str, str | float]]:
+def _procedures(method: Method, finish: object, least_hours: bool) -> list[dict[str, str | float]]:
     """Each procedure that a plan of this method may name. A new plan names the first."""
     steps = method.steps
     rules = [str(steps.procedure["escalation"]), *steps.earlier_escalations]
+    if least_hours:
+        rules = [steps.hours_escalation]
     if finish:
-        rules = [rule.replace("rounds", "finish") for rule in rules]
+        rules = [r.replace("rounds", "finish").replace("hours", "hours-finish") for r in rules]
     return [{**steps.procedure, "escalation": rule} for rule in rules]
 
 
@@ -169,7 +177,7 @@ def stored_fields(plan: Plan, folder: Path) -> dict[str, Any]:
         "papers": {s: n for s, n in design.papers.items() if n != plan.election.seat(s).ballots},
     }
     return {
-        "procedure": _procedures(plan.method, design.finish)[0],
+        "procedure": _procedures(plan.method, design.finish, design.least_hours)[0],
         "source": {
             "bundled": files.bundled,
             "election": election,
@@ -250,7 +258,8 @@ def read_plan(path: str | os.PathLike[str]) -> StoredPlan:
     if not stated.startswith("audit-plan/") or "claims" not in document:
         raise InputError(path, f"this is not a whole plan file. {cure}")
     methods = [method for method in Method if method == document.get("method")]
-    known = [each for method in methods for each in _procedures(method, document.get("finish"))]
+    finish, least_hours = document.get("finish"), document.get("minimise") == Minimise.HOURS
+    known = [each for method in methods for each in _procedures(method, finish, least_hours)]
     if stated != FORMAT or document.get("procedure") not in known:
         problem = "this version of `audit` does not know the plan's format or procedure."
         raise InputError(path, f"{problem} Upgrade `audit`, or use the published copy of the plan.")
@@ -271,7 +280,9 @@ def read_plan(path: str | os.PathLike[str]) -> StoredPlan:
     claims = tuple(_claim(claim, papers) for claim in contents.claims)
     sample = {seat.name: seat.sample for seat in contents.seats}
     abandoned = tuple(Claim(0, {}, {}, c.coalition, c.conceded) for c in contents.abandoned)
-    design = Design(contents.risk_limit, claims, papers, sample, abandoned, contents.finish)
+    design = Design(
+        contents.risk_limit, claims, papers, sample, abandoned, contents.finish, least_hours
+    )
     return StoredPlan(Path(path), fingerprint(source.data), contents, design, document)
 
 

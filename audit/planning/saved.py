@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from audit.common.errors import AuditError, InputError
 from audit.common.names import join
@@ -138,6 +139,16 @@ def save_plan(plan: Plan, path: str | PathLike[str]) -> SavedPlan:
     stored = read_plan(path)
     election = plan.election if stored.contents.margins_recomputed else None
     return replace(with_method(stored, election, plan.steps.work), notices=tuple(notices))
+
+
+def as_saved(plan: SavedPlan | Plan) -> SavedPlan:
+    """A plan as it would be once saved. No file is left, so it can only be simulated."""
+    if isinstance(plan, SavedPlan):
+        return plan
+    if not isinstance(plan, Plan):
+        raise AuditError("This is no plan. Give what `plan_audit` or `open_plan` returns.")
+    with TemporaryDirectory() as folder:
+        return save_plan(plan, Path(folder, "plan.json"))
 
 
 def open_plan(

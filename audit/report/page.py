@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from audit.election.inputs import Input
 from audit.report.front import ToSign
-from audit.report.view import Report, Table
+from audit.report.view import Advice, Report, Table
 
 _HEADINGS = {
     "audit-margins/1": "Margins of victory",
@@ -17,6 +17,7 @@ _HEADINGS = {
     "audit-check/1": "Check of an incident",
     "audit-measure/1": "Result of a risk-limiting audit",
 }
+_TEMPLATES: dict[type, str] = {ToSign: "result.html", Advice: "advice.html"}
 _ATTESTED = {"audit-check/1": "As far as we know, the incident was no larger than is stated here."}
 
 
@@ -42,7 +43,7 @@ def html_bytes(
 
     page = (
         templates()
-        .get_template("result.html" if isinstance(report, ToSign) else "report.html")
+        .get_template(_TEMPLATES.get(type(report), "report.html"))
         .render(
             report=report,
             heading=_HEADINGS[report.document["format"]],

@@ -9,13 +9,12 @@ from audit.common.names import join, plural
 from audit.planning.document import plan_document
 from audit.planning.methods.assertions.export import in_words
 from audit.planning.plan import Plan, SeatPlan
-from audit.report import words
-from audit.report.effort import effort_points
+from audit.report import plan_answer, words
 from audit.report.majority import majority_points
 from audit.report.margins import below_last_round, margin_key
-from audit.report.view import Chart, Dot, Points, Report, Table, columns
+from audit.report.view import Advice, Chart, Dot, Points, Table, columns
+from audit.report.work import effort_points, hours, rate_points, sites_table
 from audit.risk.goals import Goal
-from margins import Kind
 
 PAPER_TRAIL = (
     "The paper trail is trustworthy: the papers are those that the voters cast, and none has been "
@@ -23,28 +22,23 @@ PAPER_TRAIL = (
 )
 
 
-def plan_report(plan: Plan, shown_seat: str | None = None) -> Report:
+def plan_report(plan: Plan, shown_seat: str | None = None) -> Advice:
     """How many papers to examine in each seat. `shown_seat` has its assertions put in words."""
     election = plan.election
     seats = sorted(plan.seats, key=_closeness)
     closest = min(plan.parliament, key=lambda p: (p.lower is None, p.lower), default=None)
-    verdict = []
-    if closest:
-        verdict += [
-            words.who_governs(election),
-            words.parliament_sentence(closest, Kind.CHANGED, election.seat_word),
-        ]
-    verdict += [*_answer(plan), *_plan_for_errors(plan), *plan.notices]
+    notes = [*_finish(plan), *plan.notices, *_unrecorded(seats)]
     if not election.coalitions and len(seats) > 1:
-        verdict.append(election.why_no_parliament)
-    verdict += _unrecorded(seats)
+        notes.append(election.why_no_parliament)
     sections: list[Table | Points] = [
         _table(plan, seats),
         *majority_points(plan, seats),
-        *effort_points(plan.effort, plan.steps.bundle_size, drawn=False),
+        *_work(plan),
         *_assertions(plan, shown_seat),
         Points(f"If papers {plan.steps.wording.papers_in_error}", _error_rates(plan)),
         Points("What this plan assumes", _assumptions(plan)),
+        Points("Other designs", _alternatives(plan)),
+        *([Points("Notes", notes)] if notes else ()),
     ]
     document = plan_document(plan)
     fields = ("ballots", "winner", "party", "last_round_margin", "margin", "exact", "sample")
@@ -54,7 +48,17 @@ def plan_report(plan: Plan, shown_seat: str | None = None) -> Report:
         closest.seats if closest else (),
         purpose=_which_margins(plan),
     )
-    return Report(election.name, verdict, sections, document, csv, [margins, _chart(seats)])
+    return Advice(
+        election.name,
+        plan_answer.verdict(plan),
+        sections,
+        document,
+        csv,
+        [margins, _chart(seats)],
+        facts=plan_answer.facts(plan, seats),
+        headline=plan_answer.headline(plan),
+        meanings=plan_answer.meanings(plan),
+    )
 
 
 def _closeness(planned: SeatPlan) -> float:
@@ -94,62 +98,39 @@ def _which_margins(plan: Plan) -> str:
     return ", ".join(ways)
 
 
-def with_plan_file(report: Report, plan: Plan, path: Path, fingerprint: str) -> Report:
-    """The same report, saying where the plan was written and whether it can be carried out."""
-    said = (
-        f"The plan is in {path}, and `audit start` begins its audit. For one that keeps no folder, "
-        "publish its fingerprint before the dice are rolled:"
-    )
-    sampled = [
-        planned.seat for planned in plan.seats if plan.design.may_be_sampled(planned.seat.name)
-    ]
-    if bare := {seat.name: why for seat in sampled if (why := plan.steps.why_no_draws(seat))}:
+def with_plan_file(report: Advice, plan: Plan, path: Path, fingerprint: str) -> Advice:
+    """The same report, saying where the plan was written."""
+    said = f"The plan is in {path}, and `audit start` begins its audit."
+    if bare := plan.obstacles:
         said = (
             f"The plan is in {path}. It can be simulated, but not carried out in "
-            f"{join(list(bare), most=3)}. {next(iter(bare.values()))} Its fingerprint:"
+            f"{join(list(bare), most=3)}. {next(iter(bare.values()))}"
         )
+    elif plan.election.from_saved:
+        said = f"The plan is in {path}. It can be simulated, but not carried out."
+    saved = Points("The plan's file", [said, "Fingerprint:"], fingerprint)
     document = report.document | {"fingerprint": fingerprint}
-    return replace(report, verdict=[*report.verdict, said, fingerprint], document=document)
+    return replace(report, next_steps=[saved], document=document)
 
 
-def _goal_text(plan: Plan, goal: Goal, partly: bool = False) -> str:
-    if goal is Goal.MAJORITY:
-        return "who governs"
-    seats = [planned.seat for planned in plan.seats]
-    who = words.who_won(seats)
-    if len(seats) == 1:
-        return f"{who} {seats[0].name}"
-    every = f"{who} every {plan.election.seat_word}"
-    return f"{every} that can be confirmed" if partly else every
+def _finish(plan: Plan) -> list[str]:
+    if not plan.design.finish or not plan.design.claims:
+        return []
+    guessed = any(planned.sample and planned.seat.tallies for planned in plan.seats)
+    given = ", if what the tallies do not show is as guessed" if guessed else ""
+    chance = words.percent(plan.design.finish)
+    return [f"Each round is sized for a {chance} chance of being the last{given}."]
 
 
-def _answer(plan: Plan) -> list[str]:
-    if plan.design.abandoned and not plan.design.claims:
-        return [f"No sample can confirm {_goal_text(plan, plan.goal)}."]
-    where = rate = ""
-    if len(plan.seats) > 1:
-        sampled = sum(planned.sample > 0 for planned in plan.seats)
-        where = f" in {plural(sampled, plan.election.seat_word)}"
-    if plan.error_rate:
-        rate = f", with {words.percent(plan.error_rate)} of {plan.steps.wording.errors}"
-    total = plural(plan.total_sample, "paper")
-    sentences = [
-        f"To confirm {_goal_text(plan, plan.goal, bool(plan.design.abandoned))} at a risk limit "
-        f"of {words.percent(plan.risk_limit)}{rate}, examine {total}{where}."
-    ]
-    if counted := [planned.seat.name for planned in plan.seats if planned.full_count]:
-        sentences.append(f"That includes a full count, by hand, of {join(counted, most=8)}.")
-    if plan.design.finish:
-        chance = words.percent(plan.design.finish)
-        guessed = any(planned.sample and planned.seat.tallies for planned in plan.seats)
-        given = ", if what the tallies do not show is as guessed" if guessed else ""
-        sentences.append(f"Each round is sized for a {chance} chance of being the last{given}.")
-    if plan.expected_sample > plan.total_sample:
-        sentences.append(
-            f"That is the first round. Expect {plural(plan.expected_sample, 'paper')} in all, in "
-            f"{plan.expected_rounds:.1f} rounds, on average."
-        )
-    return sentences + _alternatives(plan)
+def _work(plan: Plan) -> list[Table | Points]:
+    """The handling of the first round, the rates behind the hours, and each site's load."""
+    shelves = plan.steps.shelves(plan.design.papers)
+    # With no batches, the hours rest on assumed ones, and the real handling is not known.
+    effort = None if len(shelves.unbatched) == len(shelves.seats) else plan.effort
+    handling = effort_points(effort, plan.steps.bundle_size, drawn=False)
+    points = [*(point for each in handling for point in each.points), *rate_points(shelves)]
+    loads = [sites_table("Each site's load", plan.price, plan.sites)] if plan.sites else []
+    return [Points("The work", points), *loads]
 
 
 def _alternatives(plan: Plan) -> list[str]:
@@ -166,13 +147,13 @@ def _alternatives(plan: Plan) -> list[str]:
         )
     if plan.total_for_other_goal is not None:
         other = Goal.MAJORITY if plan.goal is Goal.SEATS else Goal.SEATS
-        what = _goal_text(plan, other, plan.other_goal_in_part)
+        what = plan_answer.goal_text(plan, other, plan.other_goal_in_part)
         if other is Goal.MAJORITY:
             what = f"only {what}"
         papers = plural(plan.total_for_other_goal, "paper")
         when = " in its first round" if plan.expected_sample > plan.total_sample else ""
         sentences.append(f"To confirm {what} (--goal {other}) would take {papers}{when}.")
-    return sentences
+    return [*sentences, "`audit compare` prices every design, and says which to choose."]
 
 
 def _table(plan: Plan, seats: Sequence[SeatPlan]) -> Table:
@@ -217,10 +198,15 @@ def _error_rates(plan: Plan) -> list[str]:
     totals = [
         f"Planned for an error rate of {words.percent(rate)}, a whole audit takes about "
         f"{plural(whole.expected_sample, 'paper')} on average, "
-        f"{plan.total_at_error_rates[rate]:,} of them in the first round."
+        f"{plan.total_at_error_rates[rate]:,} of them in the first round, and {hours(whole.hours)}."
         for rate, whole in plan.expected_at_error_rates.items()
     ]
-    return [*totals, plan.steps.error_rate_meaning]
+    if other := plan.by_assertions:
+        totals.append(
+            f"At {words.percent(other.error_rate)}, --method assertions would take about "
+            f"{plural(other.price.papers, 'paper')}, as errors that fall both ways cancel there."
+        )
+    return [*totals, *_plan_for_errors(plan), plan.steps.error_rate_meaning]
 
 
 def _plan_for_errors(plan: Plan) -> list[str]:

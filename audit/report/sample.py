@@ -11,8 +11,8 @@ from audit.planning.methods.base import Draw
 from audit.planning.saved import SavedPlan
 from audit.questions.entries import caution_entries
 from audit.report import words
-from audit.report.effort import effort_points
 from audit.report.view import Points, Report, Table
+from audit.report.work import effort_points
 from audit.risk.goals import Goal
 from audit.running.sheets.boards import Board
 

@@ -4,6 +4,7 @@ from audit.common.names import join, plural
 from audit.planning.forecast import Forecast
 from audit.report.view import Report, Table, columns
 from audit.report.words import percent
+from audit.report.work import hours
 
 
 def simulate_report(forecast: Forecast) -> Report:
@@ -24,6 +25,7 @@ def simulate_report(forecast: Forecast) -> Report:
         "hand_count_share": forecast.hand_count_share,
         "mean_rounds": forecast.mean_rounds,
         "mean_sample": forecast.mean_sample,
+        "mean_hours": round(forecast.mean_hours, 2),
         "sample_percentiles": {str(p): n for p, n in forecast.sample_percentiles.items()},
     }
     rows = [(f"{p}% of audits", f"{n:,}") for p, n in forecast.sample_percentiles.items()]
@@ -56,6 +58,7 @@ def _verdict(forecast: Forecast) -> list[str]:
         ]
     mean = f"{forecast.mean_sample:,.0f} papers in {forecast.mean_rounds:.1f} rounds"
     sentences.append(f"The mean workload was {mean}.")
+    sentences.append(f"That is {hours(forecast.mean_hours)} for one board.")
     if not contents.margins_recomputed:
         sentences.append("The plan rests on saved margins, which were not recomputed.")
     return sentences

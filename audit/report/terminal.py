@@ -1,12 +1,15 @@
 """A report in a terminal. Users' text is never read as markup or as control codes."""
 
+from collections.abc import Sequence
+
 from rich import box
 from rich.cells import cell_len
-from rich.console import Console, JustifyMethod
+from rich.console import Console, Group, JustifyMethod
+from rich.panel import Panel
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from audit.report.view import Points, Report, Table
+from audit.report.view import Advice, Points, Report, Table
 
 _GUTTER = 2
 _LONGEST_FIGURE = len("100,000,000")
@@ -20,14 +23,30 @@ def plain(text: str, style: str = "") -> Text:
 
 
 def show(report: Report, console: Console) -> None:
-    """Print a report: the verdict, then each section."""
+    """Print a report: the verdict, then each section. Advice has its verdict last instead."""
     console.print(plain(report.title, "bold underline"))
+    if isinstance(report, Advice):
+        _show_sections(report.sections, console)
+        console.print()
+        _show_cautions(report, console)
+        _show_answer(report, console)
+        for points in report.next_steps:
+            _show_points(points, console)
+        return
     console.print()
     for number, sentence in enumerate(report.verdict):
         console.print(plain(sentence, "" if number else "bold"))
+    _show_cautions(report, console)
+    _show_sections(report.sections, console)
+
+
+def _show_cautions(report: Report, console: Console) -> None:
     for caution in report.cautions:
         console.print(plain(f"Caution: {caution}"))
-    for section in report.sections:
+
+
+def _show_sections(sections: Sequence[Table | Points], console: Console) -> None:
+    for section in sections:
         console.print()
         if section.title:
             console.print(plain(section.title, "bold"))
@@ -35,6 +54,18 @@ def show(report: Report, console: Console) -> None:
             _show_table(section, console)
         else:
             _show_points(section, console)
+
+
+def _show_answer(advice: Advice, console: Console) -> None:
+    facts = RichTable.grid(padding=(0, 1))
+    facts.add_column(style="bold", no_wrap=True)
+    facts.add_column(overflow="fold")
+    for fact in advice.facts:
+        facts.add_row(plain(fact.label), plain(f"{fact.text} {fact.hint}".strip()))
+    answer = Group(plain(" ".join(advice.verdict), "bold"), facts)
+    # In a file or a pipe, bars at the sides would break up the sentences.
+    frame = box.ROUNDED if console.is_terminal else box.HORIZONTALS
+    console.print(Panel(answer, frame, title="The answer", title_align="left"))
 
 
 def _show_table(table: Table, console: Console) -> None:

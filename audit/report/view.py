@@ -71,6 +71,28 @@ class Report:
         return [caution["message"] for caution in self.document.get("cautions", ())]
 
 
+@dataclass(frozen=True)
+class Fact:
+    """Part of an answer, in words for anyone. Its `hint` is what to type about it."""
+
+    label: str
+    text: str
+    hint: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Advice(Report):
+    """A report whose verdict and `facts` come last in a terminal, and first on a page.
+
+    A page also has a `headline`, and `meanings` for a reader who is new to audits.
+    """
+
+    facts: Sequence[Fact]
+    headline: str = ""
+    meanings: Sequence[Fact] = ()
+    next_steps: Sequence[Points] = ()
+
+
 def columns(entries: Sequence[dict[str, Any]], **names: str) -> list[Sequence[object]]:
     """A CSV table made from JSON entries: each heading is given the field that fills it."""
     return [list(names), *([entry[field] for field in names.values()] for entry in entries)]

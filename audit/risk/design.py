@@ -66,7 +66,8 @@ class Design:
     """Every claim must be confirmed. A `first_round` of all a seat's papers is a hand count.
 
     The claims in `abandoned` are of the goal too, but are not tested. `finish` is the chance that
-    each round is sized to have of being the last, if one was asked for.
+    each round is sized to have of being the last, if one was asked for. With `least_hours`, rounds
+    are sized for the least hours of work, and not the fewest papers. No test reads either.
     """
 
     risk_limit: float
@@ -75,6 +76,7 @@ class Design:
     first_round: Mapping[str, int]
     abandoned: tuple[Claim, ...] = ()
     finish: float | None = None
+    least_hours: bool = False
 
     @cached_property
     def conceded(self) -> list[str]:

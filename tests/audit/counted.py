@@ -112,4 +112,5 @@ def audits(plan, true, runs, seed=1):
         return lambda lengths: audit.observe(seat, boxes.draw(lengths))
 
     draw = {seat: drawer(seat) for seat in true}
-    return run_rounds(audit, draw, true_winners(plan, true), steering.next_round)
+    shelves = plan.steps.shelves(plan.design.papers)
+    return run_rounds(audit, draw, true_winners(plan, true), steering.next_round, shelves)

@@ -10,9 +10,12 @@ from audit.common.errors import AuditError
 from audit.common.work import Work
 from audit.election.cautions import Caution
 from audit.election.model import Election, Seat
+from audit.election.rates import Rates
 from audit.planning.methods.wording import Wording
 from audit.planning.workload.escalation import papers_asked
 from audit.planning.workload.handling import Stack, in_bundles
+from audit.planning.workload.hours import SeatPapers, Shelves, transfers, usual_shelves
+from audit.planning.workload.leads import Lead
 from audit.planning.workload.simulation import Runs
 from audit.questions.asking import Answers
 from audit.risk.assertion import Assertion
@@ -107,6 +110,9 @@ class AuditMethod(ABC):
     procedure: ClassVar[Mapping[str, str | float]]
     """The names of the test, the sampler and the rule for later rounds, as plans store them."""
 
+    hours_escalation: ClassVar[str]
+    """The name of its rule for the rounds of an audit at the least hours."""
+
     earlier_escalations: ClassVar[tuple[str, ...]] = ()
     """Rules for later rounds that new plans no longer have, and stored ones keep."""
 
@@ -114,11 +120,8 @@ class AuditMethod(ABC):
     error_rate_meaning: ClassVar[str]
     wording: ClassVar[Wording]
 
-    learns_error_rate: ClassVar[bool] = True
-    """Whether its bets soon adapt to errors, so that not planning for them costs little."""
-
-    rival: str | None = None
-    """A method that may be much cheaper when there are errors."""
+    reads_piles: ClassVar[bool] = False
+    """Whether it weighs each paper against its pile, and not against a record of its own."""
 
     sheet_columns: tuple[str, ...] = ()
     """The fields of a `Draw` that its sheets have, beside the usual ones."""
@@ -131,6 +134,8 @@ class AuditMethod(ABC):
         stored: Mapping[str, Any] | None = None,
     ) -> None:
         self._election, self.exposure, self.work, self.stored = election, exposure, work, stored
+        self.margins_left: dict[Question, int] = {}  # those that have been found so far
+        self._shelves: dict[tuple[str, ...], Shelves] = {}
 
     @property
     def election(self) -> Election:
@@ -157,12 +162,43 @@ class AuditMethod(ABC):
         """
 
     @abstractmethod
+    def leads(self, questions: Sequence[Question]) -> dict[Question, tuple[Lead, ...]]:
+        """What the cost of each question's tests turns on; nothing, if no sample can answer it."""
+
+    @abstractmethod
     def first_round(self, design: Design, spare: float | None) -> dict[str, int]:
         """The first sample, with so many standard deviations to `spare` if that is given."""
 
     def papers(self, seat: Seat) -> int:
         """How many papers there are to draw from."""
         return seat.papers
+
+    def shelves(self, papers: Mapping[str, int]) -> Shelves:
+        """These seats' papers as they are packed, at the rates of the plan or its election."""
+        if (key := tuple(papers)) not in self._shelves:
+            rates = self._election.files.spec.work if self._election else Rates()
+            if self.stored and self.stored.get("work"):
+                rates = Rates.model_validate(self.stored["work"]["rates"])
+            if self._election is None or self._election.from_saved:
+                self._shelves[key] = usual_shelves(papers, rates)
+            else:
+                seats = {name: self._seat_papers(name, n) for name, n in papers.items()}
+                self._shelves[key] = Shelves(seats, self.bundle_size, rates)
+        return self._shelves[key]
+
+    def steering_shelves(self, design: Design) -> Shelves | None:
+        """A design's shelves, if its rounds are for the least hours."""
+        return self.shelves(design.papers) if design.least_hours else None
+
+    def _seat_papers(self, name: str, papers: int) -> SeatPapers:
+        seat = self.election.seat(name)
+        rounds = seat.votes.published
+        settles = not self.exposure.of(seat).size or (
+            rounds is not None and self.exposure.is_beyond_reach(seat, rounds)
+        )
+        moved = transfers(seat.votes.rounds()) * seat.papers / max(seat.ballots, 1)
+        deck = seat.records.deck if seat.records else ""
+        return SeatPapers(papers, moved, self.stacks(seat), settles, deck)
 
     def is_certain(self, design: Design) -> bool:
         """Whether the first round is sure to be the last, if all is as planned."""

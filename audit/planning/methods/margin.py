@@ -13,7 +13,8 @@ from audit.common.names import join
 from audit.election.cautions import Caution, about
 from audit.planning.methods.base import Checks
 from audit.planning.methods.records import RecordMethod
-from audit.questions.asking import Answers
+from audit.planning.workload.leads import Lead
+from audit.questions.asking import Answers, Questions, answer
 from audit.risk.bounds import (
     can_be_proved,
     check_margins,
@@ -24,6 +25,7 @@ from audit.risk.bounds import (
 from audit.risk.design import Check, Design, Question
 from audit.risk.evidence import EvidenceTest
 from audit.risk.exposure import on_paper
+from margins import Kind
 from margins.contest import Candidates
 
 
@@ -34,7 +36,6 @@ class MarginMethod(RecordMethod):
         "The error rate is the share of papers that differ from their records. Every difference "
         "is taken to be as harmful as it could be."
     )
-    rival: str | None = "assertions"
 
     @cached_property
     def _proofs(self) -> dict[Question, Mapping[str, Any]]:
@@ -57,6 +58,18 @@ class MarginMethod(RecordMethod):
             rate = error_rate + sum(seat.lost.values()) / max(seat.papers, 1)
             test = Check(EvidenceTest(seat.papers, margin, min(rate, 1)))
             found[name, targets] = (test,) if margin or not self.exposure.of(seat).size else ()
+        return found
+
+    def leads(self, questions: Sequence[Question]) -> dict[Question, tuple[Lead, ...]]:
+        asked = by_seat([question for question in questions if question not in self.margins_left])
+        plain = answer(self.election, asked, Kind.CHANGED, self.work)
+        for name, left in self.exposure.margins(self.election, asked, plain, self.work).items():
+            self.margins_left |= {(name, targets): found.lower for targets, found in left.items()}
+        found: dict[Question, tuple[Lead, ...]] = {}
+        for name, targets in questions:
+            seat, margin = self.election.seat(name), self.margins_left[name, targets]
+            lead = Lead(2 * margin, lost=sum(seat.lost.values()) / max(seat.papers, 1))
+            found[name, targets] = (lead,) if margin or not self.exposure.of(seat).size else ()
         return found
 
     def _prove(self, questions: Sequence[Question], margins: Answers) -> None:
@@ -139,6 +152,14 @@ class MarginMethod(RecordMethod):
 
     def simulated_error(self, worst_case: bool) -> str:
         return ""
+
+
+def by_seat(questions: Sequence[Question]) -> Questions:
+    """The sets of challengers that are asked about in each seat."""
+    asked: Questions = {}
+    for name, targets in questions:
+        asked.setdefault(name, []).append(targets)
+    return asked
 
 
 METHOD = MarginMethod

@@ -18,10 +18,11 @@ from audit.planning.methods.base import AuditMethod, Checks, Draw, Scenario, how
 from audit.planning.methods.wording import OF_PILES
 from audit.planning.workload.assertions import AssertionSet
 from audit.planning.workload.handling import Stack
+from audit.planning.workload.leads import Lead, dearest
 from audit.planning.workload.piles.choice import NONE_LOOKS_TRUE
 from audit.planning.workload.piles.guess import Guess, read_guess, write_guess
 from audit.planning.workload.piles.papers import stack_up
-from audit.planning.workload.piles.rounds import FIRST_MISSES, RULES, Rules, Steering, propose
+from audit.planning.workload.piles.rounds import FIRST_MISSES, RULES, RoundRules, Steering, propose
 from audit.planning.workload.piles.simulation import PileTruth, run_pile_audits, wrong_outcome
 from audit.planning.workload.simulation import (
     Runs,
@@ -38,7 +39,7 @@ from audit.risk.piles.running import FLOOR, PileAudit
 from audit.risk.piles.scoring import Scoring
 from audit.risk.running import RunningAudit
 from audit.risk.terms import Terms
-from margins.contest import Ballots, Ranking
+from margins.contest import Ballots, Contest, Ranking
 from margins.published import guess_ballots
 
 _SORTING = {
@@ -59,6 +60,7 @@ class PileMethod(AuditMethod):
         "sampler": "sha256/1",
         "escalation": "pile-rounds/2",
     }
+    hours_escalation = "pile-hours/1"
     earlier_escalations = ("pile-rounds/1",)
     assumptions = (
         "A seat has no more papers than its manifest or its piles show. Only a manifest, made from "
@@ -75,7 +77,7 @@ class PileMethod(AuditMethod):
     )
     sheet_columns = ("pile",)
     wording = OF_PILES
-    learns_error_rate = False
+    reads_piles = True
 
     @cached_property
     def _layouts(self) -> dict[str, Layout]:
@@ -96,6 +98,24 @@ class PileMethod(AuditMethod):
     @cached_property
     def _rehearsed(self) -> dict[str, dict[tuple[str, str], Counts]]:
         return {}
+
+    @cached_property
+    def _guessed(self) -> dict[str, Ballots]:
+        return {}
+
+    def for_election(self, election: Election) -> "PileMethod":
+        """The method for the same votes sorted in another way, with the rankings guessed here."""
+        other = PileMethod(election, self.exposure, self.work)
+        other._guessed = self._guessed
+        return other
+
+    def guessed_contest(self, seat: Seat) -> Contest:
+        """Ballots that give a seat's tallies."""
+        rounds = self.layout(seat).rounds
+        if seat.name not in self._guessed:
+            informal = (rounds.informal or 0) + seat.unrecorded
+            self._guessed[seat.name] = guess_ballots(replace(rounds, informal=informal))
+        return Contest(seat.name, seat.candidates, self._guessed[seat.name], (), rounds.order)
 
     def layout(self, seat: Seat) -> Layout:
         """Where a seat's papers lie."""
@@ -118,14 +138,13 @@ class PileMethod(AuditMethod):
             elif self.stored:
                 ballots = read_guess(seat, self.stored.get("guesses"))
             else:
-                informal = (layout.rounds.informal or 0) + seat.unrecorded
-                ballots = guess_ballots(replace(layout.rounds, informal=informal))
+                ballots = self.guessed_contest(seat).ballots
             settles = self.exposure.is_beyond_reach(seat, layout.rounds)
             self._guesses[name] = Guess(self._scoring(name), ballots, settles)
         return self._guesses[name]
 
     @property
-    def _rules(self) -> Rules:
+    def _rules(self) -> RoundRules:
         """A stored plan goes on by the rules that it names."""
         procedure = self.stored["procedure"] if self.stored else self.procedure
         return RULES[str(procedure["escalation"])]
@@ -134,7 +153,8 @@ class PileMethod(AuditMethod):
         return {seat: self._guess(seat) for seat in design.papers if design.checks(seat)}
 
     def _steer(self, design: Design, runs: int) -> Steering:
-        return Steering(self.evidence(design, runs), self._guesses_for(design), self._rules)
+        audit, shelves = self.evidence(design, runs), self.steering_shelves(design)
+        return Steering(audit, self._guesses_for(design), self._rules, shelves)
 
     @classmethod
     def suits(cls, election: Election) -> bool:
@@ -145,6 +165,19 @@ class PileMethod(AuditMethod):
         return self.layout(seat).places or seat.papers
 
     def checks(self, questions: Sequence[Question], margins: Answers, error_rate: float) -> Checks:
+        self._choose(questions)
+        return {q: self._tests(q, margins[q[0]][q[1]].lower, error_rate) for q in questions}
+
+    def leads(self, questions: Sequence[Question]) -> dict[Question, tuple[Lead, ...]]:
+        self._choose(questions)
+        found = {}
+        for question in questions:
+            guess = self._guess(question[0])
+            by_hand = (Lead(0),) if guess.count_settles else ()
+            found[question] = dearest(map(guess.lead, self._sets[question].assertions)) or by_hand
+        return found
+
+    def _choose(self, questions: Sequence[Question]) -> None:
         new = [question for question in questions if question not in self._sets]
         for done, question in enumerate(new):
             self.work.progress("Choosing assertions", done, len(new))
@@ -153,7 +186,6 @@ class PileMethod(AuditMethod):
                 self._sets[question] = self._rules.choice(guess, challengers).choose()
             else:
                 self._sets[question] = AssertionSet(why_none=NONE_LOOKS_TRUE)
-        return {q: self._tests(q, margins[q[0]][q[1]].lower, error_rate) for q in questions}
 
     def _tests(self, question: Question, margin: int, error_rate: float) -> tuple[Check, ...]:
         """A test's margin is only what the guess makes of it. The audit has no use for it."""
@@ -300,7 +332,8 @@ class PileMethod(AuditMethod):
 
     def propose(self, audit: RunningAudit) -> Terms:
         assert isinstance(audit, PileAudit)
-        return propose(audit, self._guesses_for(audit.design), self._rules)
+        design = audit.design
+        return propose(audit, self._guesses_for(design), self._rules, self.steering_shelves(design))
 
     def discrepancy(self, draw: Draw, paper: Ranking | None) -> str:
         layout = self.layout(self.election.seat(draw.seat))
@@ -328,7 +361,10 @@ class PileMethod(AuditMethod):
                 ballots[name] = scenario.papers[name] if scenario.papers else guess.believed
         truth = PileTruth(ballots, winners, scenario.error_rate, scenario.worst_case)
         steer = partial(self._steer, design)
-        found = run_pile_audits(design, guesses, steer, truth, runs, seed, progress, one_round)
+        shelves = self.shelves(design.papers)
+        found = run_pile_audits(
+            design, guesses, steer, truth, runs, seed, progress, one_round, shelves
+        )
         return found, truth.altered(guesses)
 
     def rehearse(

@@ -65,6 +65,7 @@ class RecordMethod(AuditMethod):
         "sampler": "sha256/1",
         "escalation": "rounds/1",
     }
+    hours_escalation = "hours/1"
     assumptions = (
         "Each record can be matched to its paper, and the records and the plan are fixed before "
         "the seed is rolled.",
@@ -84,9 +85,14 @@ class RecordMethod(AuditMethod):
         return all(seat.contest or seat.saved or not seat.challengers for seat in election.seats)
 
     def first_round(self, design: Design, spare: float | None) -> dict[str, int]:
-        if spare is None:
-            return sizing.first_round(design.claims, design.papers, design.risk_limit)
-        sizes = escalation.round_with_spare(RecordAudit(design), np.array([spare]))
+        shelves = self.steering_shelves(design)
+        if spare is not None:
+            sizes = escalation.round_with_spare(RecordAudit(design), np.array([spare]), shelves)
+        else:
+            first = sizing.first_round(design.claims, design.papers, design.risk_limit, shelves)
+            sizes = {seat: np.array([papers]) for seat, papers in first.items()}
+            if shelves:
+                sizes = escalation.at_least_hours(RecordAudit(design), shelves, sizes)
         return {seat: min(int(more[0]), design.papers[seat]) for seat, more in sizes.items()}
 
     def is_certain(self, design: Design) -> bool:
@@ -207,7 +213,7 @@ class RecordMethod(AuditMethod):
 
     def propose(self, audit: RunningAudit) -> Terms:
         assert isinstance(audit, RecordAudit)
-        return escalation.propose(audit)
+        return escalation.propose(audit, self.steering_shelves(audit.design))
 
     def discrepancy(self, draw: Draw, paper: Ranking | None) -> str:
         if paper == draw.expected.ranking:
@@ -227,7 +233,8 @@ class RecordMethod(AuditMethod):
     ) -> tuple[Runs, Mapping[str, int]]:
         truth = replace(self._truth(design, scenario), error_rate=scenario.error_rate)
         altered = {seat: sum(c.ballots for c in truth.changes[seat]) for seat in truth.winners}
-        return run_audits(design, truth, runs, seed, progress, one_round), altered
+        shelves = self.shelves(design.papers)
+        return run_audits(design, truth, runs, seed, progress, one_round, shelves), altered
 
     def _truth(self, design: Design, scenario: Scenario) -> Truth:
         if scenario.wrong:

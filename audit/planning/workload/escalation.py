@@ -2,7 +2,8 @@
 
 Nothing here affects the risk limit, which holds however a sample is extended. But `measure` checks
 sheets against these sizes, so they are fixed by their names under a plan's `procedure`: `rounds/1`,
-and `finish/1` where each round is to have a given chance of being the last.
+and `finish/1` where each round is to have a given chance of being the last. Given `shelves`, they
+are for the least hours: `hours/1`, or `hours-finish/1`.
 """
 
 from collections.abc import Callable, Mapping
@@ -13,6 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audit.planning.workload.expected import expected_gain
+from audit.planning.workload.hours import Shelves
+from audit.planning.workload.least_hours import cheaper_way, for_least_hours
 from audit.risk.design import Claim
 from audit.risk.evidence import (
     EvidenceTest,
@@ -37,11 +40,12 @@ _IMPOSSIBLE = 1e15
 _ROUNDING = 1e-6  # so that machines whose logarithms differ in the last bit ask for the same papers
 
 
-def propose(audit: RecordAudit) -> Terms:
+def propose(audit: RecordAudit, shelves: Shelves | None = None) -> Terms:
     """The terms of the next round of one audit of records."""
     if not audit.terms:
         return terms_for(audit, audit.design.first_round)
-    return terms_for(audit, {seat: int(more[0]) for seat, more in next_round(audit).items()})
+    sizes = next_round(audit, shelves)
+    return terms_for(audit, {seat: int(more[0]) for seat, more in sizes.items()})
 
 
 def terms_for(audit: RunningAudit, sizes: Mapping[str, int]) -> Terms:
@@ -66,13 +70,13 @@ def _all_left(audit: RunningAudit, seat: str) -> int:
     return max(audit.design.papers[seat] - int(audit.drawn[seat][0]), 1)
 
 
-def next_round(audit: RecordAudit) -> Sizes:
+def next_round(audit: RecordAudit, shelves: Shelves | None = None) -> Sizes:
     """How many more papers each seat needs. All that it has left means a hand count."""
-    more = round_with_spare(audit, None)
+    more = round_with_spare(audit, None, shelves)
     if audit.design.finish:
         seats = np.sum([extra > 0 for extra in more.values()], axis=0)
         spares = [spare_for(audit.design.finish, n) for n in range(len(more) + 1)]
-        return round_with_spare(audit, np.array(spares)[seats])
+        return round_with_spare(audit, np.array(spares)[seats], shelves)
     for seat, extra in more.items():
         # A few discrepancies are a rough guide, so a large sample at most doubles in a round.
         drawn = audit.drawn[seat]
@@ -81,16 +85,37 @@ def next_round(audit: RecordAudit) -> Sizes:
     return more
 
 
-def round_with_spare(audit: RecordAudit, spare: Floats | None) -> Sizes:
+def round_with_spare(
+    audit: RecordAudit, spare: Floats | None, shelves: Shelves | None = None
+) -> Sizes:
     """The round that confirms every claim, even if each seat falls `spare` deviations short."""
     more = {seat: np.zeros(audit.runs, np.int64) for seat in audit.design.papers}
     for claim in audit.design.claims:
         runs = np.flatnonzero(audit.open(claim))
         if len(runs):
-            sizes = _cheapest(audit, claim, runs, None if spare is None else spare[runs, None])
+            to_spare = None if spare is None else spare[runs, None]
+            sizes = _cheapest(audit, claim, runs, to_spare, shelves)
             for seat, extra in zip(claim.checks, sizes.T, strict=True):
                 more[seat][runs] = np.maximum(more[seat][runs], extra)
-    return more
+    return at_least_hours(audit, shelves, more, likely_last=spare is not None) if shelves else more
+
+
+def at_least_hours(
+    audit: RecordAudit, shelves: Shelves, sizes: Sizes, likely_last: bool = False
+) -> Sizes:
+    """A round of the mean sizes needed, enlarged or made a hand count where that saves hours."""
+    noise = {seat: _noise(audit, seat) * (not likely_last) for seat in sizes}
+    return for_least_hours(audit, shelves, sizes, sizes, noise)
+
+
+def _noise(audit: RecordAudit, seat: str) -> Floats:
+    """For a seat's noisiest check that is not yet passed: a draw's variance over its gain²."""
+    noise = np.zeros(audit.runs)
+    for check, seen in audit.seen[seat].items():
+        gain, deviation = _gain(check.test, seen)
+        short = log_evidence(check.test, seen) < audit.level
+        noise = np.maximum(noise, short * (deviation / gain) ** 2)
+    return noise
 
 
 def spare_for(finish: float, seats: int) -> float:
@@ -128,7 +153,11 @@ def _gain(test: EvidenceTest, seen: Seen) -> Floats:
 
 
 def _cheapest(
-    audit: RecordAudit, claim: Claim, runs: NDArray[np.intp], spare: Floats | None
+    audit: RecordAudit,
+    claim: Claim,
+    runs: NDArray[np.intp],
+    spare: Floats | None,
+    shelves: Shelves | None,
 ) -> NDArray[np.int64]:
     """Further papers for one claim: a row for each of `runs`, and a column for each seat."""
     seats, level = list(claim.checks), audit.level + _CUSHION
@@ -145,7 +174,7 @@ def _cheapest(
         return np.maximum.reduceat(each, starts, axis=1)
 
     speed = np.minimum.reduceat(check_gain, starts, axis=1)
-    return raise_seats(audit, claim, runs, level, speed, draws_to)[0]
+    return raise_seats(audit, claim, runs, level, speed, draws_to, shelves)
 
 
 def raise_seats(
@@ -155,9 +184,10 @@ def raise_seats(
     level: float,
     speed: Floats,
     draws_to: Callable[[Floats], Floats],
+    shelves: Shelves | None,
     most_tried: int | None = None,
-) -> tuple[NDArray[np.int64], Floats]:
-    """The cheapest draws that bring a claim to `level`, and the height that they aim at.
+) -> NDArray[np.int64]:
+    """The fewest draws that bring a claim to `level`; or, with `shelves`, the quickest.
 
     The slowest seats are left as they are, and the rest raised to a common height. Each number
     of seats to leave is tried, or else `most_tried` numbers that are evenly spaced.
@@ -168,6 +198,15 @@ def raise_seats(
     left = np.transpose([audit.design.papers[seat] - audit.drawn[seat][runs] for seat in seats])
     left = np.maximum(left, 1)  # a seat with every paper drawn may still need counting
 
+    def cost(draws: Floats) -> Floats:
+        if shelves is None:
+            return draws
+        return cheaper_way(shelves, draws.clip(0, left), [shelves.column[seat] for seat in seats])
+
+    if shelves and claim.needed > 1:
+        heights = (np.full((len(runs), 1), level / share) for share in (1, claim.needed))
+        speed = 1 / (1 + np.sum([cost(draws_to(height)) for height in heights], axis=0))
+
     # A counted seat can gain no more, so it is the first to be left; a settled one is the last.
     ranked = np.where(counted, 0, speed)
     ranked = np.where(np.isinf(evidence), np.inf, ranked).astype(np.float32)
@@ -176,16 +215,14 @@ def raise_seats(
     in_order = np.take_along_axis(np.minimum(evidence, _SETTLED), slowest_first, axis=1)
 
     best, best_total = np.where(counted, 0, left), np.full(len(runs), _IMPOSSIBLE)
-    best_height = np.full(len(runs), level)
     tried = min(claim.needed, most_tried or claim.needed)
     for spared in np.linspace(0, claim.needed - 1, tried).round().astype(int).tolist():
         # Any number of the spared seats may turn out to be among the smallest.
         lowest = np.pad(np.sort(in_order[:, :spared]).cumsum(axis=1), ((0, 0), (1, 0)))
         height = ((level - lowest) / (claim.needed - np.arange(spared + 1))).max(axis=1)[:, None]
         draws = np.clip(np.ceil(draws_to(height) - _ROUNDING), 0, left)
-        draws = np.where(counted, _IMPOSSIBLE, draws)
-        draws = np.where((rank < spared) | (evidence >= height), 0, draws)
-        better = draws.sum(axis=1) < best_total
-        best[better], best_total[better] = draws[better], draws[better].sum(axis=1)
-        best_height[better] = height[better, 0]
-    return best, best_height
+        raised = (rank >= spared) & (evidence < height)
+        total = np.where(counted, _IMPOSSIBLE, cost(draws)).sum(axis=1, where=raised)
+        better = total < best_total
+        best[better], best_total[better] = (draws * raised)[better], total[better]
+    return best

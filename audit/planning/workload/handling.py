@@ -5,13 +5,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+
+from audit.risk.evidence import Floats
 
 USUAL_BUNDLE = 50
 
-# Rough weights, in papers of a count by hand. They are guesses, and steer only a piece of advice.
-DRAWN_PAPER = 20  # it is taken out, given a slip, read by two people, entered and put back
-PAPERS_PASSED_FOR_ONE = 5  # those that are counted past are not read
+_SURE = 40  # papers in which so many draws are expected are sure to hold one
 
 
 @dataclass(frozen=True)
@@ -19,7 +18,7 @@ class Stack:
     """Papers that are counted down through together: a pile, or a batch that has no piles.
 
     `papers` of them can be drawn, and the last of those is at position `depth`. If they are found
-    `by_id`, bundles are of no help.
+    `by_id`, bundles are of no help. `bundle` is the size of its bundles, if it has one of its own.
     """
 
     batch: str
@@ -27,6 +26,7 @@ class Stack:
     papers: int
     depth: int
     by_id: bool = False
+    bundle: int | None = None
 
 
 @dataclass(frozen=True)
@@ -64,39 +64,46 @@ def handling_of(places: Iterable[tuple[str, str, int, int]]) -> Handling:
     return Handling(len({batch for batch, _, _ in deepest}), sum(deepest.values()))
 
 
+class Shelving:
+    """The stacks of one seat, which are kept in bundles of `bundle_size` or in none."""
+
+    def __init__(self, stacks: Sequence[Stack], bundle_size: int | None) -> None:
+        in_batch: Counter[str] = Counter()
+        for stack in stacks:
+            in_batch[stack.batch] += stack.papers
+        self.papers, self._batches = in_batch.total(), np.array(list(in_batch.values()), int)
+        depth = np.array([stack.depth for stack in stacks], float)
+        size = np.array([s.bundle or (not s.by_id and bundle_size) or s.depth for s in stacks])
+        whole, loose = np.divmod(depth, size)
+        # A stack's drawable papers are taken to be evenly spread through its depth.
+        drawable = np.tile(np.array([stack.papers for stack in stacks]) / depth, 2)
+        self._runs = np.append(size, loose) * drawable
+        self._weights = np.append(whole, np.ones(len(stacks))) / drawable
+
+    def mean_handling(self, sample: float) -> tuple[float, float]:
+        """The mean batches opened and papers handled, to draw so many papers without replacement.
+
+        A paper is handled if it or any below it is drawn. So the mean for a run of s papers is the
+        sum, for j from 1 to s, of the chance that a given j papers hold a draw.
+        """
+        if not sample or not self.papers:
+            return 0, 0
+        sample = min(sample, self.papers)
+        most = int(min(self._batches.max(), _SURE * self.papers / sample))
+        holds_a_draw = _chance_of_a_draw(self.papers, sample, most)
+        handled = np.interp(self._runs, np.arange(most + 1), np.cumsum(holds_a_draw))
+        handled += np.maximum(self._runs - most, 0)
+        opened = holds_a_draw[np.minimum(self._batches, most)].sum()
+        return float(opened), float(handled @ self._weights)
+
+
 def expected_handling(stacks: Sequence[Stack], sample: int, bundle_size: int | None) -> Handling:
-    """The mean work of drawing so many of a seat's papers, without replacement.
-
-    A paper is handled if it or any below it is drawn. So the mean for a stack of s papers is the
-    sum, for j from 1 to s, of the chance that a given j papers hold a draw. A stack's drawable
-    papers are taken to be evenly spread through its depth.
-    """
-    in_batch: Counter[str] = Counter()
-    for stack in stacks:
-        in_batch[stack.batch] += stack.papers
-    holds_a_draw = _chance_of_a_draw(in_batch.total(), sample, max(in_batch.values()))
-    mean_handled = np.cumsum(holds_a_draw)
-
-    depth = np.array([stack.depth for stack in stacks], float)
-    drawable = np.array([stack.papers for stack in stacks]) / depth
-    size = np.array([s.depth if s.by_id or not bundle_size else bundle_size for s in stacks], float)
-
-    def handled_in(papers: NDArray[np.float64]) -> NDArray[np.float64]:
-        among = np.arange(len(mean_handled))
-        return np.asarray(np.interp(papers * drawable, among, mean_handled) / drawable)
-
-    full_bundles, loose = np.divmod(depth, size)
-    handled = full_bundles * handled_in(size) + handled_in(loose)
-    return Handling(float(holds_a_draw[list(in_batch.values())].sum()), float(handled.sum()))
+    """The mean work of drawing so many of a seat's papers."""
+    return Handling(*Shelving(stacks, bundle_size).mean_handling(sample))
 
 
-def _chance_of_a_draw(papers: int, sample: int, most: int) -> NDArray[np.float64]:
+def _chance_of_a_draw(papers: int, sample: float, most: int) -> Floats:
     """For each j up to `most`, the chance that a sample takes at least one of a given j papers."""
     left = papers - np.arange(most)
     next_is_missed = np.maximum(left - sample, 0) / left
     return np.asarray(1 - np.concatenate([[1], np.cumprod(next_is_missed)]))
-
-
-def hand_count_is_less_work(papers: int, sample: int, handling: Handling) -> bool:
-    """Whether counting all of a seat's papers would be less work than finding its sample."""
-    return papers < DRAWN_PAPER * sample + handling.papers_handled / PAPERS_PASSED_FOR_ONE

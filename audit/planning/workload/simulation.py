@@ -3,12 +3,16 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from audit.election.rates import Rates
 from audit.planning.workload.escalation import Sizes, next_round
+from audit.planning.workload.hours import Shelves, in_hours, usual_shelves
+from audit.planning.workload.price import Price
 from audit.risk.design import Check, Design
 from audit.risk.evidence import Counts, Floats, Seen, log_factors, observe
 from audit.risk.records import RecordAudit
@@ -45,12 +49,37 @@ class Truth:
 
 @dataclass(frozen=True)
 class Runs:
-    """For each audit: whether it confirmed, its rounds and papers, and if it counted a seat."""
+    """For each audit: whether it confirmed, its rounds, papers and hours, and its `hand_counts`.
+
+    `labour`, by round and seat, and `seat_papers` are totals over all the audits.
+    """
 
     confirmed: Flags
     rounds: Counts
     papers: Counts
-    hand_counted: Flags
+    hours: Floats
+    hand_counts: Counts
+    labour: Floats
+    seat_papers: Floats
+
+    @property
+    def hand_counted(self) -> Flags:
+        """Whether each audit counted a seat by hand."""
+        return self.hand_counts > 0
+
+    def price(self, design: Design, shelves: Shelves) -> Price:
+        """The means of these audits."""
+        runs = len(self.rounds)
+        return Price(
+            shelves.seats,
+            shelves.rates,
+            chances=tuple(float((self.rounds > done).mean()) for done in range(len(self.labour))),
+            labour=self.labour / runs,
+            seat_first_round=np.array([design.first_round[seat] for seat in shelves.seats], float),
+            seat_papers=self.seat_papers / runs,
+            hours_90=float(np.percentile(self.hours, 90)),
+            hand_counts=float(self.hand_counts.mean()),
+        )
 
 
 def first_changed(changes: Iterable[Change], number: int) -> tuple[Change, ...]:
@@ -94,17 +123,17 @@ def run_audits(
     seed: int,
     progress: Callable[[int], None] = lambda done: None,
     one_round: bool = False,
+    shelves: Shelves | None = None,
 ) -> Runs:
     """Simulate audits. Each ends when it confirms, or when hand counts have refuted a claim."""
-    rng = np.random.default_rng(seed)
+    rng, priced = np.random.default_rng(seed), shelves or usual_shelves(design.papers, Rates())
 
     def run(number: int) -> Runs:
         audit = RecordAudit(design, number)
         boxes = {seat: _BallotBox(audit, seat, truth, rng) for seat in design.papers}
         draw = {seat: box.draw for seat, box in boxes.items()}
-        return run_rounds(
-            audit, draw, truth.winners, None if one_round else partial(next_round, audit)
-        )
+        later_round = partial(next_round, audit, priced if design.least_hours else None)
+        return run_rounds(audit, draw, truth.winners, None if one_round else later_round, priced)
 
     return in_parts(run, runs, _RUNS_AT_ONCE, progress)
 
@@ -117,7 +146,10 @@ def in_parts(
     for done in range(0, runs, at_once):
         progress(done)
         parts.append(vars(run(min(at_once, runs - done))).values())
-    return Runs(*map(np.concatenate, zip(*parts, strict=True)))
+    *each, labour, seat_papers = zip(*parts, strict=True)
+    by_round = np.array([sum(found) for found in zip_longest(*labour, fillvalue=0)])
+    confirmed, rounds, papers, hours, hand_counts = map(np.concatenate, each)
+    return Runs(confirmed, rounds, papers, hours, hand_counts, by_round, np.sum(seat_papers, 0))
 
 
 def run_rounds(
@@ -125,18 +157,26 @@ def run_rounds(
     draw: Mapping[str, Callable[[Counts], None]],
     winners: Mapping[str, Holder],
     later_round: Callable[[], Sizes] | None,
+    shelves: Shelves,
 ) -> Runs:
     """Take audits to their ends; or, with no `later_round`, through the first."""
     design, runs = audit.design, audit.runs
     more = {seat: np.full(runs, sample) for seat, sample in design.first_round.items()}
     going, rounds = np.ones(runs, bool), np.zeros(runs, np.int64)
+    hours, labour = np.zeros(runs), []
     while going.any():
         rounds += going
-        for seat, papers in design.papers.items():
+        draws = np.zeros((runs, len(design.papers)))
+        counts = np.zeros(draws.shape, bool)
+        for column, (seat, papers) in enumerate(design.papers.items()):
             lengths = np.where(going, more[seat], 0)
             by_hand = (lengths > 0) & (lengths >= papers - audit.drawn[seat])
             audit.count_by_hand(seat, winners.get(seat), by_hand)
             draw[seat](np.where(by_hand, 0, lengths))
+            draws[:, column], counts[:, column] = np.where(by_hand, 0, lengths), by_hand
+        of_round = shelves.labour(draws, counts)
+        hours += in_hours(of_round, shelves.rates).sum(axis=1)
+        labour.append(of_round.sum(axis=0))
         going &= ~audit.confirmed()
         for claim in design.claims:
             going &= ~audit.refuted(claim)
@@ -144,8 +184,9 @@ def run_rounds(
             break
         more = later_round()
     sizes = [np.where(audit.counted[s], n, audit.drawn[s]) for s, n in design.papers.items()]
-    hand_counted = np.any(list(audit.counted.values()), axis=0)
-    return Runs(audit.confirmed(), rounds, np.sum(sizes, axis=0), np.asarray(hand_counted))
+    by_audit, by_seat = np.sum(sizes, axis=0), np.sum(sizes, axis=1)
+    hand_counts = np.sum(list(audit.counted.values()), axis=0)
+    return Runs(audit.confirmed(), rounds, by_audit, hours, hand_counts, np.array(labour), by_seat)
 
 
 class _BallotBox:

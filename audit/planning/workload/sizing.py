@@ -1,4 +1,4 @@
-"""The first round: the fewest papers whose expected evidence confirms every claim."""
+"""The first round: the fewest papers, or hours, whose expected evidence confirms every claim."""
 
 import math
 from bisect import bisect_left
@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from audit.planning.workload.expected import expected_path
+from audit.planning.workload.hours import Shelves
 from audit.risk.design import Check, Claim
 from audit.risk.evidence import EvidenceTest
 
@@ -16,12 +17,19 @@ _SAFETY = 1e-9  # so that rounding cannot leave a planned sample a hair short
 
 
 class _Curve:
-    """A seat's expected log evidence against its sample size, as far as `level`."""
+    """A seat's expected log evidence against its sample size, as far as `level`.
 
-    def __init__(self, checks: Sequence[Check], level: float) -> None:
+    With `shelves`, it stops where a hand count is quicker, and its cost is in hours.
+    """
+
+    def __init__(
+        self, seat: str, checks: Sequence[Check], level: float, shelves: Shelves | None
+    ) -> None:
         self.papers = checks[0].test.papers
         tests = _weakest([check.test for check in checks])
         most = min(self.papers - 1, _LARGEST_SAMPLE)
+        if shelves:
+            most = min(most, int(shelves.worth_counting_at(seat)))
         draws = 0 if any(map(_hopeless, tests)) else min(64, most)
         while True:
             path = np.min([expected_path(test, draws) for test in tests], axis=0)
@@ -29,6 +37,16 @@ class _Curve:
                 break
             draws = min(4 * draws, most)
         self._path: list[float] = path[: np.searchsorted(path, level) + 1].tolist()
+        self._hours: list[float] = []
+        if shelves:
+            column = shelves.column[seat]
+            self._hours = shelves.sample_hours(np.arange(len(self._path)), column).tolist()
+            counting = shelves.count_hours[column] if shelves.settles[column] else _LARGEST_SAMPLE
+            self._hours.append(counting)
+
+    def cost(self, sample: int) -> float:
+        """Papers, or hours."""
+        return self._hours[min(sample, len(self._path))] if self._hours else sample
 
     def at(self, sample: int) -> float:
         return math.inf if sample >= self.papers else self._path[min(sample, len(self._path) - 1)]
@@ -53,12 +71,15 @@ def _hopeless(test: EvidenceTest) -> bool:
 
 
 def first_round(
-    claims: Sequence[Claim], papers: Mapping[str, int], risk_limit: float
+    claims: Sequence[Claim],
+    papers: Mapping[str, int],
+    risk_limit: float,
+    shelves: Shelves | None = None,
 ) -> dict[str, int]:
     """The sample for each seat. Claims share papers, so each builds on those before it."""
     level = -math.log(risk_limit) + _SAFETY
     goals = [
-        (claim.needed, {seat: _Curve(checks, level) for seat, checks in claim.checks.items()})
+        (claim.needed, {s: _Curve(s, checks, level, shelves) for s, checks in claim.checks.items()})
         for claim in claims
     ]
     sample = dict.fromkeys(papers, 0)
@@ -93,7 +114,10 @@ def _cheapest(
     heights = [level / share for share in range(1, needed + 1)]
     if needed > 1:
         heights += [level / needed ** (i / _LEVELS_TRIED) for i in range(_LEVELS_TRIED)]
-    dearest = sorted(curves, key=lambda seat: -curves[seat].reach(level))
+    dearest = sorted(curves, key=lambda seat: -curves[seat].cost(curves[seat].reach(level)))
+
+    def cost(sample: Mapping[str, int]) -> float:
+        return sum(curves[seat].cost(papers) for seat, papers in sample.items())
 
     def spend(height: float) -> dict[str, int]:
         spare, sample = max(0.0, needed * height - level), {}
@@ -108,5 +132,5 @@ def _cheapest(
             sample[seat] = max(floor[seat], min(sample[seat], least))
         return sample
 
-    best = sorted(map(spend, heights), key=lambda sample: sum(sample.values()))[:10]
-    return min(map(trim, best), key=lambda sample: sum(sample.values()))
+    best = sorted(map(spend, heights), key=cost)[:10]
+    return min(map(trim, best), key=cost)

@@ -162,7 +162,7 @@ def test_memory_runs_out_while_starting():
 def test_help_lists_every_command_once_under_its_task(audit):
     listed = [name for names in TASKS.values() for name in names]
     assert sorted(listed) == sorted(COMMANDS)
-    assert "Run an audit: plan How many papers" in audit.text("--help")
+    assert "Run an audit: compare What would each design" in audit.text("--help")
 
 
 def test_help_gives_the_usual_options_before_the_rare(audit):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from audit.cli.console import quote_for_windows
+from audit.common.shell import quote_for_windows
 from tests.support import SEED, parliament, read_rows, write_rows
 
 SAMPLE = ["sample", "plan.json", "--seed", SEED]

@@ -1,6 +1,7 @@
 """The audit by assertions: a discrepancy counts only for what it does to each lead."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -8,15 +9,19 @@ from audit.election.model import Seat
 from audit.planning.methods import Method, refuse_several_members
 from audit.planning.methods.assertions.export import plan_fields
 from audit.planning.methods.base import AuditMethod, Checks
-from audit.planning.methods.margin import MarginMethod
+from audit.planning.methods.margin import MarginMethod, by_seat
 from audit.planning.workload.assertions import AssertionSet, find_assertions
 from audit.planning.workload.expected import RecordErrors
-from audit.questions.asking import Answers, Questions
+from audit.planning.workload.leads import Lead, dearest
+from audit.questions.asking import Answers
 from audit.risk.assertion import Assertion
 from audit.risk.bounds import assertion_margin, check_assertions, stated_margins
 from audit.risk.design import Check, Design, Question
 from audit.risk.evidence import EvidenceTest
 from audit.risk.exposure import on_paper
+
+_USUAL_HARM = 0.2  # what a paper in error overstates a lead by, where two candidates lead the rest
+_SOME_RATE = 0.01  # harm is in step with the error rate, so any will do to measure it
 
 
 class AssertionMethod(MarginMethod):
@@ -27,7 +32,6 @@ class AssertionMethod(MarginMethod):
         "each such paper to be like another in its seat, so that errors fall both ways. One-sided "
         "errors mean more rounds, and never more risk."
     )
-    rival = None
 
     @cached_property
     def _sets(self) -> dict[Question, AssertionSet]:
@@ -41,11 +45,32 @@ class AssertionMethod(MarginMethod):
             q: on_margin[q] if q in on_margin else self._tests(q, error_rate) for q in questions
         }
 
+    def leads(self, questions: Sequence[Question]) -> dict[Question, tuple[Lead, ...]]:
+        if self.election.from_saved:  # the least lead is seldom much less than twice the margin
+            return {
+                question: tuple(replace(lead, harm=_USUAL_HARM, offset=1) for lead in leads)
+                for question, leads in super().leads(questions).items()
+            }
+        self._find([question for question in questions if question not in self._sets])
+        found = super().leads([q for q in questions if not self._sets[q].assertions])
+        return {q: found[q] if q in found else self._leads(q) for q in questions}
+
+    def _leads(self, question: Question) -> tuple[Lead, ...]:
+        tests = zip(self._tests(question, 0), self._tests(question, _SOME_RATE), strict=True)
+        return dearest(
+            Lead(
+                2 * clean.test.margin,
+                harm=(with_errors.test.rate - clean.test.rate) / _SOME_RATE,
+                offset=1,
+                assertion=clean.assertion,
+                lost=clean.test.rate,
+            )
+            for clean, with_errors in tests
+        )
+
     def _find(self, wanted: Sequence[Question]) -> None:
         self.election.need_ballots("Finding assertions")
-        questions: Questions = {}
-        for name, targets in wanted:
-            questions.setdefault(name, []).append(targets)
+        questions = by_seat(wanted)
         tasks = {
             name: (on_paper(self.election.seat(name)), asked) for name, asked in questions.items()
         }

@@ -12,6 +12,7 @@ import numpy as np
 from audit.common.errors import AuditError
 from audit.election.model import Seat
 from audit.files.limits import PAPERS_IN_A_SEAT
+from audit.planning.workload.leads import Lead
 from audit.planning.workload.piles.spread import Spreads
 from audit.risk.assertion import Assertion
 from audit.risk.evidence import Floats
@@ -113,6 +114,20 @@ class Guess:
                 found / self.sizes[:, None], lead, variance, uncertainty, float(weight[0])
             )
         return self._prospects[assertion]
+
+    def lead(self, assertion: Assertion) -> Lead:
+        """What the cost of an assertion turns on, by the guess."""
+        prospect, places = self.prospect(assertion), self.layout.places
+        against, _, in_favour = self.sizes @ prospect.shares / places
+        standard_error = places * math.sqrt(max(prospect.variance, 0) / prospect.weight)
+        return Lead(
+            prospect.lead - self.scoring.bound,
+            max(prospect.variance, 0),
+            harm=(in_favour + against) / 4,
+            offset=1,
+            uncertainty=min(prospect.uncertainty, standard_error),
+            assertion=assertion,
+        )
 
     def terms(self, assertion: Assertion, error_rate: float) -> AssertionTerms:
         """An assertion, with the beliefs that its bets are to start from."""

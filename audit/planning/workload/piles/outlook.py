@@ -15,9 +15,9 @@ from audit.risk.design import Claim
 from audit.risk.evidence import Floats
 from audit.risk.piles.running import FLOOR, PileAudit
 
-_WORTH_COUNTING = 0.9  # a seat that needs this share of the papers left is counted by hand
+WORTH_COUNTING = 0.9  # a seat that needs this share of the papers left is counted by hand
 _HOPELESS = 0.999  # or this share, where a hand count could not uphold it
-_PESSIMISM = 0.5  # standard errors taken off a lead that rests on the guess
+PESSIMISM = 0.5  # standard errors taken off a lead that rests on the guess
 _LEAST_GAP = 0.1  # in log evidence, so that a seat nearly there is not given a vast spread
 _LEAST_GAIN = 1e-15
 
@@ -57,6 +57,12 @@ class Outlook:
         self._gain = np.maximum(gain, _LEAST_GAIN)
         self._run, self._column = run.astype(np.int64), columns.astype(np.int64)
 
+    def noise(self) -> Floats:
+        """For each seat's noisiest assertion, the variance of a draw's gain over its square."""
+        noise = np.zeros(self._left.shape)
+        np.maximum.at(noise, (self._run, self._column), (self._deviation / self._gain) ** 2)
+        return noise
+
     def draws_to(self, height: Floats, price: Floats | None) -> Floats:
         """The draws that bring each seat to a height: on average, or with some to spare.
 
@@ -67,16 +73,17 @@ class Outlook:
         draws = np.maximum(gap, 0) / self._gain
         if price is not None:
             chance = -np.expm1(-price[self._run] * np.clip(draws, 1, self._left[cell]))
-            draws *= _allowance(chance, gap, self._gain, self._deviation)
+            unsteady = self._deviation**2 / (self._gain * np.maximum(gap, _LEAST_GAP))
+            draws *= allowance(chance, unsteady)
         noise = np.minimum(self._deviation**2 / self._gain, 1)
-        needs = _without_replacement(draws / self._left[cell], noise)
+        needs = without_replacement(draws / self._left[cell], noise)
         share = np.where(self._untested, 1, np.zeros(self._left.shape))
         np.maximum.at(share, cell, needs)
         # Where a hand count could not uphold the seat, sampling goes on while there is any hope.
         all_but_one = np.maximum(self._left - 1, 1)
         sample = self._left * share
         sample = np.where(self._settles, sample, np.minimum(all_but_one, sample))
-        by_hand = share >= np.where(self._settles, _WORTH_COUNTING, _HOPELESS)
+        by_hand = share >= np.where(self._settles, WORTH_COUNTING, _HOPELESS)
         return np.asarray(np.where(by_hand, self._left, sample))
 
 
@@ -93,24 +100,24 @@ def _p_to_plan_for(p: Floats, error: Floats, guessed_error: Floats) -> Floats:
     A lead within a standard error of nothing may only have been unlucky. It is planned for as a
     quarter of the highest that it could well be, two errors up, and not sent to a hand count.
     """
-    pessimistic = p - _PESSIMISM * guessed_error
+    pessimistic = p - PESSIMISM * guessed_error
     hopeful = (p + 2 * error) / 4
     planned = np.maximum(pessimistic, hopeful)
     return np.where(p > error, np.minimum(planned, p), planned)
 
 
-def _allowance(chance: Floats, gap: Floats, gain: Floats, deviation: Floats) -> Floats:
+def allowance(chance: Floats, variance: Floats) -> Floats:
     """How many times its mean a sample must be, to fall short with only this chance.
 
-    The draws until a random walk first closes a gap have a mean of gap/gain, and a variance of
-    deviation²/(gain·gap) times its square. They are taken to be log-normal with those moments.
+    The draws until a random walk first closes a gap have a mean of gap/gain, and a `variance`
+    of deviation²/(gain·gap) times its square. They are taken to be log-normal with those moments.
     """
     spare = np.interp(np.log(chance), _LOG_CHANCES, _SPARES)
-    spread = np.sqrt(np.log1p(deviation**2 / (gain * np.maximum(gap, _LEAST_GAP))))
+    spread = np.sqrt(np.log1p(variance))
     return np.asarray(np.exp(spread * (spare - spread / 2)))
 
 
-def _without_replacement(share: Floats, noise: Floats) -> Floats:
+def without_replacement(share: Floats, noise: Floats) -> Floats:
     """The share of the places that a test needs, if with replacement it would need `share`.
 
     Each paper drawn leaves one fewer unknown, so p grows as 1/(1 - f) once a share f is drawn. A

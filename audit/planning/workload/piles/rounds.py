@@ -2,7 +2,7 @@
 
 They add no risk. But `measure` works them out again to check sheets, so they are fixed by their
 name under a plan's `procedure`: `pile-rounds/2`, or `pile-finish/2` with `--finish`. The names that
-end in 1 differ only in their `Rules`.
+end in 1 differ only in their `RoundRules`. `pile-hours/1` then adjusts the sizes by `least_hours`.
 """
 
 import math
@@ -14,6 +14,8 @@ import numpy as np
 
 from audit.common.errors import AuditError
 from audit.planning.workload.escalation import Sizes, raise_seats, terms_for
+from audit.planning.workload.hours import Shelves
+from audit.planning.workload.least_hours import for_least_hours
 from audit.planning.workload.piles.beliefs import Beliefs
 from audit.planning.workload.piles.choice import ByCost, ByLead, Choice
 from audit.planning.workload.piles.guess import Guess
@@ -28,33 +30,41 @@ from audit.risk.terms import AssertionTerms, SeatTerms, Terms
 FIRST_MISSES = 3.0  # how many seats the first round may be expected to leave short
 _LATER_MISSES = 0.3
 _LATE = 0.15  # a round is never priced as if it were smaller than this share of those before
-_CUSHION = 0.1  # log evidence to aim for beyond the limit, where seats are multiplied
+CUSHION = 0.1  # log evidence to aim for beyond the limit, where seats are multiplied
 _MOST_GROWTH = 3  # a round adds at most so many times a seat's sample ...
 _SMALL_ROUND = 200  # ... or so many papers, while the sample is small ...
-_BUILT_UP = 0.25  # ... until that would come to this share of the seat
+_BUILT_UP = 0.25  # ... until that would come to this share of the seat ...
+_BUILT_UP_IN_HOURS = 0.5  # ... or to this share of the sample that takes as long as its count
 
 
 @dataclass(frozen=True)
-class Rules:
+class RoundRules:
     """How assertions are chosen, and `raise_seats`' `most_tried`."""
 
     choice: type[Choice]
     most_tried: int | None
 
 
-_FIRST_RULES = Rules(ByLead, most_tried=None)
-_SECOND_RULES = Rules(ByCost, most_tried=16)  # so that time grows with the seats, not their square
+_FIRST_RULES = RoundRules(ByLead, most_tried=None)
+_SECOND_RULES = RoundRules(ByCost, most_tried=16)  # so that time grows only with the seats
 RULES = {
     "pile-rounds/1": _FIRST_RULES,
     "pile-finish/1": _FIRST_RULES,
     "pile-rounds/2": _SECOND_RULES,
     "pile-finish/2": _SECOND_RULES,
+    "pile-hours/1": _SECOND_RULES,
+    "pile-hours-finish/1": _SECOND_RULES,
 }
 
 
-def propose(audit: PileAudit, guesses: Mapping[str, Guess], rules: Rules) -> Terms:
+def propose(
+    audit: PileAudit,
+    guesses: Mapping[str, Guess],
+    rules: RoundRules,
+    shelves: Shelves | None = None,
+) -> Terms:
     """The terms of one audit's next round. They are worked out by steering a copy of it."""
-    steering = Steering(audit.copy(), guesses, rules)
+    steering = Steering(audit.copy(), guesses, rules, shelves)
     sizes = audit.design.first_round
     if audit.terms:
         steering.recall(audit.terms)
@@ -74,9 +84,19 @@ def _set_of(test: SeatEvidence) -> tuple[AssertionTerms, ...]:
 
 
 class Steering:
-    """Sets the terms of many audits at once, in place. They start ready for their first round."""
+    """Sets the terms of many audits at once, in place. They start ready for their first round.
 
-    def __init__(self, audit: PileAudit, guesses: Mapping[str, Guess], rules: Rules) -> None:
+    With `shelves`, the rounds are for the least hours, and otherwise for the fewest papers.
+    """
+
+    def __init__(
+        self,
+        audit: PileAudit,
+        guesses: Mapping[str, Guess],
+        rules: RoundRules,
+        shelves: Shelves | None = None,
+    ) -> None:
+        self._shelves = shelves
         self.audit, self._rules, design = audit, rules, audit.design
         self._beliefs: dict[Question, Beliefs] = {}
         for claim in design.claims:
@@ -114,7 +134,7 @@ class Steering:
         return [self._beliefs[seat, claim.challengers[seat]] for seat in claim.checks]
 
     def _aim(self, claim: Claim) -> float:
-        return self.audit.level + _CUSHION if claim.needed > 1 else self.audit.level
+        return self.audit.level + CUSHION if claim.needed > 1 else self.audit.level
 
     def _set_heights(self) -> None:
         """A seat has enough once it would meet the limit along with the worst of the others."""
@@ -144,7 +164,10 @@ class Steering:
             drawn, papers = audit.drawn[seat], audit.design.papers[seat]
             # A small sample is a rough guide, so a large one is built up to in steps.
             step = np.maximum(_MOST_GROWTH * drawn, _SMALL_ROUND)
-            in_steps = (drawn > 0) & (drawn + step < papers * _BUILT_UP)
+            large = papers * _BUILT_UP
+            if shelves := self._shelves:
+                large = min(large, shelves.worth_counting_at(seat) * _BUILT_UP_IN_HOURS)
+            in_steps = (drawn > 0) & (drawn + step < large)
             more[in_steps] = np.minimum(more, step)[in_steps]
             # A hand count that has once been asked for is asked for until it comes.
             self._count_asked[seat] |= (more > 0) & (drawn + more >= papers)
@@ -164,9 +187,19 @@ class Steering:
             for seat, more in on_average.items():
                 more[self._count_asked[seat]] = 0
         cost = np.sum(list(on_average.values()), axis=0)
+        if self._shelves:  # no seat costs more than its count
+            each = zip(self._shelves.seats, self._shelves.break_even, strict=True)
+            cost = np.sum([np.minimum(on_average[seat], most) for seat, most in each], axis=0)
         if not audit.design.finish:  # late in a long audit, papers are cheap beside another round
             cost = np.maximum(cost, np.sum(list(audit.drawn.values()), axis=0) * _LATE)
-        return self._sizes(outlooks, misses / np.maximum(cost, 1))
+        sizes = self._sizes(outlooks, misses / np.maximum(cost, 1))
+        if self._shelves is None:
+            return sizes
+        noise = {seat: np.zeros(audit.runs) for seat in sizes}
+        for outlook in outlooks:
+            for seat, its in zip(outlook.claim.checks, outlook.noise().T, strict=True):
+                noise[seat][outlook.runs] = np.maximum(noise[seat][outlook.runs], its)
+        return for_least_hours(audit, self._shelves, sizes, on_average, noise)
 
     def _sizes(self, outlooks: list[Outlook], price: Floats | None) -> Sizes:
         sizes = {seat: np.zeros(self.audit.runs, np.int64) for seat in self.audit.drawn}
@@ -176,8 +209,8 @@ class Steering:
                 continue
             draws_to = partial(outlook.draws_to, price=None if price is None else price[runs])
             speed = 1 / (1 + draws_to(np.full((len(runs), 1), aim)))
-            found, _ = raise_seats(
-                self.audit, claim, runs, aim, speed, draws_to, self._rules.most_tried
+            found = raise_seats(
+                self.audit, claim, runs, aim, speed, draws_to, self._shelves, self._rules.most_tried
             )
             for seat, more in zip(claim.checks, found.T, strict=True):
                 sizes[seat][runs] = np.maximum(sizes[seat][runs], more)

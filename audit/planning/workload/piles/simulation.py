@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from audit.planning.workload.hours import Shelves
 from audit.planning.workload.piles.guess import Guess
 from audit.planning.workload.piles.papers import Boxes, deal
 from audit.planning.workload.piles.rounds import Steering
@@ -59,6 +60,7 @@ def run_pile_audits(
     seed: int,
     progress: Callable[[int], None],
     one_round: bool,
+    shelves: Shelves,
 ) -> Runs:
     """Simulate audits. `steer` gives so many of them, ready for their first round."""
     rng = np.random.default_rng(seed)
@@ -81,7 +83,7 @@ def run_pile_audits(
 
         each = {seat: partial(draw, seat) for seat in design.papers}
         later_round = None if one_round else steering.next_round
-        return run_rounds(steering.audit, each, truth.winners, later_round)
+        return run_rounds(steering.audit, each, truth.winners, later_round, shelves)
 
     at_once = min(_RUNS_AT_ONCE, 1 + _PLACES_AT_ONCE // (1 + sum(design.papers.values())))
     return in_parts(run, runs, max(at_once, FEWEST_RUNS), progress)

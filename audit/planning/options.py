@@ -1,0 +1,64 @@
+"""The arguments that `plan_audit` and `compare_designs` share, checked and read."""
+
+from collections.abc import Iterable, Mapping
+from enum import StrEnum
+from os import PathLike
+from pathlib import Path
+from typing import TypeAlias, TypeVar
+
+from audit.common.errors import AuditError
+from audit.common.names import join
+from audit.election.model import Election, Seat
+from audit.inputs.loading.incident_table import read_incidents
+from audit.inputs.loading.sites import read_sites
+from audit.risk.exposure import Exposure
+from margins.incident import Incident
+
+Incidents: TypeAlias = Mapping[str, Incident] | str | PathLike[str]
+"""Known incidents by seat, or the file that has a table of them."""
+
+_Choice = TypeVar("_Choice", bound=StrEnum)
+
+
+class UnknownChoice(AuditError, ValueError):
+    """An option has a value that it does not offer."""
+
+
+def choice(kind: type[_Choice], given: str) -> _Choice:
+    """One of an option's values, by its name."""
+    if given not in list(kind):
+        raise UnknownChoice(f"'{given}' is not {join(list(kind), 'or')}.")
+    return kind(given)
+
+
+def check_rates(election: Election, risk_limits: Iterable[float], error_rate: float) -> None:
+    """Refuse a risk limit or an error rate that is no share, or an election that is not open."""
+    if not isinstance(election, Election):
+        kind = type(election).__name__
+        raise AuditError(f"This is a {kind}, and no election. Pass it to `open_election` first.")
+    if not all(0 < limit < 1 for limit in risk_limits) or not 0 <= error_rate < 1:
+        raise AuditError("The risk limit and the error rate must each lie between 0 and 1.")
+
+
+def read_exposure(election: Election, incidents: Incidents | None, notices: list[str]) -> Exposure:
+    """The votes in doubt, under the seats' own names."""
+    incidents = incidents or {}
+    if not isinstance(incidents, Mapping):
+        incidents = read_incidents(Path(incidents), election, notices)
+    located = {election.seat(name).name: known for name, known in incidents.items()}
+    if len(located) < len(incidents):
+        raise AuditError("A seat has two incidents, under different spellings. Add them up.")
+    return Exposure(located)
+
+
+def read_staffing(
+    election: Election,
+    seats: Iterable[Seat],
+    boards: int,
+    sites: str | PathLike[str] | None,
+    notices: list[str],
+) -> dict[str, str]:
+    """The site of each of these seats, once the number of boards is checked."""
+    if boards < 1:
+        raise AuditError("An audit needs at least one board.")
+    return read_sites(sites, election, notices, [seat.name for seat in seats])
