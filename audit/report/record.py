@@ -56,7 +56,7 @@ def hand_counts(result: Verdict) -> list[Table]:
     """The tallies of each hand count that has them, a few rounds to a table."""
     tables = []
     for count in result.hand_counts:
-        if count.given and count.given.elected and count.given.total:
+        if count.given.elected and count.given.total:
             tables.append(_of_several_members(result, count, count.given))
         if not count.tallies:
             continue
@@ -119,7 +119,7 @@ def _about(result: Verdict, count: HandCount) -> list[str]:
 
 def hand_count_entry(result: Verdict, count: HandCount) -> dict[str, Any]:
     """A hand count, for JSON. One given by its winner alone has no rounds."""
-    total = count.given.total if count.given else None
+    total = count.given.total
     return {
         "seat": count.seat,
         "winner": count.winner,
@@ -130,5 +130,5 @@ def hand_count_entry(result: Verdict, count: HandCount) -> dict[str, Any]:
         "margin": count.margin,
         "informal": total.informal if total else None,
         "difference": count.difference if total else None,
-        "rounds": [dict(step) for step in count.given.rounds] if count.given else [],
+        "rounds": [dict(step) for step in count.given.rounds],
     }

@@ -186,6 +186,7 @@ def _from_tallies(election: Election, seat: Seat, total: TallySheet, notices: li
 def _one_member(election: Election, seat: Seat, total: TallySheet, notices: list[str]) -> Recount:
     """The rounds are held to the same arithmetic as published results."""
     raw = RawRounds(seat.name, total.file, informal=total.informal, may_exhaust=total.may_exhaust)
+    raw.cure = "Check the figures against the tally sheets."
     for number, step in total.rounds.items():
         raw.rounds[number] = {raw.candidate(name): int(votes) for name, votes in step.items()}
     for name, number in total.eliminated.items():

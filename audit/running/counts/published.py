@@ -52,26 +52,29 @@ def unexplained(grid: Grid, counts: Sequence[RawRounds], election: Election) -> 
     for row in grid.rows:
         named = {c: fold(cell) for c, cell in enumerate(row.cells) if fold(cell) in people}
         figures = {c: cell for c, cell in enumerate(row.cells) if is_figure(cell)}
-        is_about = (
-            any(map(hand_count_label, row.cells)) or is_statement(row) or winners_in(row.cells)
-        )
+        labels = set(map(hand_count_label, row.cells)) - {""}
+        is_about = labels or is_statement(row) or winners_in(row.cells)
         if len(named) > 1 and not figures and not is_about:
             heads = named
         has_begun |= bool(named) and not is_about
-        if len(named) == 1 and not heads:
-            owners = dict.fromkeys(figures, *named.values())
-        elif is_about and not heads:
-            continue
-        elif has_begun:
-            owners = {c: heads.get(c, "") for c in figures if c in heads or not heads}
+        if heads:
+            owners = {c: name for c, name in heads.items() if c in figures}
         else:
-            owners = {}
-            if mentions_a_candidate(text := " ".join(row.cells), election):
-                yield f"{grid.at(row)}: '{text[:60]}' was not read. {_CURE}"
-        for column, owner in owners.items():
-            if not any(_explains(count, owner, figures[column]) for count in counts):
-                yield f"{grid.at(row)}: '{figures[column][:40]}' fits no tally. {_CURE}"
-                break
+            owner = next(iter(named.values())) if len(named) == 1 else ""
+            owners = dict.fromkeys(figures, owner) if owner or (has_begun and not is_about) else {}
+        stray = [
+            figures[column]
+            for column, name in owners.items()
+            if not any(_explains(count, name, figures[column]) for count in counts)
+        ]
+        if labels & {"informal", "paperless"} and not heads:
+            taken = {None, 0, *(count.informal for count in counts if "informal" in labels)}
+            stray += [cell for cell in figures.values() if as_whole(cell) not in taken]
+        if not is_about and (figures or not has_begun):
+            words = [cell for c, cell in enumerate(row.cells) if c not in named]
+            stray += [cell for cell in words if mentions_a_candidate(cell, election)]
+        if stray:
+            yield f"{grid.at(row)}: '{stray[0][:60]}' was not read. {_CURE}"
 
 
 def _explains(count: RawRounds, name: str, cell: str) -> bool:

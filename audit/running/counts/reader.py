@@ -16,7 +16,6 @@ from audit.inputs.readers import unread as other_files
 from audit.inputs.readers.raw import RawSeat, name_from_file
 from audit.inputs.readers.registry import OF_BYTES, OF_TABLES, OF_TEXT, Holds, first_to_recognise
 from audit.inputs.readers.results.raw import RawRounds
-from audit.inputs.readers.results.statements import is_statement
 from audit.inputs.readers.siblings import assemble
 from audit.running.counts.ballots import sheets_of_ballots
 from audit.running.counts.cells import sheets_from
@@ -109,8 +108,7 @@ class _CountFile:
 
     def _read_grid(self, grid: Grid, source: Source) -> list[TallySheet]:
         table = find_table(grid, self.election)
-        is_plain = table and table.is_plain and not any(map(is_statement, grid.rows[: table.index]))
-        reader = None if is_plain else first_to_recognise(OF_TABLES, grid)
+        reader = None if table and table.is_plain else first_to_recognise(OF_TABLES, grid)
         if reader and reader.holds == Holds.BALLOTS and self.election.has_several_members:
             self.has_count = True
             self.ballots += reader.read(source, grid)
@@ -119,6 +117,8 @@ class _CountFile:
             self.has_count, doubts = True, list[str]()
             counts = reader.read(replace(source, notices=doubts), grid)
             self.unread += [f"{grid.label}: {doubt} Correct or delete that." for doubt in doubts]
+            if not counts:
+                self._not_read(grid.label)
             self.unread += unexplained(grid, counts, self.election)
             return list(self._published(counts, source))
         if table is None:

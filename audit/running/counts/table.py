@@ -18,6 +18,7 @@ from audit.files.table import SEAT_HEADINGS, TITLE_ROWS, is_total
 from audit.inputs.readers.results.blocks import CANDIDATE_HEADINGS
 from audit.inputs.readers.results.figures import is_empty, is_figure, read_heading, value
 from audit.inputs.readers.results.pile_table import PILE_COLUMNS
+from audit.inputs.readers.results.statements import is_statement
 from audit.inputs.readers.results.summaries import summary_kind
 from audit.running.counts.form import FORM
 from audit.running.counts.names import mentions_a_candidate
@@ -79,10 +80,13 @@ class CountTable:
 
     @property
     def is_plain(self) -> bool:
-        """Whether figures come straight under the header, as they do not in a vendor's report."""
-        columns = [c for c, role in enumerate(self.roles) if role in ("tally", "name")]
+        """Whether it lacks what a vendor's report has: a second row of headings, or statements."""
+        if {"batch", "sheet", "form"} & set(self.roles) or {"round", "tally"} <= set(self.roles):
+            return True
+        columns = [*self._columns("tally"), *self._columns("name")]
         below = [row.get(c) for row in self.grid.rows[self.index + 1 :][:1] for c in columns]
-        return all(is_figure(cell) or is_empty(cell) for cell in below)
+        has_statement = any(map(is_statement, self.grid.rows[: self.index]))
+        return not has_statement and all(is_figure(cell) or is_empty(cell) for cell in below)
 
     def cells(self, notices: list[str], unread: list[str]) -> Iterator[Cell]:
         """Every cell under the header. Whatever is not read is added to `unread`."""

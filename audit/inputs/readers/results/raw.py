@@ -8,8 +8,6 @@ from audit.files import limits
 from margins.contest import Candidate
 from margins.published import Published
 
-_CURE = "Check the figures against the official count."
-
 
 @dataclass(frozen=True)
 class Tallied:
@@ -56,6 +54,7 @@ class RawRounds:
     file_name: str = ""
     part: str = ""
     places: dict[str, Candidate] = field(default_factory=dict)
+    cure: str = "Check the figures against the official count."
 
     def candidate(self, name: str, party: str = "") -> Candidate:
         """The number of this candidate, who is added if new."""
@@ -85,4 +84,4 @@ class RawRounds:
 
     def error(self, number: int, problem: str) -> InputError:
         """An error that names the seat and the round."""
-        return InputError(self.label, f"{self.name}, round {number}: {problem} {_CURE}")
+        return InputError(self.label, f"{self.name}, round {number}: {problem} {self.cure}")

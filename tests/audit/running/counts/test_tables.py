@@ -21,6 +21,7 @@ from tests.support import workbook, write
 
 ROUNDS = "Name,Round 1,Round 2 / Al,90,105 / Di,70,95 / Cy,40"
 ROWS = "round,candidate,tally / 1,Al,90 / 1,Di,70 / 1,Cy,40 / 2,Al,105 / 2,Di,95"
+REPORT = ROUNDS.replace(" / ", " / ,Votes,Votes / ", 1)
 STAGES = "Name,Stage 1,Stage 2 / Rex,135,170 / Roy,135,180 / Bea,120,140 / Ben,110"
 
 
@@ -141,6 +142,9 @@ def test_a_ward_has_the_same_labels(election, label):
             "Name,Round 1,Round 2, / ,Votes,Votes,Mine / Al,90,105,96 / Di,70,95,104 / Cy,40",
             "the tallies change, though nobody has gone out",
         ),
+        (f"{REPORT} / Informal,3 / Spoilt,2", "row 7: '2' was not read"),
+        (REPORT.replace("105", "105,Di won"), "row 3: 'Di won' was not read"),
+        ("seat,batch,Round 1,Round 2 / Oak,A,90,105 / Oak,A,70,95", "holds no tallies"),
         (f"{STAGES} / Exhausted,0,40", "do not come to the 500 of round 1"),
         ("Name,Stage 1,Stage 2 / Rex,250,99 / Roy,110,170 / Bea,70,99 / Ben,70,70", "Rex falls"),
         ("Name,Stage 1,Stage 2 / Rex,250,0 / Roy,90,20 / Bea,80,50 / Ben,80,13", "and are not out"),
