@@ -29,7 +29,6 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
         "docs/reference/incidents.md",
         "docs/reference/formats.md",
         "docs/reference/piles.md",
-        "docs/reference/room.md",
         "docs/reference/folder.md",
         "docs/reference/stv.md",
     ],
