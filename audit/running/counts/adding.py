@@ -51,6 +51,8 @@ def add_up(election: Election, sheets: Sequence[TallySheet], notices: list[str])
         recount = replace(found, total=counted)
     else:
         recount = _from_tallies(election, seat, total, notices)
+    if not any(batch.formal for batch in batches):
+        batches = []  # only the informal papers were given by batch
     known = [name for name in papers_due(seat).batches if name] if batches else []
     if known and set(known).isdisjoint(name for batch in batches for name in batch.batches):
         notices.append(

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import combinations, count
 
 from audit.common.errors import AuditError, InputError
-from audit.common.names import fold, join, plural
+from audit.common.names import fold, plural
 from audit.election.model import Election, Seat
 from audit.risk.hand_count import Recount
 from audit.running.counts.adding import NUMBER_THEM, add_up, group_by_batch
@@ -44,7 +44,9 @@ def merge(
     kept = list(standing)
     for sheet in fresh:
         displaced = [old for old in kept if _replaces(sheet, old, old in repeated)]
-        _refuse_a_remnant(sheet, displaced, _papers_due(seat, sheet))
+        if not sheet.part:
+            _refuse_a_remnant([sheet], displaced, _papers_due(seat, sheet))
+        displaced += [old for old in kept if old not in repeated and _renames(seat, sheet, old)]
         kept = [old for old in kept if old not in displaced]
     _refuse_outdated_rounds([old for old in kept if old not in repeated], standing, fresh)
 
@@ -60,8 +62,8 @@ def merge(
         by_batch = any(sheet.batches for sheet in fresh)
         others = [old for old in kept if bool(old.batches) != by_batch]
         if others and any(s.formal for s in fresh) and not any(old in repeated for old in others):
-            if len(fresh) == 1:
-                _refuse_a_remnant(fresh[0], others, papers_due(seat).total.papers)
+            if fresh[0].part != "1":
+                _refuse_a_remnant(fresh, others, papers_due(seat).total.papers)
             return counted([*(old for old in kept if old not in others), *fresh])
         hint = " If more batches of the seat are to come, give them with this: they are added up."
         raise AuditError(f"{error}{hint}") if by_batch else error from None
@@ -85,6 +87,14 @@ def _replaces(new: TallySheet, old: TallySheet, is_given_again: bool) -> bool:
     return _are_rivals(new, old) or (is_whole_batch and not goes_with_it)
 
 
+def _renames(seat: Seat, new: TallySheet, old: TallySheet) -> bool:
+    """Whether a sheet is an earlier one again, with a batch's name that was wrong put right."""
+    if new.figures != old.figures or not (new.batches and old.batches):
+        return False
+    known = papers_due(seat).batches
+    return new.batches[0] in known and old.batches[0] not in known
+
+
 def _papers_due(seat: Seat, sheet: TallySheet) -> int:
     due = papers_due(seat)
     in_batches = sum(due.batches[name].papers for name in sheet.batches if name in due.batches)
@@ -104,25 +114,27 @@ def _numbered_if_parts(
         return new
     if len(set(sizes)) < len(sizes) or sum(sizes) != _papers_due(seat, new[0]):
         return _numbered_if_parts(seat, [], new, notices) if earlier else new
-    files = join(list(dict.fromkeys(sheet.file for sheet in sheets)))
-    notices.append(
-        f"In {seat.name}, the sheets in {files} are added up, as their "
-        f"{' + '.join(f'{size:,}' for size in sizes)} papers are just those that are due."
-    )
     taken = {sheet.key[1] for sheet in earlier}
     numbers = (number for number in map(str, count(1)) if number not in taken)
-    return [replace(sheet, part=next(numbers)) for sheet in new]
+    numbered = [replace(sheet, part=next(numbers)) for sheet in new]
+    notices += [
+        f"{sheet.file} is added as {sheet.what} in {seat.name}, since "
+        f"{' + '.join(f'{size:,}' for size in sizes)} papers are just those that are due."
+        for sheet in numbered
+    ]
+    return numbered
 
 
-def _refuse_a_remnant(new: TallySheet, displaced: Sequence[TallySheet], due: int) -> None:
+def _refuse_a_remnant(new: Sequence[TallySheet], displaced: Sequence[TallySheet], due: int) -> None:
     """A few papers that were found later must not take the place of a count that lacked them."""
-    papers = sum(sheet.papers for sheet in displaced)
-    if not new.part and 2 * new.papers < papers < due:
+    few, papers = (sum(sheet.papers for sheet in sheets) for sheets in (new, displaced))
+    if 2 * few < papers < due:
         raise InputError(
-            new.file,
-            f"its {plural(new.papers, 'paper')} would take the place of the {papers:,} of "
-            f"{displaced[0].what} in {new.seat}. If they are further papers, name the same batch "
-            "as that does, and put 2 in a column 'sheet'. If it is a correction, put 1 there.",
+            new[0].file,
+            f"its {plural(few, 'paper')} would take the place of the {papers:,} that have been "
+            f"counted in {new[0].seat} ({displaced[0].what}). If they are further papers, give the "
+            "whole count again with them in it; or name the batch just as before, and put 2 in a "
+            "column 'sheet'. If they are to replace that count, put 1 there.",
         )
 
 

@@ -12,8 +12,10 @@ from margins.incident import Incident
 from margins.published import Published
 
 _BATCHES_NAMED = 6
+_TO_WITHDRAW = "To withdraw a tally sheet, give it again with 0 in every row."
 _FURTHER_PAPERS = (
-    "Give the corrected tallies, or give those of the further papers with 2 in a column 'sheet'."
+    "Give the count again with them in it; or give their tallies alone, with a new number from 2 "
+    "up in a column 'sheet'."
 )
 
 
@@ -194,13 +196,13 @@ def _papers_to_trace(count: HandCount) -> list[str]:
         found = join(batches, most=_BATCHES_NAMED)
         return [
             f"It is {found}: find every paper of each. {_FURTHER_PAPERS} Name batches that were "
-            "mixed together like 'B+C'."
+            f"mixed together like 'B+C'. {_TO_WITHDRAW}"
         ]
     if count.difference < 0:
         return [f"Find the {plural(-count.difference, 'paper')} that it lacks. {_FURTHER_PAPERS}"]
     if count.difference > 0:
         extra = plural(count.difference, "paper")
-        return [f"Trace the {extra} too many: a bundle may have been counted twice."]
+        return [f"Trace the {extra} too many: a bundle may have been counted twice. {_TO_WITHDRAW}"]
     if due.issued < due.papers and compare(count.given.total, due).over:
         extra = plural(due.papers - due.issued, "paper")
         return [f"Trace the {extra} beyond the manifest. If that is wrong, mend it and plan again."]

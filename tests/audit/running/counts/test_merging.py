@@ -26,6 +26,8 @@ def sheet(al, di, batch="", part="", informal=0):
         ([sheet(100, 83), sheet(2, 18)], 102, 101),  # the papers that it lacked
         ([sheet(100, 83), sheet(2, 17, part="2")], 102, 100),
         ([sheet(100, 83), sheet(2, 18), sheet(2, 18), sheet(100, 83)], 102, 101),
+        ([sheet(100, 83), sheet(9, 9, part="2"), sheet(0, 0, part="2")], 100, 83),  # withdrawn
+        ([sheet(30, 20, "Btach 1"), sheet(30, 20, "Batch 1")], 30, 20),
         ([sheet(100, 83), sheet(83, 100)], 83, 100),  # a correction
         ([sheet(100, 83), sheet(2, 18), sheet(101, 102)], 101, 102),
         ([sheet(15, 10, "Batch 1"), sheet(10, 15, "Batch 1")], 10, 15),  # it may be one
@@ -42,10 +44,10 @@ def test_further_papers_are_added_and_a_correction_replaces(election, tables, al
     assert count_in(election, *tables).rounds[0] == {"Al": al, "Di": di, "Cy": 0}
 
 
-@pytest.mark.parametrize("first", [sheet(100, 83), sheet(100, 83, "Batch 1+Batch 2")])
-def test_a_few_papers_do_not_replace_a_count(election, first):
+@pytest.mark.parametrize(("batch", "part"), [("", ""), ("Batch 1+Batch 2", ""), ("Batch 1", "2")])
+def test_a_few_papers_do_not_replace_a_count(election, batch, part):
     with pytest.raises(AuditError, match="19 papers would take the place of the 183"):
-        count_in(election, first, sheet(2, 17))
+        count_in(election, sheet(100, 83, batch), sheet(2, 17, part=part))
 
 
 def test_the_informal_papers_may_come_later_but_only_once(election):
@@ -53,6 +55,12 @@ def test_the_informal_papers_may_come_later_but_only_once(election):
     assert count_in(election, formal, informal).total == Counted(200, informal=3)
     with pytest.raises(AuditError, match="already has a figure"):
         count_in(election, f"{formal} / Informal,3", informal)
+
+
+def test_only_the_informal_papers_may_be_by_batch(election):
+    table = "batch,name,votes / ,Al,130 / ,Di,70 / ,Cy,0 / Batch 1,Informal,1 / Batch 5,Informal,2"
+    count = count_in(election, table)
+    assert (count.total, count.batches) == (Counted(200, informal=3), {})
 
 
 def test_a_ward_adds_up_by_batch_and_survives_the_journal(election):
