@@ -43,6 +43,7 @@ class Entry:
     where: str
     cells: Mapping[str, str]
     others: Mapping[str, str]
+    table: str = ""  # the label of its file or tab
 
     def __getitem__(self, column: str) -> str:
         return self.cells.get(column, "")
@@ -131,7 +132,8 @@ def read_table(
             tell_of_titles(source, grid, index)
         for row in body(grid, index, list(places.values())):
             cells = {name: row.get(place) for name, place in places.items()}
-            entries.append(Entry(grid.at(row), cells, {c: row.get(i) for c, i in others.items()}))
+            rest = {name: row.get(place) for name, place in others.items()}
+            entries.append(Entry(grid.at(row), cells, rest, grid.label))
     if not found:
         raise _no_header(source, grids, columns, required)
     return entries

@@ -34,8 +34,9 @@ def _absent(rows: Iterable[SheetRow], one_round: bool) -> list[str]:
     sheets: dict[int, dict[int, set[str]]] = {}
     for row in rows:
         if label := re.fullmatch(r"(\d{1,4}) of (\d{1,4})", row.entry["board"]):
-            file, _, _ = row.entry.where.rpartition(", row ")
-            sheets.setdefault(int(label[2]), {}).setdefault(int(label[1]), set()).add(file)
+            sheets.setdefault(int(label[2]), {}).setdefault(int(label[1]), set()).add(
+                row.entry.table
+            )
     absent = []
     for boards, by_board in sorted(sheets.items()):
         due = 1 if one_round else max(map(len, by_board.values()))
