@@ -61,6 +61,18 @@ def next_step(
             "--rehearse", help="Make up what is awaited. The whole audit becomes a rehearsal."
         ),
     ] = False,
+    accept: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Enter a file that waits for the officer's word."),
+    ] = None,
+    set_aside: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Record that a file is no evidence."),
+    ] = None,
+    because: Annotated[
+        str | None,
+        typer.Option(metavar="TEXT", help="The reason for either. It goes on the report."),
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Take in the inbox. What is awaited now?
@@ -71,6 +83,14 @@ def next_step(
     from audit.report.folder import folder_report
 
     with working() as work:
-        standing = advance_audit(folder, seed, rehearse=rehearse, work=work)
+        standing = advance_audit(
+            folder,
+            seed,
+            rehearse=rehearse,
+            work=work,
+            accept=accept or (),
+            set_aside=set_aside or (),
+            because=because,
+        )
     notify(standing.notices)
     emit(folder_report(standing, as_typed("next", folder)), as_json)

@@ -63,6 +63,7 @@ def read_tabs(source: Source) -> tuple[dict[str, Iterator[list[str]]], int]:
         raise InputError(source.label, problem) from None
     if not any(rows for name, rows in tabs.items() if name not in hidden):
         hidden = []
+    source.hidden_tabs = hidden
     source.notices += [f"{source.label}, tab '{n}' is hidden, and was not read." for n in hidden]
     return {name: _texts(rows) for name, rows in tabs.items() if name not in hidden}, len(tabs)
 

@@ -1,6 +1,6 @@
 """`audit next`: take in the inbox, do all that can be done, and say what is awaited."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -11,15 +11,19 @@ from audit.common.work import Work
 from audit.files.disk import ROOM_IN_A_FOLDER, long_form
 from audit.files.source import Source
 from audit.folder import store
-from audit.folder.inbox import Delivery, Intake
+from audit.folder.inbox import Delivery, Instructions, Intake
 from audit.folder.intake import take_inbox
 from audit.folder.lock import locked
 from audit.folder.pages import pages_of
 from audit.folder.second_opinion import require_agreement
 from audit.folder.sheets import take_sheets
+from audit.folder.strays import hold_traces
+from audit.observer.script import script_bytes
+from audit.observer.verify import loose_files
 from audit.planning.copies import open_copied_plan
-from audit.running.journal.chain import RESTORE, Journal
+from audit.running.journal.chain import RESTORE, Journal, sha256
 from audit.running.journal.course import Course
+from audit.running.journal.holds import INBOX, shown
 from audit.running.journal.rehearsal import rehearsed_count, rehearsed_sheets
 from audit.running.journal.standing import Standing, board_file, standing_of
 
@@ -30,32 +34,54 @@ def advance_audit(
     *,
     rehearse: bool = False,
     work: Work | None = None,
+    accept: str | Iterable[str] = (),
+    set_aside: str | Iterable[str] = (),
+    because: str | None = None,
 ) -> Standing:
     """Bring an audit's folder up to date. It is always safe to call.
 
     `seed` is this round's dice. With `rehearse`, whatever is awaited is filled in as the papers
-    should be, and the whole audit is from then on a rehearsal.
+    should be, and the whole audit is from then on a rehearsal. `accept` and `set_aside` name files
+    that are held, and `because` gives the officer's reason, which goes into the report.
     """
+    instructions = _instructions(accept, set_aside, because)
     folder = long_form(Path(folder), ROOM_IN_A_FOLDER)
     store.require_audit(folder)
     with locked(folder):
         course = _open(folder, store.read_journal(folder), work)
+        intake = Intake(folder, course, instructions, rehearse)
+        deliveries = intake.deliveries()
         if seed is not None:  # before the inbox, which could only have come after the terms
-            course.enter_seed(str(seed))
-        intake = Intake(folder, course, rehearse)
-        take_inbox(intake)
+            _enter_seed(intake, str(seed), deliveries)
+        take_inbox(intake, deliveries)
         if rehearse:
             _rehearse(intake)
-        unentered = intake.unentered
-        if not unentered.holds_up:
-            if course.judgement().confirmed:
-                _consult_checker(intake)
-            course.advance()
-        standing = standing_of(course, unentered)
+        if course.judgement().confirmed:
+            _consult_checker(intake)
+        course.advance()
+        standing = standing_of(course, intake.unentered)
         pages = pages_of(folder, course, standing)
         unwritten = store.commit(folder, course.journal, intake.received, pages)
-        notices = (*intake.notices, *intake.clear(), *_filled_in_place(folder, course, standing))
+        notices = (*intake.notices, *intake.clear(), *loose_files(folder))
         return replace(standing, problems=(*standing.problems, *unwritten), notices=notices)
+
+
+def _instructions(
+    accept: str | Iterable[str], set_aside: str | Iterable[str], because: str | None
+) -> Instructions:
+    def names(given: str | Iterable[str]) -> set[str]:
+        paths = [given] if isinstance(given, str | PathLike) else given
+        return {shown(Path(path).as_posix()) for path in paths}
+
+    found = Instructions(names(accept), names(set_aside), " ".join((because or "").split()))
+    if bool(found.accept or found.set_aside) != bool(found.because):
+        raise AuditError(
+            "--accept and --set-aside each need --because, with the reason, and it needs one of "
+            "them. The reason goes on the first page of the report."
+        )
+    if both := sorted({*found.accept}.intersection(found.set_aside)):
+        raise AuditError(f"{join(both)} cannot be both accepted and set aside. Choose one.")
+    return found
 
 
 def _open(folder: Path, journal: Journal, work: Work | None) -> Course:
@@ -63,7 +89,20 @@ def _open(folder: Path, journal: Journal, work: Work | None) -> Course:
         plan = open_copied_plan(folder, journal.entries[0]["source"], work)
     except (LookupError, TypeError):
         raise AuditError(f"{folder / store.JOURNAL}, line 1: it is damaged. {RESTORE}") from None
-    return Course(plan, journal)
+    return Course(plan, journal, sha256(script_bytes()))
+
+
+def _enter_seed(intake: Intake, seed: str, inbox: Sequence[Delivery]) -> None:
+    """Enter a round's dice. Where the journal has lost entries, only a lost seed is taken."""
+    course = intake.course
+    hold_traces(intake, inbox)
+    if traces := [p for hold in intake.holding.values() for p in hold.problems]:
+        intake.record_holds()
+        store.commit(intake.folder, course.journal, intake.received, {})
+        if course.lost_seed is None:
+            raise AuditError("\n".join([*traces, "No new seed is taken until that is put right."]))
+        intake.holding.clear()
+    course.enter_seed(seed)
 
 
 def _consult_checker(intake: Intake) -> None:
@@ -75,34 +114,16 @@ def _consult_checker(intake: Intake) -> None:
 
 def _rehearse(intake: Intake) -> None:
     course = intake.course
-    sheets, seats = list(_rehearsal_deliveries(course)), course.counts_due
+    sheets, seats = list(rehearsed_sheets(course)), course.counts_due
     if course.is_finished() or not (sheets or seats):
         intake.notices.append("No sheet or hand count is awaited, so nothing was rehearsed.")
         return
-    for delivery in sheets:
-        take_sheets(intake, [delivery])
+    readers = ("rehearsed", "rehearsed-again") if course.ledger.double_entry else ("rehearsed",)
+    for sitting, board, data in sheets:
+        for reader in readers:
+            name = Path(board_file(sitting, board, f"-{reader}.csv")).name
+            take_sheets(intake, [Delivery(Source(f"{INBOX}/{name}", name, data))])
     for seat in seats:
         course.enter_count(rehearsed_count(course.plan, seat), "rehearsal", {}, rehearsal=True)
     if seats:
         intake.notices.append(f"Rehearsed the hand count of {join(seats, most=8)}.")
-
-
-def _rehearsal_deliveries(course: Course) -> Iterator[Delivery]:
-    readers = ("rehearsed", "rehearsed-again") if course.ledger.double_entry else ("rehearsed",)
-    for sitting, board, data in rehearsed_sheets(course):
-        for reader in readers:
-            name = Path(board_file(sitting, board, f"-{reader}.csv")).name
-            yield Delivery(name, Source(name, name, data))
-
-
-def _filled_in_place(folder: Path, course: Course, standing: Standing) -> list[str]:
-    """A notice for each awaited sheet that was filled in where it lay, and not handed in."""
-    owing = {progress.sheet for progress in standing.boards if progress.unread}
-    return [
-        f"{name} has been changed where it lies. Once it is filled in, put it in the inbox."
-        for sitting in course.seeded[-1:]
-        for board in sitting.boards
-        if (name := board_file(sitting, board, ".csv")) in owing
-        and (folder / name).exists()
-        and not store.holds(folder / name, board.csv(course.plan))
-    ]

@@ -1,168 +1,250 @@
-"""Enter the inbox's hand counts. One that cannot be entered holds the audit up until it can be.
+"""Enter the inbox's hand counts. Each file is entered whole, or is held.
 
-A seat's count is made of tally sheets, one for each batch or one for the whole seat. A new sheet
-takes the place of its own batch's and of no other, and the seat's sheets are then checked together.
+A seat's count is made of tally sheets: one for the whole seat, or some for each batch. A new sheet
+joins the seat's others, or takes the place of the one for the same papers.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 from audit.common.errors import AuditError, InputError
-from audit.common.names import join, plural
-from audit.folder.inbox import Delivery, Intake
-from audit.folder.store import INBOX
-from audit.risk.hand_count import Recount
-from audit.running.counts.entry import enter_count
+from audit.common.names import fold, join, plural
+from audit.files.archive import Unpacker
+from audit.files.grid import read_grids
+from audit.files.source import Source
+from audit.folder.inbox import Delivery, Hold, Intake
+from audit.observer.originals import compare_count
+from audit.risk.hand_count import Outcome
+from audit.risk.running import UNSETTLED
+from audit.running.counts.entry import HandCount
 from audit.running.counts.merging import merge
-from audit.running.counts.reader import read_tally_sheets
+from audit.running.counts.reader import NotACountError, read_tally_sheets
+from audit.running.counts.reported import is_reported
 from audit.running.counts.tally_sheet import TallySheet
-from audit.running.journal.chain import sha256
-from audit.running.journal.course import count_in_words
-from audit.running.journal.tally_sheets import sheets_of
+from audit.running.counts.words import say_back
+from audit.running.journal.counts import count_in_words
+from audit.running.journal.standing import State
 
 _GO_BACK = "reinstate"
-_HOW_TO_GO_BACK = f"To go back to it, hand it in alone, with '{_GO_BACK}' in the file's name."
+_UNKNOWN = (
+    "this is not a board's sheet, a hand count, a manifest or a table of incidents that can be "
+    "read. If it is one of those, unpack it or save it as CSV or xlsx. To name who won is not "
+    "enough: a count needs its tallies. If it is no evidence, use --set-aside."
+)
+_DO_NOT_HIDE = (
+    "if a hand count of {} has been made or begun, put this right and do not set it aside. A count "
+    "moves the papers, and the risk would be too small if the audit went on without it."
+)
 
 
 @dataclass(frozen=True)
 class _Offer:
-    """A tally sheet in the inbox."""
+    """What the inbox would make of one seat's count.
 
-    delivery: Delivery
-    seat: str
-    sheet: TallySheet
+    `sheets` would then stand. The `files` bring those `added`, and the `displaced` would go.
+    """
 
-
-@dataclass(frozen=True)
-class _Merged:
-    """A seat's count once the offers have joined it, and the earlier sheets that they displace."""
-
-    count: Recount
-    offers: Sequence[_Offer]
-    kept: Sequence[TallySheet]
+    count: HandCount
+    sheets: Sequence[TallySheet]
+    added: Sequence[TallySheet]
     displaced: Sequence[TallySheet]
-    notices: Sequence[str] = field(default_factory=list)
+    files: Sequence[Delivery]
+    notices: Sequence[str]
 
 
-def take_counts(intake: Intake, deliveries: Sequence[Delivery]) -> None:
-    """Enter the counts in these files. Each file is entered whole, or not at all."""
-    offers = [offer for delivery in deliveries for offer in _news_in(intake, delivery)]
-    while True:
-        merged, faults = [], dict[Delivery, list[str]]()
-        for seat in dict.fromkeys(offer.seat for offer in offers):
-            of_seat = [offer for offer in offers if offer.seat == seat]
-            try:
-                merged.append(_merge(intake, seat, of_seat))
-            except AuditError as error:
-                faults |= {offer.delivery: _told(offer.delivery, error) for offer in of_seat}
-        if not faults:
+def take_counts(intake: Intake, deliveries: Sequence[Delivery]) -> set[str]:
+    """Enter the counts in these files. Returns the seats with no count yet but a faulty one."""
+    files = {d: sheets for d in deliveries if (sheets := _read(intake, d))}
+    while True:  # a file that one seat's count cannot take is left out of every seat's
+        offers = list(_offers(intake, files))
+        if not intake.holding.keys() & files.keys():
+            _hold_those_in_doubt(intake, offers)
+        if not intake.holding.keys() & files.keys():
             break
-        for delivery, problems in faults.items():
-            intake.await_count(delivery, problems)
-        offers = [offer for offer in offers if offer.delivery not in faults]
-    for seat_count in (count for count in merged if count.offers):
-        _enter(intake, seat_count)
-
-
-def _told(delivery: Delivery, error: AuditError) -> list[str]:
-    lines = str(error).replace(str(delivery.path), delivery.label).splitlines()
-    return [line if line.startswith(INBOX) else f"{delivery.label}: {line}" for line in lines]
-
-
-def _read(intake: Intake, delivery: Delivery) -> list[_Offer]:
-    assert delivery.path is not None
-    _refuse_an_input(intake, delivery)
-    sheets = read_tally_sheets(delivery.source, intake.course.plan.election, intake.notices)
-    return [_Offer(delivery, sheet.seat, sheet) for sheet in sheets]
-
-
-def _refuse_an_input(intake: Intake, delivery: Delivery) -> None:
-    """A file with an input's name and bytes is that input. No count can be taken back."""
-    inputs = intake.course.plan.stored.contents.inputs
-    known = {(PurePath(item.name).name, item.sha256) for item in inputs}
-    if (delivery.source.name, sha256(delivery.source.data)) in known:
-        raise InputError(
-            delivery.label,
-            "the plan was made from this very file, and the reported result cannot confirm itself. "
-            "Take it out. If there was a hand count, give that count's own figures.",
-        )
-
-
-def _history(intake: Intake, seat: str) -> list[list[TallySheet]]:
-    """The sheets of each count of a seat so far. The last are those that stand."""
-    entries, election = intake.course.journal.entries, intake.course.plan.election
-    counts = [entry for entry in entries if entry["kind"] == "count" and entry["seat"] == seat]
-    return [sheets_of(entry, election) for entry in counts] or [[]]
-
-
-def _is_among(sheet: TallySheet, sheets: Sequence[TallySheet]) -> bool:
-    return any((sheet.batches, sheet.figures) == (old.batches, old.figures) for old in sheets)
-
-
-def _news_in(intake: Intake, delivery: Delivery) -> list[_Offer]:
-    """A file's sheets that change something. Figures that were replaced never return unasked."""
-    try:
-        offers = _read(intake, delivery)
-    except AuditError as error:
-        intake.await_count(delivery, _told(delivery, error))
-        return []
-    news, stale, repeats = [], [], []
+        files = {file: sheets for file, sheets in files.items() if file not in intake.holding}
     for offer in offers:
-        *earlier, standing = _history(intake, offer.seat)
-        if _is_among(offer.sheet, standing):
-            repeats.append(offer)
+        _enter(intake, offer)
+    for delivery in (d for d in files if not any(d in offer.files for offer in offers)):
+        intake.pass_over(delivery, "it repeats a hand count that has been entered.")
+    faulty = [d for d in deliveries if d in intake.holding and not intake.holding[d].waits]
+    named = {seat for delivery in faulty for seat, _ in _batches_named(intake, delivery.source)}
+    return named - intake.course.counts.keys()
+
+
+def hold_misread_counts(intake: Intake) -> None:
+    """Hold any count of several members that `audit-folder/1` took, and its file does not give.
+
+    Its reader could take each stage's gains for tallies.
+    """
+    counts = intake.course.hand_counts
+    for seat, count in counts.standing.items():
+        files = list(counts.entries[seat][-1]["files"])
+        if files and count.given.elected and counts.is_of_first_format(seat):
+            try:
+                compare_count(intake.folder, intake.course, seat)
+            except AuditError as error:
+                problem = f"{files[0]} was entered by an earlier release, and is in doubt: {error}"
+                cure = f"Hand in the count of {seat} again, with each stage's running totals."
+                hold = Hold([problem, cure], State.NEEDS_COUNTS, frozenset({(seat, "")}))
+                intake.hold(Delivery.at(intake.folder, intake.folder / files[0]), hold)
+
+
+def repeats_count(intake: Intake, delivery: Delivery, latest: bool) -> bool:
+    """Whether a file has only tally sheets that stand; or, unless `latest`, that once did."""
+    counts = intake.course.hand_counts
+    try:
+        sheets = read_tally_sheets(delivery.source, intake.course.plan.election, [])
+    except AuditError:
+        return False
+    return all(
+        sheet.is_among(counts.sheets.get(sheet.seat, []))
+        or (not latest and sheet.is_among(counts.replaced.get(sheet.seat, [])))
+        for sheet in sheets
+    )
+
+
+def _read(intake: Intake, delivery: Delivery) -> list[TallySheet]:
+    """A file's tally sheets. If it has none, it is held."""
+    try:
+        sheets = read_tally_sheets(delivery.source, intake.course.plan.election, intake.notices)
+    except NotACountError as error:
+        as_a_count = f"\n{error}" if _batches_named(intake, delivery.source) else ""
+        _hold(intake, delivery, InputError(delivery.label, _UNKNOWN + as_a_count))
+    except AuditError as error:
+        _hold(intake, delivery, error)
+    else:
+        if not sheets:
+            _hold(intake, delivery, AuditError("this form is blank. Fill in the count's tallies."))
+        return sheets
+    return []
+
+
+def _hold(intake: Intake, delivery: Delivery, error: AuditError) -> None:
+    label, subject = delivery.label, _batches_named(intake, delivery.source)
+    problems = [line if label in line else f"{label}: {line}" for line in str(error).splitlines()]
+    if uncounted := sorted({seat for seat, _ in subject} - intake.course.counts.keys()):
+        problems.append(f"{label}: {_DO_NOT_HIDE.format(join(uncounted, 'or', most=5))}")
+    state = State.NEEDS_COUNTS if subject else None
+    intake.hold(delivery, Hold(problems, state, frozenset[Hashable](subject)))
+
+
+def _batches_named(intake: Intake, source: Source) -> set[tuple[str, str]]:
+    """The seats whose candidates a file names, each with the batches that it names, or with ''.
+
+    This only says which good file may clear a faulty one, and which sheets must wait for it.
+    """
+    cells: set[str] = set()
+    with suppress(InputError):  # it is a damaged archive
+        for packed in Unpacker().files(source):
+            with suppress(InputError):  # it is no table
+                grids = read_grids(packed)
+                cells |= {fold(cell) for grid in grids for row in grid.rows for cell in row.cells}
+    seats = intake.course.plan.election.seats
+    fitting = [seat for seat in seats if not cells.isdisjoint(map(fold, seat.candidates))]
+    named = set()
+    for seat in [seat for seat in fitting if fold(seat.name) in cells] or fitting:
+        batches = [
+            name for name in intake.course.doubt.due(seat.name).batches if fold(name) in cells
+        ]
+        named |= {(seat.name, batch) for batch in batches or [""]}
+    return named
+
+
+def _offers(intake: Intake, files: Mapping[Delivery, Sequence[TallySheet]]) -> Iterator[_Offer]:
+    """Each count that the files would change. If a count is not sound, its files are held."""
+    course = intake.course
+    for seat in dict.fromkeys(sheet.seat for sheets in files.values() for sheet in sheets):
+        new = [sheet for sheets in files.values() for sheet in sheets if sheet.seat == seat]
+        standing, notices = course.hand_counts.sheets.get(seat, []), list[str]()
+        try:
+            recount, sheets = merge(course.plan.election, standing, new, notices)
+            count = course.doubt.rule_on(recount)
+        except AuditError as error:
+            for delivery in (d for d in files if any(s.file == d.label for s in new)):
+                _hold(intake, delivery, error)
             continue
-        was_replaced = any(_is_among(offer.sheet, sheets) for sheets in earlier)
-        if was_replaced and _GO_BACK not in delivery.name.casefold():
-            stale.append(f"{offer.seat} ({offer.sheet.what})")
-        else:
-            news.append(offer)
-    old = f"its figures for {join(stale, most=5)} are earlier ones, which have been replaced."
-    if stale and news:
-        cure = f"Take those rows out. {_HOW_TO_GO_BACK}"
-        intake.await_count(delivery, [f"{delivery.label}: {old} {cure}"])
-        return []
-    if stale:
-        intake.set_aside(delivery, f"{old} {_HOW_TO_GO_BACK}")
-    elif not news:
-        intake.set_aside(delivery, "it repeats a hand count that has been entered.")
-    return [*news, *repeats] if news else []
+        added = [sheet for sheet in sheets if sheet not in standing]
+        displaced = [sheet for sheet in standing if sheet not in sheets]
+        bringing = [file for file in files if any(sheet.file == file.label for sheet in added)]
+        if added:
+            yield _Offer(count, sheets, added, displaced, bringing, notices)
 
 
-def _merge(intake: Intake, seat: str, offers: Sequence[_Offer]) -> _Merged:
-    standing, notices = _history(intake, seat)[-1], list[str]()
-    count, now = merge(intake.course.plan.election, standing, [o.sheet for o in offers], notices)
-    enter_count(intake.course.plan, count)
-    deliveries = {offer.sheet.file: offer.delivery for offer in offers}
-    added = [_Offer(deliveries[s.file], seat, s) for s in now if s not in standing]
-    displaced = [sheet for sheet in standing if sheet not in now]
-    for offer in added:
-        for rival in displaced:
-            if intake.seems_older(offer.delivery, [rival.file]):
-                raise InputError(
-                    offer.delivery.label,
-                    f"it seems to be older than {rival.file}, which has been entered for {seat} "
-                    f"({rival.what}). If it is, take it out of the inbox. If it is a correction, "
-                    "open it and save it again.",
-                )
-    return _Merged(count, added, [s for s in standing if s in now], displaced, notices)
+def _hold_those_in_doubt(intake: Intake, offers: Sequence[_Offer]) -> None:
+    """Hold each file that needs the officer's word and lacks it."""
+    doubts: dict[Delivery, list[str]] = {}
+    for offer in offers:
+        for file in offer.files:
+            doubts.setdefault(file, []).extend(_doubts(intake, offer, file))
+    for file, found in doubts.items():
+        own_word = f"its name says '{_GO_BACK}'" if _GO_BACK in file.name.casefold() else ""
+        intake.lets_in(file, found, State.NEEDS_COUNTS, own_word)
 
 
-def _enter(intake: Intake, merged: _Merged) -> None:
-    course, seat = intake.course, merged.count.seat
-    sheets = {sheet.key: sheet for sheet in merged.kept}
-    files = {sheet.file: course.journal.files[sheet.file] for sheet in merged.kept}
-    for offer in merged.offers:
-        ((path, digest),) = intake.keep(offer.delivery).items()
-        sheets[offer.sheet.key], files[path] = replace(offer.sheet, file=path), digest
-    name = ", ".join(dict.fromkeys(offer.delivery.name for offer in merged.offers))
+def _doubts(intake: Intake, offer: _Offer, file: Delivery) -> Iterator[str]:
+    """Why a sound count may yet not be what the papers say, and what it would change."""
+    course, seat = intake.course, offer.count.seat
+    counts, now = course.hand_counts, count_in_words(offer.count)
+    inputs = {(PurePath(i.name).name, i.sha256) for i in course.plan.stored.contents.inputs}
+    # An honest count's first batches often match the reported ones, and settle nothing.
+    is_whole = offer.count.holder != UNSETTLED or offer.count.difference >= 0
+    is_whole |= not all(sheet.batches for sheet in offer.sheets)
+    if (file.source.name, file.key[1]) in inputs:
+        yield f"the plan was made from this very file, and {seat}'s result cannot confirm itself."
+    elif seat not in counts.asked and is_whole and is_reported(course.plan.election, offer.sheets):
+        yield (
+            f"nobody asked for a count of {seat}, and its figures here are the reported ones. They "
+            f"would be taken as a hand count: {now}. If {seat} was not counted, delete its rows."
+        )
+    earlier = course.counts.get(seat)
+    if earlier is None:
+        return
+    sources = join(sorted({sheet.file for sheet in counts.sheets[seat]}) or ["a rehearsal"], most=5)
+    change = f"By {sources}, {count_in_words(earlier)}. With this, {now}."
+    own = [sheet for sheet in offer.added if sheet.file == file.label]
+    if _undoes_a_loss(earlier, offer, course.plan.election.seat(seat).winner_names):
+        yield f"it would replace a count in which {seat} changed hands. {change}"
+    elif any(sheet.is_among(counts.replaced[seat]) for sheet in own):
+        yield f"it has figures for {seat} that a correction has replaced. {change}"
+    elif any(course.holds.was_held_before(file.key, sheet.file) for sheet in offer.displaced):
+        yield f"it would replace figures for {seat} that were handed in after it. {change}"
+
+
+def _undoes_a_loss(earlier: HandCount, offer: _Offer, reported: Sequence[str]) -> bool:
+    """Whether the earlier count had the reported winners lose, and the new one would not.
+
+    Further batches may of course change who leads a count that is not yet settled.
+    """
+    if set(earlier.winners) == set(reported):
+        return False
+    has_same_winners = set(offer.count.winners) == set(earlier.winners)
+    if earlier.ruling and earlier.ruling.outcome is Outcome.CHANGED_HANDS:
+        return not has_same_winners or offer.count.holder == UNSETTLED
+    return bool(offer.displaced) and not has_same_winners
+
+
+def _enter(intake: Intake, offer: _Offer) -> None:
+    course, seat = intake.course, offer.count.seat
+    files, copies = {}, {}
+    for delivery in offer.files:
+        ((copies[delivery.label], digest),) = intake.keep(delivery).items()
+        files[copies[delivery.label]] = digest
+    sheets = [replace(s, file=copies[s.file]) if s in offer.added else s for s in offer.sheets]
+    name = ", ".join(delivery.name for delivery in offer.files)
     unread = sum(key[0] == seat for key in course.awaited)
-    course.enter_count(merged.count, name, files, sheets=list(sheets.values()))
-    found = count_in_words(course.counts[seat])
-    intake.notices += [f"Entered the hand count of {seat}: {found}.", *merged.notices]
-    if merged.displaced:
-        replaced = join([f"{sheet.what} of {sheet.file}" for sheet in merged.displaced])
+    course.enter_count(offer.count.given, name, files, sheets=sheets)
+
+    for sheet in offer.added:
+        batches = sheet.batches or course.doubt.due(seat).batches
+        intake.covered |= {(seat, batch) for batch in batches}
+    if offer.count.holder != UNSETTLED or not all(sheet.batches for sheet in offer.added):
+        intake.covered.add((seat, ""))
+    entered = f"Entered the hand count of {seat}: {count_in_words(course.counts[seat])}."
+    intake.notices += [entered, say_back(offer.count.given), *offer.notices]
+    if offer.displaced:
+        replaced = join([f"{sheet.what} of {sheet.file}" for sheet in offer.displaced])
         intake.notices.append(f"In {seat}, {name} takes the place of {replaced}.")
     if unread:
         intake.notices.append(

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from audit.files.disk import rename
 from audit.folder.lock import is_held, locked
-from audit.folder.store import INBOX, RECEIVED
+from audit.running.journal.holds import INBOX, RECEIVED
 
 
 @contextmanager

@@ -1,174 +1,315 @@
-"""The inbox: each file in it is told by its content, proofread, and entered or left there."""
+"""One run's account of the files that it sees. Each is entered, or is held until it is decided on.
 
-import os
+Nothing here guesses whether a file matters. A held file is copied into the record, and ceases to be
+held only by an entry in the journal.
+"""
+
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from audit.common.errors import AuditError
-from audit.files.archive import is_litter
+from audit.common.names import join
 from audit.files.source import Source, read_source
-from audit.folder.store import INBOX, JOURNAL, RECEIVED, holds
-from audit.running.journal.chain import sha256
+from audit.folder.store import holds
+from audit.observer.checker.files import files_under
+from audit.running.journal.chain import Entry, sha256
 from audit.running.journal.course import Course
-from audit.running.journal.standing import Unentered
+from audit.running.journal.holds import (
+    INBOX,
+    RECEIVED,
+    Choice,
+    FileKey,
+    HeldFile,
+    original_name,
+    shown,
+)
+from audit.running.journal.standing import State, Unentered
 
-_STILL_BEING_SAVED = (".crdownload", ".part", ".partial", ".tmp")
-_CLOCK_STEP = 2.0  # seconds: some drives and archives keep a file's time no more finely
 _NOT_ON_EVERY_SYSTEM = re.compile(r"[^A-Za-z0-9._-]+")
 _LONGEST_NAME = 60
 _MOST_PROBLEMS_IN_A_FILE = 50
+_HOW_TO_DECIDE = "If it is right, enter it with --accept. If it is not, use --set-aside."
 
 
 @dataclass(frozen=True, eq=False)
 class Delivery:
-    """A file as it was found, and when it was last `saved`. A rehearsal's has no `path`."""
+    """A file as it was found. `unopened` says why its bytes could not be had, if they could not.
 
-    name: str
+    Its source's label is its path from the folder. A rehearsal's sheet has no `path`.
+    """
+
     source: Source
     path: Path | None = None
-    saved: float = 0.0
+    unopened: str = ""
+
+    @classmethod
+    def at(cls, folder: Path, path: Path) -> "Delivery":
+        """Whatever lies at a path in the folder."""
+        label = path.relative_to(folder).as_posix().encode(errors="replace").decode()
+        data, unopened = b"", ""
+        try:
+            if path.is_file():
+                data = read_source(path).data
+            else:
+                unopened = (
+                    f"{label}: this is a link, or a folder that cannot be opened, so nothing in it "
+                    "has been read. Copy its files into the inbox, and take this out."
+                )
+        except (AuditError, OSError) as error:
+            unopened = str(error).replace(str(path), label)
+        return cls(Source(label, original_name(label), data), path, unopened)
 
     @property
     def label(self) -> str:
-        """What a message calls it."""
+        """Its path from the folder, which is what a message calls it."""
         return self.source.label
+
+    @property
+    def name(self) -> str:
+        """What the officer calls it."""
+        return shown(self.label)
+
+    @cached_property
+    def key(self) -> FileKey:
+        """What the journal knows it by."""
+        return self.label, "" if self.unopened else sha256(self.source.data)
+
+
+@dataclass(frozen=True)
+class Instructions:
+    """The files that the officer says to `accept` or to `set_aside`, and the reason."""
+
+    accept: Collection[str] = ()
+    set_aside: Collection[str] = ()
+    because: str = ""
+
+
+@dataclass(frozen=True)
+class Hold:
+    """Why a file is not entered, and the `state` in which that leaves the audit, if any.
+
+    A faulty file is cleared by good ones that come later and cover its `subject`: its draws, or its
+    seat's batches. One that `waits` is sound, and needs the officer's word. `fields` go into its
+    entry in the journal.
+    """
+
+    problems: Sequence[str]
+    state: State | None = None
+    subject: frozenset[Hashable] = frozenset()
+    waits: bool = False
+    fields: Entry = field(default_factory=dict)
 
 
 class Intake:
-    """One run's work on the inbox. Nothing on disk changes until `clear`, after the commit."""
+    """One run's work on the folder's files. Nothing on disk changes until `clear`."""
 
-    def __init__(self, folder: Path, course: Course, rehearsing: bool = False) -> None:
+    def __init__(
+        self, folder: Path, course: Course, instructions: Instructions, rehearsing: bool = False
+    ) -> None:
+        self.folder, self.course, self.instructions = folder, course, instructions
         self.rehearsing = rehearsing or course.rehearsal
-        self.folder, self.course = folder, course
         self.received: dict[str, bytes] = {}
         self.notices: list[str] = []
+        self.covered: set[Hashable] = set()  # the subjects of the files entered in this run
+        self.holding: dict[Delivery, Hold] = {}
+        self._acceptances: dict[Delivery, tuple[str, str]] = {}
         self._kept: dict[Delivery, str] = {}
         self._done: list[Delivery] = []
-        self._problems: list[str] = []
-        self._left: list[str] = []
-        self._sheets_awaited: list[str] = []
-        self._counts_awaited: list[str] = []
 
     def deliveries(self) -> list[Delivery]:
-        """The files in the inbox, and in any folder in it."""
-        inbox, found = self.folder / INBOX, []
+        """All that is in the inbox, and in any folder in it."""
         with suppress(OSError):
-            inbox.mkdir(exist_ok=True)  # an archive may have left it out
-        for path in _files_under(inbox):
-            name = path.relative_to(inbox).as_posix().encode(errors="replace").decode()
-            try:
-                data, saved = read_source(path).data, path.stat().st_mtime
-            except (AuditError, OSError) as error:
-                # It may be anything, so the audit waits for it.
-                self._problems.append(str(error))
-                self._left.append(name)
-                self._sheets_awaited.append(name)
-                continue
-            source = Source(f"{INBOX}/{name}", path.name, data)
-            found.append(Delivery(name, source, path, saved))
-        return found
+            (self.folder / INBOX).mkdir(exist_ok=True)  # an archive may have left it out
+        return [Delivery.at(self.folder, path) for path in files_under(self.folder / INBOX)]
+
+    def is_accepted(self, delivery: Delivery) -> bool:
+        """Whether the officer says to accept this file."""
+        return delivery.name in self.instructions.accept
+
+    # What may become of a file
+
+    def hold(self, delivery: Delivery, hold: Hold) -> None:
+        """Leave a file where it is. Nothing is confirmed until it has been dealt with."""
+        self.holding[delivery] = hold
+
+    def lets_in(
+        self,
+        delivery: Delivery,
+        doubts: Sequence[str],
+        state: State | None,
+        own_word: str = "",
+        subject: frozenset[Hashable] = frozenset(),
+    ) -> bool:
+        """Whether a sound file may be entered. If there are `doubts`, it waits to be accepted.
+
+        `own_word` is an acceptance that the file carries itself, in a note or in its name.
+        """
+        because = self.instructions.because if self.is_accepted(delivery) else own_word
+        problems = [f"{delivery.label}: {doubt}" for doubt in doubts]
+        if doubts and not because:
+            problems[-1] += f" {_HOW_TO_DECIDE}"
+            self.hold(delivery, Hold(problems, state, subject, waits=True))
+            return False
+        if doubts:
+            self._acceptances[delivery] = because, " ".join(problems)
+        return True
 
     def keep(self, delivery: Delivery) -> dict[str, str]:
-        """Take a file into the record. Returns what its entry in the journal is to say of it."""
+        """Copy a file that is about to be entered into the record. Returns the entry's `files`."""
         if delivery not in self._kept:
-            plain = _NOT_ON_EVERY_SYSTEM.sub("_", delivery.source.name)[-_LONGEST_NAME:]
-            number = len(self.course.journal.entries) + 1
-            path = f"{RECEIVED}/{number:04}-{plain.rstrip('.')}"
-            if path.casefold() in map(str.casefold, self.received):  # files that make one entry
-                path = f"{RECEIVED}/{number:04}.{len(self.received)}-{plain.rstrip('.')}"
-            self._kept[delivery], self.received[path] = path, delivery.source.data
+            if delivery in self._acceptances:
+                self._decide(delivery.key, Choice.ACCEPTED, *self._acceptances[delivery])
+            self._kept[delivery] = self._copy(delivery)
             self._done.append(delivery)
-        return {self._kept[delivery]: sha256(delivery.source.data)}
+        return {self._kept[delivery]: delivery.key[1]}
 
-    def set_aside(self, delivery: Delivery, why: str) -> None:
-        """Take a file out of the inbox without effect. It is kept, unless the record has it."""
+    def pass_over(self, delivery: Delivery, why: str) -> None:
+        """Take in a file that says nothing new. It is kept, unless the record has it already."""
         self.notices.append(f"{delivery.label} changes nothing: {why}")
-        digest = sha256(delivery.source.data)
-        entries = self.course.journal.entries
-        had_it = (entry for entry in entries if digest in entry.get("files", {}).values())
+        course, digest = self.course, delivery.key[1]
+        had_it = (e for e in course.journal.entries if digest in e.get("files", {}).values())
         # A hand count's entry lists the names of all its files.
-        if any(f", {delivery.name}, " in f", {entry.get('name')}, " for entry in had_it):
+        is_known = any(f", {delivery.name}, " in f", {e.get('name')}, " for e in had_it)
+        if is_known and delivery.key not in course.holds.open:
             self._done.append(delivery)
         else:
-            self.course.set_aside(delivery.name, self.keep(delivery), why)
+            files = self.keep(delivery)
+            course.add({"kind": "set-aside", "name": delivery.name, "files": files, "why": why})
 
-    def seems_older(self, delivery: Delivery, copies: Iterable[str]) -> bool:
-        """Whether a file was saved well before these of the record. It is cause to ask."""
-        just_kept = {path: kept.saved for kept, path in self._kept.items()}
-        with suppress(OSError):
-            saved = [just_kept.get(c) or (self.folder / c).stat().st_mtime for c in copies]
-            return bool(delivery.path and saved) and delivery.saved < min(saved) - _CLOCK_STEP
-        return False
+    def set_aside(self, delivery: Delivery) -> None:
+        """Record the officer's word that a file is no evidence."""
+        self._record_hold(delivery, Hold([]))
+        self._decide(delivery.key, Choice.SET_ASIDE, self.instructions.because)
+        self.notices.append(f"Set {delivery.label} aside. The report will say so, and why.")
+        self._done.append(delivery)
 
-    def is_surely_older(self, delivery: Delivery, copies: Collection[str]) -> bool:
-        """Whether it seems older, by times that were not lost in unpacking or copying the folder.
+    # The end of the run
 
-        A file is saved before the journal that names it. Where the times deny that, they are lost.
-        """
-        with suppress(OSError):
-            written = (self.folder / JOURNAL).stat().st_mtime
-            stored = (self.folder / copy for copy in copies if copy not in self.received)
-            if all(path.stat().st_mtime < written for path in stored):
-                return self.seems_older(delivery, copies)
-        return False
+    def record_holds(self) -> None:
+        """Journal each file that is newly held, and release those that later files replace."""
+        account = self.course.holds
+        for delivery, hold in list(self.holding.items()):
+            decided = account.closed.get(delivery.key)
+            is_covered = hold.subject and hold.subject <= self.covered
+            if is_covered and delivery.key in account.open:
+                self._decide(delivery.key, Choice.REPLACED, "a later file gave the same papers")
+                self.notices.append(
+                    f"{delivery.label} is no longer held: a later file replaces it."
+                )
+            elif decided and decided.because and not hold.waits and not delivery.unopened:
+                self.notices.append(f"{delivery.label} was dealt with before: {decided.because}.")
+            else:
+                self._record_hold(delivery, hold)
+                continue
+            del self.holding[delivery]
+            self._done.append(delivery)
 
-    def leave(self, delivery: Delivery, problems: Iterable[str]) -> None:
-        """Leave a file in the inbox, with what is wrong with it."""
-        lines = list(problems)
-        if (more := len(lines) - _MOST_PROBLEMS_IN_A_FILE) > 0:
-            lines[_MOST_PROBLEMS_IN_A_FILE:] = [f"{delivery.label}: and {more:,} more problems."]
-        self._problems += lines
-        self._left.append(delivery.name)
-
-    def advise(self, problem: str) -> None:
-        """Say more of a file that has been left."""
-        self._problems.append(problem)
-
-    def await_sheet(self, delivery: Delivery, problems: Iterable[str]) -> None:
-        """Leave a sheet that would change a reading. The audit waits for it."""
-        self.leave(delivery, problems)
-        self._sheets_awaited.append(delivery.name)
-
-    def await_count(self, delivery: Delivery, problems: Iterable[str]) -> None:
-        """Leave what looks like a hand count. The audit waits for it."""
-        self.leave(delivery, problems)
-        self._counts_awaited.append(delivery.name)
+    def record_removals(self) -> None:
+        """Journal what became of each held file that is no longer there."""
+        present = {delivery.key for delivery in self.holding}
+        names = {delivery.label for delivery in (*self.holding, *self._done)}
+        for key in [key for key in self.course.holds.open if key not in present]:
+            if shown(key[0]) in self.instructions.set_aside:
+                self._decide(key, Choice.SET_ASIDE, self.instructions.because)
+            elif key[0] in names:
+                self._decide(key, Choice.REPLACED, "it was saved again under the same name")
+            else:
+                self._decide(key, Choice.SET_ASIDE, None)
+                self.notices.append(
+                    f"{key[0]} has been taken out. The report will say that it was set aside, and "
+                    "that no reason was given."
+                )
 
     @property
     def unentered(self) -> Unentered:
-        """What stays in the inbox."""
-        problems = list(dict.fromkeys(self._problems))
-        return Unentered(problems, self._left, self._sheets_awaited, self._counts_awaited)
+        """The files that are held, and what is wrong with each."""
+        held, problems = [], []
+        for delivery, hold in self.holding.items():
+            lines = _shortened(delivery, hold.problems)
+            held.append(HeldFile(delivery.name, " ".join(lines)))
+            problems += lines
+        states = {hold.state for hold in self.holding.values() if hold.state}
+        return Unentered(held, list(dict.fromkeys(problems)), states)
 
     def clear(self) -> list[str]:
-        """Remove what the record now holds. Returns a notice for each file that would not go."""
+        """Take out of the inbox what the record now has. Returns a notice for each that stays."""
         stuck = []
         for delivery in self._done:
-            # One that was saved again in the meantime is left for the next run.
-            if not delivery.path or not holds(delivery.path, delivery.source.data):
+            path = delivery.path
+            if not path or not delivery.label.startswith(f"{INBOX}/"):
                 continue
             try:
-                if delivery in self._kept:
-                    os.utime(self.folder / self._kept[delivery], (delivery.saved, delivery.saved))
-                delivery.path.unlink()
+                # One that was saved again in the meantime is left for the next run.
+                if holds(path, delivery.source.data) or (delivery.unopened and path.is_symlink()):
+                    path.unlink()
             except OSError as error:
                 stuck.append(
                     f"{delivery.label} is in the record, but could not be taken out of the inbox "
-                    f"({error.strerror}). Close any program that has it open. It will not be "
-                    "entered twice."
+                    f"({error.strerror}). Close any program that has it open, and take it out."
                 )
         self._done = []
         return stuck
 
+    def _record_hold(self, delivery: Delivery, hold: Hold) -> None:
+        if delivery.key in self.course.holds.open:
+            return
+        name, digest = delivery.key
+        files = {self._copy(delivery): digest} if digest else {}
+        why = " ".join(_shortened(delivery, hold.problems, most=3))
+        entry = {"kind": "held", "name": name, "sha256": digest, "files": files, "why": why}
+        self.course.add(entry | dict(hold.fields))
 
-def _files_under(inbox: Path) -> Sequence[Path]:
-    found = [
-        Path(parent, name)
-        for parent, _, names in os.walk(inbox)
-        for name in names
-        if not is_litter(name) and not name.lower().endswith(_STILL_BEING_SAVED)
-    ]
-    return sorted((path for path in found if "__MACOSX" not in path.parts), key=Path.as_posix)
+    def _decide(self, key: FileKey, choice: Choice, because: str | None, why: str = "") -> None:
+        why = why or self.course.holds.open[key][1]
+        entry = {"kind": "decision", "name": key[0], "sha256": key[1], "decision": choice}
+        self.course.add(entry | {"because": because, "why": why})
+
+    def _copy(self, delivery: Delivery) -> str:
+        """Give a file a place in `received`, where no other file is."""
+        plain = _NOT_ON_EVERY_SYSTEM.sub("_", delivery.source.name)[-_LONGEST_NAME:].rstrip(".")
+        number, data = len(self.course.journal.entries) + 1, delivery.source.data
+        taken = {path.casefold() for path in self.received}
+        path, tries = f"{RECEIVED}/{number:04}-{plain}", 0
+        # A killed run may have left these very bytes there.
+        while path.casefold() in taken or not self._is_free(path, data):
+            tries += 1
+            path = f"{RECEIVED}/{number:04}.{tries}-{plain}"
+        self.received[path] = data
+        return path
+
+    def _is_free(self, path: str, data: bytes) -> bool:
+        return not (self.folder / path).exists() or holds(self.folder / path, data)
+
+
+def check_instructions(intake: Intake, found: Iterable[Delivery]) -> None:
+    """Refuse to accept or set aside a file that is not there, or is not the one that was held."""
+    given, by_name = intake.instructions, {delivery.name: delivery for delivery in found}
+    held = {shown(name): digest for name, digest in intake.course.holds.open}
+    for name in (*given.accept, *given.set_aside):
+        delivery = by_name.get(name)
+        if delivery is None and (name in given.accept or name not in held):
+            names = join(sorted({*by_name, *held}), most=10) if by_name or held else "none"
+            raise AuditError(f"There is no file '{name}' to decide on. The files are: {names}.")
+        if delivery and held.get(name, delivery.key[1]) != delivery.key[1]:
+            raise AuditError(
+                f"{delivery.label} has changed since it was held. Run `audit next` to see what "
+                "it says now, and then decide."
+            )
+        is_link = bool(delivery and delivery.path and delivery.path.is_symlink())
+        if delivery and delivery.unopened and not is_link and name in given.set_aside:
+            raise AuditError(
+                f"{delivery.label} cannot be copied into the record, so it is not removed for you. "
+                "Move it out of the audit's folder, and then give this command again."
+            )
+
+
+def _shortened(
+    delivery: Delivery, problems: Sequence[str], most: int = _MOST_PROBLEMS_IN_A_FILE
+) -> list[str]:
+    if len(problems) <= most:
+        return list(problems)
+    return [*problems[:most], f"{delivery.label}: and {len(problems) - most:,} more problems."]

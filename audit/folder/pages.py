@@ -2,7 +2,10 @@
 
 from pathlib import Path
 
-from audit.folder.store import INDEX
+from audit.folder.store import GIT_SETTINGS, INDEX
+from audit.observer.script import script_bytes
+from audit.running.counts.form import blank_form
+from audit.running.journal.chain import CHECKER, sha256
 from audit.running.journal.course import Course
 from audit.running.journal.standing import Standing, board_file
 
@@ -22,4 +25,14 @@ def pages_of(folder: Path, course: Course, standing: Standing) -> dict[str, byte
             if not (folder / page).exists():
                 saves_as = Path(board_file(sitting, board, "-read.csv")).name
                 pages[page] = board_page(plan, sitting.seed, sitting.number, board, saves_as)
+    pages |= _standing_files(folder, course, standing)
     return pages | {INDEX: index_page(standing)}
+
+
+def _standing_files(folder: Path, course: Course, standing: Standing) -> dict[str, bytes]:
+    """The forms for counts and git's settings, if they are missing; and an upgrade's checker."""
+    seat = course.plan.election.seat
+    files = {form.form: blank_form(seat(form.seat)) for form in standing.count_forms} | GIT_SETTINGS
+    missing = {name: data for name, data in files.items() if not (folder / name).exists()}
+    is_current = course.journal.files.get(CHECKER) == sha256(script_bytes())
+    return missing | ({CHECKER: script_bytes()} if is_current else {})

@@ -3,7 +3,8 @@
 import math
 from pathlib import Path
 
-from audit.common.errors import ProgramFault
+from audit.common.errors import AuditError, ProgramFault
+from audit.common.names import join
 from audit.folder import store
 from audit.observer.verify import check_record
 from audit.running.journal.course import Course
@@ -15,6 +16,11 @@ _NO_RISK = 1e-12
 def require_agreement(folder: Path, course: Course) -> None:
     """Raise, and say so on the folder's page, unless the checker confirms at the same risk."""
     checked, risk = check_record(folder), course.judgement().risk
+    if checked.held:
+        raise AuditError(
+            f"{join(checked.held, most=5)} came or changed while this was running. Nothing is "
+            "lost. Run `audit next` again."
+        )
     same_risk = checked.risk is not None and math.isclose(
         checked.risk, risk, rel_tol=_SAME_RISK, abs_tol=_NO_RISK
     )

@@ -1,88 +1,90 @@
-"""Enter the inbox's sheets: those that are whole and right, and never an older over a newer."""
+"""Enter the inbox's sheets: those that are whole and right, and that undo nothing in silence."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from audit.common.errors import AuditError
 from audit.common.names import join, plural
-from audit.folder.inbox import Delivery, Intake
+from audit.folder.inbox import Delivery, Hold, Intake
 from audit.running.journal.course import Course
 from audit.running.journal.ledger import Age
 from audit.running.journal.sheets import Sheet, alike
+from audit.running.journal.standing import State
 from audit.running.sheets.boards import paper_numbers
 from audit.running.sheets.filled import FilledSheet, read_filled
-from audit.running.sheets.readings import Key
+from audit.running.sheets.readings import Key, Reading
 from audit.running.sheets.saves import HOW_TO_SUPERSEDE
-from audit.running.sheets.sheet import Problem
+from audit.running.sheets.sheet import Problem, unread_parts
+
+_MOST_NAMED = 6
 
 
 @dataclass(frozen=True)
 class _Offer:
-    """A file of the inbox, read as a sheet. `bad_rows` has None for one whose paper is unknown."""
+    """A file of the inbox that is a sound sheet."""
 
     delivery: Delivery
     sheet: Sheet
-    problems: Sequence[str]
-    notices: Sequence[str] = ()
-    bad_rows: Sequence[Key | None] = ()
+    notices: Sequence[str]
 
 
-def take_sheets(intake: Intake, deliveries: Sequence[Delivery]) -> None:
-    """Enter each sheet, set it aside, or leave it in the inbox."""
-    offers = [_read(intake, delivery) for delivery in deliveries]
-    fresh = [o for o in offers if not o.problems and not _set_aside_if_old(intake, o)]
+def take_sheets(
+    intake: Intake, deliveries: Sequence[Delivery], being_counted: Collection[str] = ()
+) -> None:
+    """Enter each sheet, or hold it. One for a seat that is `being_counted` waits for the count."""
+    offers = [offer for d in deliveries if (offer := _read(intake, d, being_counted))]
+    fresh = [offer for offer in offers if not _pass_over_if_old(intake, offer)]
     # The latest save goes first, so that those before it are seen to be stale.
     fresh.sort(key=lambda offer: -offer.sheet.mark.number if offer.sheet.mark else 0)
     for offer in fresh:
-        rivals = [other.delivery.label for other in fresh if _rivals(intake.course, offer, other)]
-        if rivals:
-            problem = (
-                f"{offer.delivery.label}: it differs from {join(rivals)}, and nothing shows which "
-                "is the later. Take the older out of the inbox."
+        if not _pass_over_if_old(intake, offer):
+            _enter(
+                intake, offer, [other for other in fresh if _rivals(intake.course, offer, other)]
             )
-            intake.await_sheet(offer.delivery, [problem])
-        elif not _set_aside_if_old(intake, offer):
-            _enter(intake, offer)
-    for offer in offers:
-        if offer.problems and _may_be_a_correction(intake, offer):
-            intake.await_sheet(offer.delivery, offer.problems)
-        elif offer.problems:
-            intake.leave(offer.delivery, offer.problems)
 
 
-def _read(intake: Intake, delivery: Delivery) -> _Offer:
-    course = intake.course
+def repeats_readings(intake: Intake, delivery: Delivery, latest: bool) -> bool:
+    """Whether a sheet has only readings that stand; or, unless `latest`, that were ever entered."""
+    course, ledger = intake.course, intake.course.ledger
+    try:
+        filled = read_filled(course.plan, delivery.source, course.draws)
+    except AuditError:
+        return False
+    bad_rows = [p for p in filled.problems if (p.seat, p.draw) not in filled.empty]
+    if bad_rows or unread_parts(delivery.source, course.plan.election):
+        return False
+    if latest and ledger.changes(Sheet(delivery.name, filled.readings)):
+        return False
+    return all(ledger.has_entered(key, reading) for key, reading in filled.readings.items())
+
+
+def _read(intake: Intake, delivery: Delivery, being_counted: Collection[str]) -> _Offer | None:
+    """A file as a sheet. If it is not sound, it is held."""
+    course, label = intake.course, delivery.label
     numbers = paper_numbers(board for sitting in course.seeded for board in sitting.boards)
     try:
         filled = read_filled(course.plan, delivery.source, course.draws, numbers)
     except AuditError as error:
-        return _Offer(delivery, Sheet(delivery.name, {}), str(error).splitlines(), bad_rows=[None])
+        intake.hold(delivery, Hold(str(error).splitlines(), State.NEEDS_SHEETS))
+        return None
+    unread = unread_parts(delivery.source, course.plan.election)
+    problems = [*unread, *_problems(course, filled)]
     if filled.rehearsal and not intake.rehearsing:
-        problem = (
-            f"{delivery.label}: it was filled in by a rehearsal, and would make this whole audit "
-            "one. Take it out of the inbox; or, if that is meant, run with --rehearse."
+        problems = [
+            f"{label}: it was filled in by a rehearsal, and would make this whole audit one. Set "
+            "it aside; or, if that is meant, run with --rehearse."
+        ]
+    elif seats := sorted({seat for seat, _ in filled.keys}.intersection(being_counted)):
+        problems.append(
+            f"{label}: it waits for the count of {join(seats, most=5)} to be put right."
         )
-        return _Offer(delivery, Sheet(delivery.name, {}), [problem])
+    if problems:
+        # No good sheet can stand for a part that was not read, as that may be about anything.
+        subject = frozenset[Hashable](() if unread else filled.keys)
+        intake.hold(delivery, Hold(problems, State.NEEDS_SHEETS, subject))
+        return None
     sheet = Sheet(delivery.name, filled.readings, filled.mark, filled.rehearsal)
-    bad_rows = [
-        (found.seat, found.draw) if found.draw and found.seat in course.plan.design.papers else None
-        for found in filled.problems
-        if found.seat or found.draw
-    ] + [*(filled.unread & course.ledger.standing.keys())]
-    return _Offer(delivery, sheet, _problems(course, filled), filled.notices, bad_rows)
-
-
-def _may_be_a_correction(intake: Intake, offer: _Offer) -> bool:
-    """Whether a faulty sheet changes a reading, or has a bad row that may be meant to.
-
-    A bad row is passed over only if a sheet that was saved after it has given that paper.
-    """
-    ledger = intake.course.ledger
-    last = ledger.sheets[-1] if ledger.sheets else None
-    entered = (ledger.latest(key) if key else last for key in offer.bad_rows)
-    return bool(ledger.changes(offer.sheet)) or any(
-        sheet and not intake.is_surely_older(offer.delivery, sheet.files) for sheet in entered
-    )
+    return _Offer(delivery, sheet, filled.notices)
 
 
 def _problems(course: Course, filled: FilledSheet) -> list[str]:
@@ -121,41 +123,40 @@ def _rivals(course: Course, one: _Offer, other: _Offer) -> bool:
     return not all(alike(ours.readings[key], theirs.readings[key]) for key in both)
 
 
-def _set_aside_if_old(intake: Intake, offer: _Offer) -> bool:
+def _pass_over_if_old(intake: Intake, offer: _Offer) -> bool:
+    """Pass a sheet over if it repeats one that stands, or its page has since saved a later one."""
     ledger = intake.course.ledger
     age, earlier = ledger.age(offer.sheet)
-    if age not in (Age.STALE, Age.REPEAT):
+    if earlier is None or age not in (Age.STALE, Age.REPEAT):
         return False
-    assert earlier is not None
-    if age is Age.STALE and offer.sheet.mark:
+    why = f"it repeats {earlier.name}."
+    if age is Age.STALE:
         why = f"it is older than {earlier.name}, which stands. {HOW_TO_SUPERSEDE}"
-    elif age is Age.STALE:
-        why = (
-            f"it is an earlier version of {earlier.name}, which stands. To go back to it, say why "
-            "under 'note' in each row that goes back, and hand it in again."
-        )
     elif ledger.double_entry and not offer.sheet.mark:
-        why = (
-            f"it repeats {earlier.name}. If it is a second reading, give the file another name, "
-            "and other readers' names under 'read_by' if it has that column."
+        why += (
+            " If it is a second reading, give the file another name, and other readers' names "
+            "under 'read_by' if it has that column."
         )
-    else:
-        why = f"it repeats {earlier.name}."
-    intake.set_aside(offer.delivery, why)
+    intake.pass_over(offer.delivery, why)
     return True
 
 
-def _enter(intake: Intake, offer: _Offer) -> None:
-    course, delivery = intake.course, offer.delivery
-    age, earlier = course.ledger.age(offer.sheet)
-    problem = _why_not_separate(course, offer.sheet)
-    if problem or (earlier and (problem := _why_not_later(intake, offer, age, earlier))):
-        intake.await_sheet(delivery, [f"{delivery.label}: {problem}"])
+def _enter(intake: Intake, offer: _Offer, rivals: Sequence[_Offer]) -> None:
+    """Enter a sheet, unless it must wait for the officer's word."""
+    course, delivery, sheet = intake.course, offer.delivery, offer.sheet
+    doubts, notes = list(_doubts(course, offer, rivals)), ""
+    if undone := course.ledger.undone(sheet):
+        notes = "" if doubts else _reasons_in_rows(sheet, undone)
+        papers = _papers(sheet, {key: course.ledger.standing.get(key) for key in undone})
+        doubts.append(f"it goes back to readings that a correction replaced: {papers}.")
+    subject = frozenset[Hashable](sheet.readings if rivals else ())
+    if not intake.lets_in(delivery, doubts, State.NEEDS_SHEETS, notes, subject):
         return
-    late = {seat for seat, _ in offer.sheet.readings.keys() - course.ledger.standing.keys()}
+    late = {seat for seat, _ in sheet.readings.keys() - course.ledger.standing.keys()}
     corrections = len(course.corrections)
-    course.enter_sheet(replace(offer.sheet, files=intake.keep(delivery)))
-    said = f"Entered {delivery.label}: {plural(len(offer.sheet.readings), 'paper')}"
+    course.enter_sheet(replace(sheet, files=intake.keep(delivery)))
+    intake.covered.update(sheet.readings)
+    said = f"Entered {delivery.label}: {plural(len(sheet.readings), 'paper')}"
     if corrected := len(course.corrections) - corrections:
         said += f", with {plural(corrected, 'correction')}"
     intake.notices += [f"{said}.", *offer.notices]
@@ -164,33 +165,54 @@ def _enter(intake: Intake, offer: _Offer) -> None:
             f"The rows of {delivery.label} for {join(counted)} do not count. The hand count was "
             "entered first, and may have moved the papers before they were fetched."
         )
+    if moved := sorted({key[0] for key in sheet.readings.keys() & course.before_moved.keys()}):
+        intake.notices.append(
+            f"A changed reading cannot lower the risk of {join(moved)}. Its hand count has been "
+            "asked for, and may have moved the papers."
+        )
 
 
-def _why_not_separate(course: Course, sheet: Sheet) -> str:
-    if not (joined := course.ledger.joined_by(sheet)):
-        return ""
-    both = " and ".join(f"{old.name} (read by {old.read_by})" for old in joined)
-    return (
-        f"it was made from two separate readings, {both}, and would leave only one. In the "
-        "board's page, press 'Clear', load just the sheet that is wrong, correct it and save."
-    )
-
-
-def _why_not_later(intake: Intake, offer: _Offer, age: Age, earlier: Sheet) -> str:
+def _doubts(course: Course, offer: _Offer, rivals: Sequence[_Offer]) -> Iterator[str]:
+    """Why a sheet may not be the latest of its readers', and what it would change."""
+    ledger, sheet = course.ledger, offer.sheet
+    if rivals:
+        others = join([other.delivery.label for other in rivals])
+        yield f"it differs from {others}, and nothing shows which is the later."
+    if joined := ledger.joined_by(sheet):
+        both = " and ".join(f"{old.name} (read by {old.read_by})" for old in joined)
+        yield (
+            f"it was made from two separate readings, {both}, and would leave only one. In the "
+            "board's page, press 'Clear', load just the sheet that is wrong, correct it and save."
+        )
+    if overruled := {} if sheet.rehearsal else ledger.overruled(sheet):
+        yield (
+            "it would end a disagreement, and nothing shows that it corrects its own readers' "
+            f"sheet: {_papers(sheet, overruled)}. If it is a second reading under the first one's "
+            "name, give it a name of its own."
+        )
+    age, earlier = ledger.age(sheet)
+    if earlier is None:
+        return
     if age is Age.UNKNOWN:
-        return (
-            f"it differs from {earlier.name}, which has been entered, and was not made from it. "
-            f"{HOW_TO_SUPERSEDE} Then take this one out of the inbox."
-        )
-    if undone := intake.course.ledger.undone(offer.sheet):
-        draws = join([f"draw {draw} of {seat}" for seat, draw in undone], most=5)
-        return (
-            f"it has the reading of {draws} from before a correction. Make that correction here "
-            "too. To go back instead, say why under 'note' in each such row."
-        )
-    if intake.seems_older(offer.delivery, earlier.files):
-        return (
-            f"it differs from {earlier.name}, which has been entered, and seems to be the older. "
-            "If it is, take it out of the inbox. If it is a correction, open it and save it again."
-        )
+        yield f"it differs from {earlier.name}, and was not made from it. {HOW_TO_SUPERSEDE}"
+    elif any(course.holds.was_held_before(offer.delivery.key, path) for path in earlier.files):
+        yield f"it differs from {earlier.name}, which was handed in after it."
+
+
+def _reasons_in_rows(sheet: Sheet, undone: dict[Key, list[Reading]]) -> str:
+    """The notes of the rows that go back, provided that every one has a note which is new."""
+    notes = {key: sheet.readings[key].note for key in undone}
+    if all(notes[key] not in ("", *(old.note for old in undone[key])) for key in undone):
+        return "; ".join(dict.fromkeys(notes.values()))
     return ""
+
+
+def _papers(sheet: Sheet, others: Mapping[Key, Reading | None]) -> str:
+    """Some papers, each as the sheet reads it and as another reading does."""
+    told = [
+        f"draw {draw} of {seat} as {sheet.readings[seat, draw].told}"
+        + (f", where {other.source} has {other.told}" if other else "")
+        for (seat, draw), other in others.items()
+    ]
+    more = [f"and {len(told) - _MOST_NAMED:,} more"] if len(told) > _MOST_NAMED else []
+    return "; ".join([*told[:_MOST_NAMED], *more])

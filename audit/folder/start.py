@@ -20,7 +20,7 @@ from audit.observer.script import script_bytes
 from audit.planning.copies import PLAN, copies_of, open_copied_plan
 from audit.planning.saved import SavedPlan, open_plan
 from audit.running.draws import verified
-from audit.running.journal.chain import sha256
+from audit.running.journal.chain import CHECKER, sha256
 from audit.running.journal.course import Course, new_journal
 from audit.running.journal.standing import Standing, standing_of
 
@@ -92,7 +92,7 @@ def _record_files(plan: SavedPlan, originals: Mapping[str, Path]) -> Iterator[tu
         yield name, data
     for name, data in plain_files(plan):
         yield f"{store.RECORD}/{name}", data
-    yield store.CHECKER, script_bytes()
+    yield CHECKER, script_bytes()
 
 
 def _reopened(plan: SavedPlan, copy: SavedPlan) -> SavedPlan:

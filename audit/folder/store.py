@@ -5,26 +5,26 @@ names are put in place before that. The inbox is cleared, and the pages are repl
 a run that stops at any point has either not happened, or lacks only what the next run does anyway.
 """
 
-import hashlib
 import os
 import shutil
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from audit.common.errors import AuditError, InputError
 from audit.files.disk import rename
 from audit.files.source import read_source
-from audit.running.journal.chain import FORMAT, RESTORE, Journal
+from audit.observer.checker.journal import has_other_line_ends, hash_of
+from audit.running.journal.chain import CHECKER, FIRST_FORMAT, FORMAT, LINE_ENDS, RESTORE, Journal
 
 JOURNAL = "journal.jsonl"
 HEAD = "head.txt"
-INBOX = "inbox"
-RECEIVED = "received"
 RECORD = "record"
 INDEX = "index.html"
-CHECKER = "check.py"
+GIT_SETTINGS = {".gitattributes": b"* -text\n"}
+"""Without this, git on Windows changes the line ends of the record, and so its hashes."""
+
 _DRAFTS = ".drafts"
 _MOST_NAMED = 20
 
@@ -46,13 +46,19 @@ def read_journal(folder: Path) -> Journal:
     head = read_source(folder / HEAD).data.decode(errors="replace").strip()
     path = folder / JOURNAL
     journal = Journal.read(read_source(path).data, str(path), head)
-    if journal.entries[0].get("format") != FORMAT:
+    if journal.entries[0].get("format") not in (FORMAT, FIRST_FORMAT):
         problem = "this version of `audit` does not know the folder's format."
         raise InputError(path, f"{problem} Upgrade `audit`.")
+    # An upgrade replaces the checker just after the journal, so it may still be the earlier one.
+    checkers = [entry.get("files", {}).get(CHECKER) for entry in journal.entries]
     faults = [
-        f"{folder / name}: this file of the record {fault}. {RESTORE}"
+        f"{folder / name}: this file of the record {fault}"
         for name, sha256 in journal.files.items()
-        if (fault := _fault(folder, name, sha256))
+        if (
+            fault := _fault(
+                folder, name, list(filter(None, checkers)) if name == CHECKER else [sha256]
+            )
+        )
     ]
     if len(faults) > _MOST_NAMED:
         faults[_MOST_NAMED:] = [f"And {len(faults) - _MOST_NAMED:,} more files of the record."]
@@ -61,22 +67,20 @@ def read_journal(folder: Path) -> Journal:
     return journal
 
 
-def _fault(folder: Path, name: str, sha256: str) -> str:
+def _fault(folder: Path, name: str, hashes: Sequence[str]) -> str:
+    """What is wrong with a file that should have one of these hashes, and the cure; or nothing."""
+    path = folder / name
     if ".." in PureWindowsPath(name).parts or PureWindowsPath(name).anchor:
-        return "lies outside the folder"
-    if not (folder / name).is_file():
-        return "is missing"
+        return f"lies outside the folder. {RESTORE}"
+    if not path.is_file():
+        return f"is missing. {RESTORE}"
     try:
-        return "" if hash_of(folder / name) == sha256 else "has been edited"
+        if hash_of(path) in hashes:
+            return ""
+        return LINE_ENDS if has_other_line_ends(path, hashes[-1]) else f"has been edited. {RESTORE}"
     except OSError as error:
         problem = f"it cannot be read ({error.strerror}). Close any program that has it open."
-        raise InputError(folder / name, problem) from None
-
-
-def hash_of(path: Path) -> str:
-    """A file's SHA-256, without holding all of it."""
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
+        raise InputError(path, problem) from None
 
 
 def write_durably(path: Path, data: bytes) -> None:

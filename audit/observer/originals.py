@@ -1,12 +1,13 @@
 """Set a record against the files that it was made from. `check.py` reads none of those."""
 
 import json
-from dataclasses import asdict
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from audit.common.errors import AuditError
 from audit.common.work import Work
+from audit.election.model import Election
 from audit.files.source import read_source
 from audit.observer.checker.forms import conform
 from audit.observer.plain import ELECTION, plain_files
@@ -16,15 +17,16 @@ from audit.planning.saved import SavedPlan
 from audit.risk.hand_count import Recount
 from audit.running.counts.adding import add_up
 from audit.running.counts.reader import read_tally_sheets
+from audit.running.counts.reported import is_reported
 from audit.running.counts.tally_sheet import TallySheet
 from audit.running.journal.chain import Entry, Journal, sha256
 from audit.running.journal.course import Course
-from audit.running.journal.tally_sheets import sheets_of
+from audit.running.journal.holds import original_name
 from audit.running.sheets.filled import read_filled
 from margins.proof.checker import ProofError
 
 
-def compare_with_originals(folder: Path, journal: Journal, work: Work) -> None:
+def compare_with_originals(folder: Path, journal: Journal, work: Work) -> Course:
     """Raise `AuditError` unless the plain data, readings and counts are what their files give.
 
     The checker must have accepted the journal, and so the hash of every file that it names.
@@ -34,16 +36,13 @@ def compare_with_originals(folder: Path, journal: Journal, work: Work) -> None:
     _compare_with_inputs(folder, start["files"], plan, work)
     course = Course(plan, journal)
     if course.rehearsal:
-        return
-    entered: dict[str, list[TallySheet]] = {}
+        return course
     for number, entry in enumerate(journal.entries, 1):
-        paths = [folder / name for name in entry.get("files", {})]
         if entry["kind"] == "sheet":
-            _compare_sheet(course, entry, paths, number)
-        elif entry["kind"] == "count":
-            so_far = entered.setdefault(entry["seat"], [])
-            so_far += sheets_of(entry, plan.election)
-            _compare_count(entry, _count_in_files(folder, plan, entry, so_far), number)
+            _compare_sheet(course, entry, [folder / name for name in entry["files"]], number)
+    for seat in course.counts:
+        compare_count(folder, course, seat)
+    return course
 
 
 def _open_plan(folder: Path, start: Entry, work: Work) -> SavedPlan:
@@ -100,33 +99,40 @@ def _compare_sheet(course: Course, entry: Entry, paths: list[Path], line: int) -
         raise AuditError(f"line {line} of the journal leaves out rows of its sheet")
 
 
-def _count_in_files(
-    folder: Path, plan: SavedPlan, entry: Entry, entered: list[TallySheet]
-) -> Recount | None:
-    """The sum of an entry's tally sheets, if each is in its file and none there is left out.
+def compare_count(folder: Path, course: Course, seat: str) -> None:
+    """Raise unless a seat's count is the sum of tally sheets that are in its files.
 
-    A file may also hold sheets that have been replaced: those must have been `entered` before.
+    Every sheet in those files must stand, or have been replaced.
     """
-    election, found, every = plan.election, [], []
-    for name in entry["files"]:
-        in_file = read_tally_sheets(read_source(folder / name), election, [], unread=[])
-        every += [sheet for sheet in in_file if sheet.seat == entry["seat"]]
-        found += [(name, s.batches, s.figures) for s in in_file if s.seat == entry["seat"]]
-    if entry["count"].get("elected") and "joined" not in entry["count"]:
-        return add_up(election, every, []) if every else None  # it was kept as one sheet
-    stated, known = sheets_of(entry, election), [(s.batches, s.figures) for s in entered]
-    if not stated or any((s.file, s.batches, s.figures) not in found for s in stated):
-        return None
-    if any((batches, figures) not in known for _, batches, figures in found):
-        return None
-    return add_up(election, stated, [])
+    election, counts = course.plan.election, course.hand_counts
+    entries = counts.entries[seat]
+    names = dict.fromkeys(name for entry in entries for name in entry["files"])
+    found = [sheet for name in names for sheet in _sheets_in(folder, name, election, seat)]
+    stated, given = counts.sheets[seat], course.counts[seat].given
+    if counts.is_of_first_format(seat):
+        # It has one sheet for several members, and does not match up parts or mixed batches.
+        if given.elected or not stated:
+            stated = [sheet for sheet in found if sheet.file in entries[-1]["files"]]
+        read = add_up(election, stated, []) if all(s.is_among(found) for s in stated) else None
+        if read and any(sheet.part or len(sheet.batches) > 1 for sheet in stated):
+            read = replace(read, batches=given.batches, joined=given.joined)
+    else:
+        known = [*stated, *counts.replaced[seat]]
+        newer = [sheet for sheet in found if sheet.file not in counts.files_of_first_format(seat)]
+        agrees = all(s.is_among(found) for s in stated) and all(s.is_among(known) for s in newer)
+        agrees &= entries[-1]["reported"] == is_reported(election, stated)
+        read = add_up(election, stated, []) if agrees else None
+    if read is None or _in_order(read) != _in_order(given):
+        raise AuditError(f"the journal does not have the hand count of {seat} as its files do")
 
 
-def _compare_count(entry: Entry, count: Recount | None, line: int) -> None:
-    if not count or not _holds(entry["count"], json.loads(json.dumps(asdict(count)))):
-        which = f"the hand count of {entry['seat']}"
-        raise AuditError(f"line {line} of the journal does not have {which} as its file does")
+def _sheets_in(folder: Path, name: str, election: Election, seat: str) -> list[TallySheet]:
+    """A seat's tally sheets in a file. The first format allowed parts that were not read."""
+    source = replace(read_source(folder / name), label=name, name=original_name(name))
+    return [s for s in read_tally_sheets(source, election, [], unread=[]) if s.seat == seat]
 
 
-def _holds(stated: dict[str, Any], read: dict[str, Any]) -> bool:
-    return all(read.get(field) == value for field, value in stated.items())
+def _in_order(count: Recount) -> Recount:
+    """A count with its members and its ballots sorted, so that two can be compared."""
+    elected, ballots = tuple(sorted(count.elected)), tuple(sorted(count.ballots))
+    return replace(count, winner=min(elected or [count.winner]), elected=elected, ballots=ballots)

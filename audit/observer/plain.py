@@ -45,6 +45,7 @@ def _heading(plan: SavedPlan) -> dict[str, Any]:
     election = plan.election
     rules = asdict(election.rules)
     del rules["preset"]
+    left_out = list(election.files.contests_left_out)
     return {
         "format": FORMAT,
         "name": election.name,
@@ -56,6 +57,7 @@ def _heading(plan: SavedPlan) -> dict[str, Any]:
         "majority": election.majority,
         "coalitions": {c.name: sorted(c.parties) for c in election.coalitions},
         "independents": _independents(election),
+        **({"contests_left_out": left_out} if left_out else {}),
     }
 
 

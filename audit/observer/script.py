@@ -8,11 +8,14 @@ from importlib.resources import files
 _MODULES = (
     "forms",
     "journal",
+    "files",
     "papers",
     "claims",
     "evidence",
     "counts",
     "risk",
+    "outcome",
+    "doubt",
     "replay",
     "verdict",
 )
@@ -29,12 +32,25 @@ Whoever can alter the folder can alter this file, so read it, or compare it with
 Start from `check_folder`, near the foot. The first part is the checker of proofs of margins.
 """
 
-from __future__ import annotations
-
-{imports}
+import sys
 
 if sys.version_info < (3, 9):
     sys.exit("This needs Python 3.9 or later.")
+
+if "FOLDER_IS_OFF_PATH" not in globals():
+    # Python looks for modules beside a script first, so a json.py or a __future__.py put there
+    # would be run. Take that folder off the path before any import. Then start this file again,
+    # as if it began with `from __future__ import annotations`, which Python 3.9 needs.
+    if not sys.flags.isolated and not getattr(sys.flags, "safe_path", False):
+        del sys.path[0]
+    FOLDER_IS_OFF_PATH = True
+    import __future__
+
+    with open(__file__, "rb") as script:
+        exec(compile(script.read(), __file__, "exec", __future__.annotations.compiler_flag))
+    sys.exit()
+
+{imports}
 '''
 _RULE = "# " + "=" * 98
 
@@ -62,7 +78,7 @@ def _library_imports(sources: list[str]) -> list[str]:
         elif isinstance(node, ast.ImportFrom) and node.module not in ("__future__", *PARTS):
             names[str(node.module)].update(alias.name for alias in node.names)
     return [
-        *(f"import {module}" for module in sorted(modules)),
+        *(f"import {module}" for module in sorted(modules - {"sys"})),
         *(f"from {module} import {', '.join(sorted(names[module]))}" for module in sorted(names)),
     ]
 

@@ -1,20 +1,27 @@
 """Run the observer's checker: this program's own copy, since a folder's may have been altered."""
 
+import re
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
 from audit.common.errors import AuditError, InputError
+from audit.common.names import join, plural
 from audit.common.work import Work
-from audit.files.archive import is_litter
 from audit.files.disk import ROOM_IN_A_FOLDER, long_form
+from audit.observer.checker.files import LITTER
 from audit.observer.checker.verdict import check_folder, printable
 from audit.observer.originals import compare_with_originals
 from audit.observer.script import script_bytes
 from audit.running.journal.chain import Journal, sha256
+from audit.running.journal.holds import INBOX
 from margins.proof.checker import ProofError
 
-_JOURNAL, _HEAD, _INBOX = "journal.jsonl", "head.txt", "inbox"
+_JOURNAL, _HEAD = "journal.jsonl", "head.txt"
+_OWN = re.compile(
+    r"journal\.jsonl|head\.txt|plan\.json|check\.py|index\.html|\.lock|\.git\w*"
+    r"|inbox|inputs|record|received|counts|round\d+"
+)
 
 
 @dataclass(frozen=True)
@@ -24,6 +31,7 @@ class CheckedAudit:
     `confirmed` is the checker's own arithmetic, which in a `rehearsal` says nothing of any paper.
     `fingerprints` has each round's, and last that of the whole journal. They and the `seeds` are
     to be compared with those that were published. `trusted` is what the record does not prove.
+    Nothing is confirmed while there are files that the journal has `held`, or does not explain.
     """
 
     verified: bool
@@ -36,6 +44,7 @@ class CheckedAudit:
     fingerprints: tuple[str, ...] = ()
     seeds: tuple[str, ...] = ()
     notices: tuple[str, ...] = ()
+    held: tuple[str, ...] = ()
 
 
 def check_record(folder: Path) -> CheckedAudit:
@@ -53,6 +62,7 @@ def check_record(folder: Path) -> CheckedAudit:
         rehearsal=found.rehearsal,
         fingerprints=tuple(found.fingerprints),
         seeds=tuple(found.seeds),
+        held=tuple(map(printable, found.held)),
     )
 
 
@@ -70,23 +80,37 @@ def verify_audit(folder: str | PathLike[str], work: Work | None = None) -> Check
         return checked
     try:
         journal = Journal.read((folder / _JOURNAL).read_bytes(), _JOURNAL, checked.fingerprints[-1])
-        compare_with_originals(folder, journal, work)
+        course = compare_with_originals(folder, journal, work)
     except AuditError as error:
         return _refused(f"the check against the original files fails: {str(error).rstrip('.')}")
-    notices = []
+    if checked.confirmed and course.awaited:
+        sentence = (
+            "The record holds, and confirms nothing yet: under double entry, "
+            f"{plural(len(course.awaited), 'paper')} still lack two readings that agree."
+        )
+        checked = replace(checked, confirmed=False, sentence=sentence)
+    notices = loose_files(folder)
     if journal.files.get("check.py") != sha256(script_bytes()):
         notices.append(
             "The folder's check.py is not this version's. It was not used, so read it first."
         )
-    inbox = folder / _INBOX
-    if any(
-        p.is_file() and not is_litter(p.relative_to(inbox).as_posix()) for p in inbox.rglob("*")
-    ):
+    if any(name.startswith(f"{INBOX}/") for name in checked.held):
         notices.append(
-            "The inbox holds files that are not in the record. They were not checked, and may "
-            "change the verdict: ask what `audit next` says of them."
+            "The inbox holds files that have not been entered, and may change the verdict: ask "
+            "what `audit next` says of them."
         )
     return replace(checked, notices=tuple(notices))
+
+
+def loose_files(folder: Path) -> list[str]:
+    """A notice that names whatever lies at the top of a folder and is no part of the audit."""
+    names = sorted(path.name for path in folder.iterdir())
+    if loose := [name for name in names if not (_OWN.fullmatch(name) or LITTER.fullmatch(name))]:
+        return [
+            f"The folder also holds {join(loose, most=8)}, which was not read. Evidence counts "
+            "only once it has been put in the inbox."
+        ]
+    return []
 
 
 def _refused(problem: str) -> CheckedAudit:

@@ -9,11 +9,10 @@ from audit.common.errors import InputError
 from audit.election.inputs import Input
 from audit.files.grid import read_grids
 from audit.files.source import read_source
-from audit.files.table import find_header
 from audit.inputs.loading.locate import is_election_file
+from audit.inputs.readers.other_tables import is_sheet_table
 from audit.planning.plan_file import is_plan
 
-_OF_A_SHEET = ("draw", "position")
 _PAGE = re.compile(
     rb"<title>Round (\d{1,9})\b.*?<p class=\"small\">Seed ([^<]+)<br>Plan's fingerprint (\w+)</p>",
     re.DOTALL,
@@ -74,6 +73,4 @@ def _is_sheet(path: Path) -> bool:
         grids = read_grids(read_source(path))
     except InputError:
         return False
-    return any(
-        find_header(grid, dict.fromkeys(_OF_A_SHEET, ()), _OF_A_SHEET) is not None for grid in grids
-    )
+    return any(map(is_sheet_table, grids))

@@ -23,6 +23,7 @@ from audit.planning.plan_file import StoredPlan, fingerprint, is_plan, read_plan
 from audit.planning.reopen import reopen_election
 from audit.planning.summary import disagreements
 from audit.risk.design import Design
+from audit.risk.exposure import Exposure
 from audit.risk.goals import Goal, covers_goal
 
 
@@ -168,7 +169,9 @@ def open_plan(
     return with_method(stored, found, work or Work())
 
 
-def with_method(stored: StoredPlan, election: Election | None, work: Work) -> SavedPlan:
-    """A stored plan, joined to its election and to the method that it names."""
+def with_method(
+    stored: StoredPlan, election: Election | None, work: Work, exposure: Exposure | None = None
+) -> SavedPlan:
+    """A stored plan, joined to its election and its method, perhaps with another `exposure`."""
     steps = stored.contents.method.steps
-    return SavedPlan(stored, steps(election, stored.exposure, work, stored.document))
+    return SavedPlan(stored, steps(election, exposure or stored.exposure, work, stored.document))

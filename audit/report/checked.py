@@ -33,6 +33,7 @@ def checked_report(result: CheckedAudit) -> Report:
         "risk": result.risk,
         "problems": list(result.problems),
         "rehearsal": result.rehearsal,
+        "held": list(result.held),
         "trusted": list(result.trusted),
         "fingerprints": list(result.fingerprints),
         "seeds": list(result.seeds),

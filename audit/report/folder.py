@@ -12,7 +12,7 @@ from audit.report.view import Points, Report, Table
 from audit.risk.goals import Goal
 from audit.risk.sampler import SHORTEST_SEED
 from audit.running.journal.course import Correction
-from audit.running.journal.standing import BoardProgress, Standing, State
+from audit.running.journal.standing import BoardProgress, RoundRecord, Standing, State
 
 _MOST_NAMED = 6
 
@@ -22,6 +22,8 @@ def folder_report(standing: Standing, command: str = "") -> Report:
     sections: list[Table | Points] = [*rounds_table(standing), *boards_table(standing)]
     if standing.problems:
         sections.append(Points("Problems", standing.problems))
+    sections += [*decisions_section(standing), *forms_section(standing)]
+    sections += held_section(standing, command)
     if standing.state is not State.NEEDS_SHEETS:
         sections.append(Points(fingerprint_title(standing), [standing.fingerprint]))
     if standing.state is State.NEEDS_SEED:
@@ -46,7 +48,10 @@ def folder_document(standing: Standing) -> dict[str, Any]:
         "awaited": awaited(standing),
         "hand_counts_due": list(standing.hand_counts_due),
         "problems": list(standing.problems),
-        "cautions": caution_entries(verdict.cautions if verdict else standing.plan.cautions),
+        "held": [vars(file) for file in standing.held],
+        "decisions": [vars(decision) for decision in standing.decisions],
+        "count_forms": [vars(form) for form in standing.count_forms],
+        "cautions": caution_entries(standing.cautions),
         "boards": [
             {
                 "board": board.board,
@@ -58,10 +63,16 @@ def folder_document(standing: Standing) -> dict[str, Any]:
             }
             for board in standing.boards
         ],
-        "rounds": [vars(record) for record in standing.rounds],
+        "rounds": [_as_published(record) for record in standing.rounds],
         "corrections": [vars(correction) for correction in standing.corrections],
+        "differences": list(standing.differences),
         "verdict": measure_document(verdict, ()) if verdict else None,
     }
+
+
+def _as_published(record: RoundRecord) -> dict[str, Any]:
+    """A round's JSON, which never changes. The verdict's `history` has its risk as it now is."""
+    return {name: value for name, value in vars(record).items() if name != "risk_now"}
 
 
 def headline(standing: Standing) -> list[str]:
@@ -75,8 +86,8 @@ def headline(standing: Standing) -> list[str]:
     if plan.goal is Goal.MAJORITY:
         goal = "who holds a majority"
     limit, now = words.percent(plan.risk_limit), f"Round {standing.round} {stage}."
-    if standing.waits_for:
-        now = "There is no verdict while the inbox holds evidence that could not be entered."
+    if standing.held:
+        now = "There is no verdict while the folder holds files that have not been entered."
     elif standing.state is State.NEEDS_COUNTS:
         now = "Hand counts are awaited."
     return [*sentences, f"{now} The audit tests {goal}, at a risk limit of {limit}."]
@@ -102,7 +113,7 @@ def awaited(standing: Standing) -> str:
     parts = []
     if standing.waits_for:
         files = join(standing.waits_for, most=_MOST_NAMED)
-        parts.append(f"from the officer, {files} put right or taken out of the inbox")
+        parts.append(f"from the officer, {files} put right, accepted or set aside")
     if standing.state is State.NEEDS_SEED:
         parts.append(
             f"from the officer, a seed of at least {SHORTEST_SEED} digits, rolled in public after "
@@ -138,6 +149,32 @@ def board_status(board: BoardProgress) -> str:
     return "awaited" if board.unread == board.papers else f"{board.unread:,} awaited"
 
 
+def held_section(standing: Standing, command: str) -> list[Points]:
+    """How to decide on the files that are held. `command` runs `next` in this folder."""
+    if not standing.held:
+        return []
+    how = (
+        f"Nothing is confirmed until {join(standing.waits_for, most=_MOST_NAMED)} "
+        f"{'is' if len(standing.held) == 1 else 'are'} dealt with. Put a faulty file right. To "
+        "enter one that waits, give --accept in the place of --set-aside. If a file is no "
+        "evidence, run:"
+    )
+    return [Points("Held", [how], f'{command} --set-aside NAME --because "THE REASON"')]
+
+
+def decisions_section(standing: Standing) -> list[Points]:
+    """Each file that the officer accepted or set aside, and why."""
+    lines = [decision.in_words for decision in standing.decisions]
+    return [Points("The officer's decisions", lines)] if lines else []
+
+
+def forms_section(standing: Standing) -> list[Points]:
+    """Where the blank forms are for the hand counts that are due."""
+    forms = join([form.form for form in standing.count_forms], most=_MOST_NAMED)
+    how = f"Fill in the blank form from the papers, and put it in the inbox: {forms}."
+    return [Points("Hand counts", [how])] if standing.count_forms else []
+
+
 def boards_table(standing: Standing) -> list[Table]:
     """The boards, while any is at work."""
     boards = [*standing.reopened, *standing.boards]
@@ -150,28 +187,24 @@ def boards_table(standing: Standing) -> list[Table]:
 
 def rounds_table(standing: Standing) -> list[Table]:
     """Each round that has been or is to be drawn, with the risk that was shown after it."""
-    shown = standing.rounds[: standing.round]
+    is_next = standing.state is State.NEEDS_SEED
+    records = [record for record in standing.rounds[: standing.round] if record.seed or is_next]
+
+    def percent(risk: float | None) -> str:
+        return "" if risk is None else words.risk_percent(risk)
+
+    seats = f"{standing.plan.election.seat_word.capitalize()}s"
+    headings = ["Round", "Papers", seats, "Risk after it"]
     rows = [
-        (
-            str(record.number),
-            f"{record.papers:,}",
-            f"{record.seats:,}",
-            "" if record.risk_shown is None else words.risk_percent(record.risk_shown),
-        )
-        for record in shown
-        if record.seed or standing.state is State.NEEDS_SEED
+        [str(r.number), f"{r.papers:,}", f"{r.seats:,}", percent(r.risk_shown)] for r in records
     ]
     key = []
     if standing.corrections:
+        headings[3:] = ["Risk announced", "As it now is"]
+        rows = [[*row, percent(record.risk_now)] for row, record in zip(rows, records, strict=True)]
         corrections = plural(len(standing.corrections), "correction")
-        key.append(f"Each risk is as it was first shown. index.html lists {corrections}.")
-    headings = (
-        "Round",
-        "Papers",
-        f"{standing.plan.election.seat_word.capitalize()}s",
-        "Risk after it",
-    )
-    return [Table("Rounds", headings, rows, (0, 1, 2, 3), key)] if rows else []
+        key.append(f"The last column has {corrections} in it, and no hand count.")
+    return [Table("Rounds", headings, rows, range(len(headings)), key)] if rows else []
 
 
 def corrections_table(corrections: Sequence[Correction]) -> Table | Points:

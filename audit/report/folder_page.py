@@ -101,7 +101,11 @@ def _report_to_sign(standing: Standing) -> bytes:
     report = measure_report(standing.verdict, ())
     problems = [Points("Not entered", standing.problems)] if standing.problems else []
     # What is signed is thereby the whole record.
-    findings = [*report.front.findings, ("Fingerprint", standing.fingerprint)]
+    findings = [
+        *report.front.findings,
+        *_decisions(standing),
+        ("Fingerprint", standing.fingerprint),
+    ]
     report = replace(
         report,
         front=replace(report.front, findings=findings),
@@ -116,6 +120,12 @@ def _report_to_sign(standing: Standing) -> bytes:
     return _render(
         "result.html", standing.plan, heading="Result of a risk-limiting audit", report=report
     )
+
+
+def _decisions(standing: Standing) -> list[tuple[str, str]]:
+    """The officer's decisions, for the first page."""
+    told = " ".join(decision.in_words for decision in standing.decisions)
+    return [("Decisions", told)] if told else []
 
 
 def _meaning(plan: SavedPlan) -> Points:
@@ -149,6 +159,10 @@ def _journal_sections(standing: Standing) -> list[Table | Points]:
         sections.append(Points("Double entry", ["A paper counts once two readings of it agree."]))
     if standing.corrections or standing.verdict:
         sections.append(folder.corrections_table(standing.corrections))
+    if standing.corrections:
+        sections += folder.rounds_table(standing)
+    if standing.differences:
+        sections.append(Points("Readings that differed", standing.differences))
     if standing.set_aside:
         sections.append(Points("Files that changed nothing", standing.set_aside))
     return sections

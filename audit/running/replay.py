@@ -38,7 +38,8 @@ class Replay:
     """One audit's evidence, and what went into it. Each round follows `audit.begin(terms)`.
 
     `readings` and `counts` are those taken in so far. `unread` is how many of a seat's draws had no
-    reading, because a hand count had moved its papers.
+    reading, because a hand count had moved its papers. `others` score the same rounds in other
+    ways, as with more votes in doubt. The risk is the largest that any of them gives.
     """
 
     def __init__(self, plan: SavedPlan) -> None:
@@ -49,6 +50,12 @@ class Replay:
         self.unread: Counter[str] = Counter()
         self.discrepancies: list[Discrepancy] = []
         self.history: list[Round] = []
+        self.others: list[Replay] = []
+
+    @property
+    def every_way(self) -> list["Replay"]:
+        """This replay and its `others`."""
+        return [self, *self.others]
 
     @property
     def rounds(self) -> int:

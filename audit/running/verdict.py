@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from audit.common.names import plural
 from audit.election.cautions import Caution, about
@@ -113,7 +113,8 @@ class Outlook:
 def judge(replay: Replay, counts: Mapping[str, HandCount]) -> Judgement:
     """Whether the goal is confirmed, by a replay that has taken in these hand counts."""
     plan, winners = replay.plan, {seat: count.holder for seat, count in counts.items()}
-    outcome = judge_goal(plan.election, plan.goal, replay.audit, winners)
+    outcomes = [judge_goal(plan.election, plan.goal, r.audit, winners) for r in replay.every_way]
+    outcome = min(outcomes, key=lambda found: found.evidence)
     confirmed = bool(outcome.evidence >= replay.audit.level)
     return Judgement(risk(outcome.evidence), confirmed, outcome.overturned, outcome.is_hopeless)
 
@@ -146,10 +147,16 @@ def verdict_of(replay: Replay, found: Judgement, given: Given, outlook: Outlook)
             *given.cautions,
         ),
         notices=tuple(given.notices),
-        history=tuple(replay.history),
+        history=_history(replay),
         readers=dict(Counter(reading.read_by for reading in papers.values() if reading.read_by)),
         next_sample=dict(outlook.next_sample),
     )
+
+
+def _history(replay: Replay) -> tuple[Round, ...]:
+    """Each round, with the largest risk that any way of scoring it gives."""
+    rounds = zip(*(way.history for way in replay.every_way), strict=True)
+    return tuple(replace(ways[0], risk=max(way.risk for way in ways)) for ways in rounds)
 
 
 def _on_the_papers(papers: Mapping[Key, Reading], counts: Mapping[str, HandCount]) -> list[Caution]:
@@ -174,11 +181,13 @@ def _on_the_papers(papers: Mapping[Key, Reading], counts: Mapping[str, HandCount
 
 
 def _seat_risk(seat: Seat, replay: Replay, count: HandCount | None) -> SeatRisk:
-    audit = replay.audit
-    claims = [claim for claim in audit.design.claims if seat.name in claim.checks]
+    each = [
+        way.audit.seat_evidence(claim, seat.name)[0]
+        for way in replay.every_way
+        for claim in way.audit.design.claims_about(seat.name)
+    ]
     is_certain = count.upholds if count else not seat.challengers
-    untested = math.inf if is_certain else 0
-    evidence = min((audit.seat_evidence(c, seat.name)[0] for c in claims), default=untested)
+    evidence = min(each, default=math.inf if is_certain else 0)
     return SeatRisk(
         seat.name,
         replay.drawn(seat.name) - replay.unread[seat.name],

@@ -8,7 +8,6 @@ from audit.files.table import COUNT_HEADING, TITLE_ROWS
 
 # A table that has all of one of these sets of headings.
 _OURS = (
-    {"draw", "observed"},
     {"candidate", "party"},
     {"seat", "winner"},
     {"seat", "margin"},
@@ -31,7 +30,13 @@ def recognises(grid: Grid) -> bool:
         is_ours = any(headings >= known for known in _OURS)
         if is_ours or _heads_a_list(headings):
             return True
-    return False
+    return is_sheet_table(grid)
+
+
+def is_sheet_table(grid: Grid) -> bool:
+    """Whether a table is a board's sheet, even one that has lost a column. No other has draws."""
+    headers = (set(map(heading, row.cells)) for row in grid.rows[:TITLE_ROWS])
+    return any("draw" in header and header & {"observed", "position"} for header in headers)
 
 
 def recognises_manifest(grid: Grid) -> bool:

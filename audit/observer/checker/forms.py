@@ -72,8 +72,12 @@ TERMS = {"draws": {str: int}, "tests": [{**PILE_TEST, "assertions": (None, [WEIG
 READING = {"seat": str, "draw": int, "position": int, "ranking": (None, [int])}
 COUNTED = {"formal": int, "informal": (None, int), "paperless": (None, int)}
 COUNT = {"winner": str, "declared": bool, "rounds": [{str: int}]}
+DOUBT = {"changed": int, "missing": int, "ineligible": int, "more": {str: int}, "fewer": {str: int}}
+MARGIN = {"seat": str, "challengers": [int], "margin": float, "proof": (None, {"margin": int})}
+FILE = {"name": str, "sha256": str}
 ENTRIES: dict[str, dict[str, Any]] = {
-    "start": {"format": {"audit-folder/1"}, "files": {str: str}},
+    "start": {"format": {"audit-folder/1", "audit-folder/2"}, "files": {str: str}},
+    "upgrade": {"format": {"audit-folder/2"}, "files": {str: str}},
     "terms": {"round": int, "terms": TERMS},
     "seed": {"round": int, "seed": str},
     "sheet": {"rehearsal": bool, "rows": [READING]},
@@ -83,7 +87,11 @@ ENTRIES: dict[str, dict[str, Any]] = {
         "count": {**COUNT, "total": (None, COUNTED), "batches": {str: COUNTED}},
     },
     "result": {"round": int, "risk": float, "confirmed": bool, "overturned": [str]},
+    "interim": {"round": int, "risk": float, "overturned": [str]},
     "counts-due": {"seats": [str]},
+    "doubt": {"seats": {str: DOUBT}, "margins": [MARGIN], "counts": {str: {"could_win": [int]}}},
+    "held": FILE,
+    "decision": {**FILE, "decision": {"accepted", "set-aside", "replaced"}, "because": (None, str)},
     "set-aside": {},
 }
 

@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from audit.observer.checker.claims import coalitions_of, route_of
+from audit.observer.checker.files import unexplained
 from audit.observer.checker.forms import ELECTION, conform
 from audit.observer.checker.journal import LONGEST_TEXT, file_in, parse, read_journal
-from audit.observer.checker.replay import Outcome, Replay
+from audit.observer.checker.outcome import Outcome
+from audit.observer.checker.replay import Replay
 from margins.proof.checker import ProofError, require, within
 
 PLAIN_DATA = "record/election.json"
@@ -17,7 +19,10 @@ MALFORMED = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError
 
 
 class Findings(NamedTuple):
-    """What a record shows. `fingerprints` has each round's, and last that of the whole journal."""
+    """What a record shows. `fingerprints` has each round's, and last that of the whole journal.
+
+    Nothing is confirmed while files are `held`: the journal does not account for those.
+    """
 
     outcome: Outcome
     rehearsal: bool
@@ -25,6 +30,7 @@ class Findings(NamedTuple):
     seeds: list[str]
     trusted: list[str]
     sentence: str
+    held: list[str]
 
 
 def check_folder(folder: Path) -> Findings:
@@ -34,18 +40,14 @@ def check_folder(folder: Path) -> Findings:
             journal = read_journal(folder)
         with within("the election's data"):
             replay = Replay(folder, read_election(folder, journal[0][1]["files"]))
-        steps = {
-            "terms": replay.take_terms,
-            "seed": replay.take_seed,
-            "sheet": replay.take_sheet,
-            "count": replay.take_count,
-            "result": replay.take_result,
-        }
+        files: dict[str, str] = {}
         for number, (_, entry) in enumerate(journal, 1):
-            if entry["kind"] in steps:
-                with within(f"line {number} of the journal ({entry['kind']})"):
-                    steps[entry["kind"]](entry)
+            with within(f"line {number} of the journal ({entry['kind']})"):
+                replay.take(entry)
+            files.update(entry.get("files", {}))
         outcome = replay.outcome()
+        waiting = [name for name, _ in replay.account.held]
+        held = sorted({*waiting, *unexplained(folder, files, len(replay.rounds))})
     except OSError as error:
         raise ProofError(f"a file cannot be read: {error}") from None
     except MemoryError:
@@ -55,10 +57,13 @@ def check_folder(folder: Path) -> Findings:
     rehearsal = any(entry.get("rehearsal") for _, entry in journal)
     fingerprints = [line for line, entry in journal if entry["kind"] == "terms"] + [journal[-1][0]]
     trusted = taken_on_trust(replay)
-    sentence = f"The record holds, and {in_words(replay, outcome, rehearsal)}."
+    outcome = outcome._replace(confirmed=outcome.confirmed and not held)
+    sentences = [f"The record holds, and {in_words(replay, outcome, rehearsal, held)}."]
+    sentences += remarks(replay, outcome, held)
     if trusted:
-        sentence += f" Taken on trust: {'; '.join(trusted)}."
-    return Findings(outcome, rehearsal, fingerprints, replay.seeds, trusted, sentence)
+        sentences.append(f"Taken on trust: {'; '.join(trusted)}.")
+    sentence = " ".join(sentences)
+    return Findings(outcome, rehearsal, fingerprints, replay.seeds, trusted, sentence, held)
 
 
 def read_election(folder: Path, committed: dict[str, str]) -> Any:
@@ -86,6 +91,15 @@ def taken_on_trust(replay: Replay) -> list[str]:
         "the winners of the hand counts of {}, which are not proved here": named,
         "the last of several hand counts of {}": sorted(replay.recounted),
         "corrections to readings in {}, made after a risk was shown": sorted(replay.corrected),
+        "that there was a hand count of {}, which nobody asked for": [
+            name for name in sorted(replay.volunteered) if replay.counts[name].settled
+        ],
+        "that the hand count of {} is no copy of the reported figures, which it equals": [
+            name for name, entry in replay.count_entries.items() if is_like_a_copy(entry)
+        ],
+        "the officer's word in accepting {}": replay.account.names("accepted"),
+        "that no evidence was set aside with {}": replay.account.names("set-aside"),
+        "that no evidence was left unread in {}": replay.account.names("replaced"),
         "readings in {} that a later one disputes": sorted({name for name, _ in replay.disputed}),
         "that no vote was wrongly set aside as informal in {}": formal_only,
         "that those who are not listed as eligible in {} could not be elected": limited,
@@ -94,13 +108,40 @@ def taken_on_trust(replay: Replay) -> list[str]:
     return [reason.format(", ".join(seats)) for reason, seats in reasons.items() if seats]
 
 
-def in_words(replay: Replay, outcome: Outcome, rehearsal: bool) -> str:
+def is_like_a_copy(count: Any) -> bool:
+    """Whether a count has the reported figures, and did not come on the blank form."""
+    return bool(count.get("reported") and not count.get("on_form"))
+
+
+def remarks(replay: Replay, outcome: Outcome, held: list[str]) -> list[str]:
+    """What else a reader must know of the verdict."""
+    sentences = {
+        "The journal does not account for {}.": held,
+        "These contests are on the cards too, and were not audited: {}.": (
+            replay.election.get("contests_left_out")
+        ),
+        "More votes were put in doubt after the plan, in {}, and the risk allows for them.": (
+            list(replay.doubted_seats)
+        ),
+        "Readings in {} were changed after a hand count was asked for or made, so they cannot "
+        "lower the risk.": sorted({name for name, _ in replay.before_moved}),
+    }
+    said = [sentence.format(", ".join(names)) for sentence, names in sentences.items() if names]
+    sampled = {name for name, _ in replay.papers if name not in replay.counts}
+    if outcome.confirmed and replay.counts and not sampled:
+        said.append("The verdict rests on hand counts alone, and on no sample.")
+    return said
+
+
+def in_words(replay: Replay, outcome: Outcome, rehearsal: bool, held: list[str]) -> str:
     election = replay.election
     risk = f"the risk is {outcome.risk:.4g}, against a limit of {election['risk_limit']:g}"
     if rehearsal:
         return f"is of a rehearsal, which confirms nothing: {risk}"
     if outcome.overturned:
         return f"hand counts overturn the reported result for {', '.join(outcome.overturned)}"
+    if held:
+        return "gives no verdict while the folder holds what has not been entered or set aside"
     if not replay.is_complete():
         return f"confirms nothing yet: round {len(replay.rounds)} has papers still to be read"
     if not outcome.confirmed:

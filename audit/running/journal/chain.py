@@ -7,8 +7,13 @@ from typing import Any, Self, TypeAlias
 
 from audit.common.errors import InputError
 
-FORMAT = "audit-folder/1"
+FORMAT, FIRST_FORMAT = "audit-folder/2", "audit-folder/1"
+CHECKER = "check.py"
 RESTORE = "Restore it from a copy of the folder. To change a reading, use the inbox."
+LINE_ENDS = (
+    "has had its line ends changed, as git does on Windows. Get the folder as a zip; or, with git, "
+    "put the line `* -text` in its .gitattributes, and check it out again."
+)
 
 Entry: TypeAlias = Mapping[str, Any]
 
@@ -37,6 +42,8 @@ class Journal:
         """A stored journal, if its chain is whole and one of its lines has the hash `head`."""
         journal = cls()
         *lines, rest = data.split(b"\n")
+        if lines and lines[0].endswith(b"\r"):
+            raise InputError(label, f"it {LINE_ENDS}")
         for number, line in enumerate(lines, 1):
             entry = _parse(line)
             if entry is None:

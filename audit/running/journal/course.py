@@ -1,23 +1,22 @@
-"""The course of an audit: all that follows from its journal, and what may be added to that.
+"""The state of an audit: all that follows from its journal, and what may be added to that.
 
 The order of an officer's actions must not bend the risk. These rules see to it:
 
 - A round's terms are in the journal before its seed, and are never withdrawn or replaced. So
   nothing that is entered by someone who has seen the dice can change them.
-- Once the dice are rolled, the round is seen through. No risk is shown, and nothing is confirmed,
-  until each of its draws is read or its seat is counted.
-- A hand count moves the papers. A draw that was unread at the count scores as not found, and so
-  does one whose reading is changed after it. No later round draws from that seat, nor from one
-  whose count has been asked for, since that may have begun.
+- Once the dice are rolled, the round is seen through. Its risk is not shown, and nothing is
+  confirmed, until each of its draws is read or its seat is counted.
+- Asking for a hand count moves the papers. No later round draws from that seat, and no reading
+  that changes afterwards can lower the risk. A draw that was unread at the count is not found.
 - A correction replaces a reading, and the recorded rounds are scored again. None is resized.
+- Nothing is confirmed or asked for while a file is held. Every risk that is shown is recorded.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from itertools import takewhile
 from typing import Any
-
-from pydantic import TypeAdapter
 
 from audit.common.errors import AuditError, InputError
 from audit.common.names import join
@@ -25,23 +24,28 @@ from audit.planning.methods.base import Draw
 from audit.planning.saved import SavedPlan
 from audit.risk.goals import Goal
 from audit.risk.hand_count import Recount
-from audit.risk.running import UNSETTLED
 from audit.risk.sampler import check_seed
 from audit.risk.terms import Terms
-from audit.running.counts.entry import HandCount, enter_count
+from audit.running.counts.entry import HandCount
 from audit.running.counts.tally_sheet import TallySheet
 from audit.running.counts.words import what_would_settle
 from audit.running.draws import draw_round
-from audit.running.journal.chain import FORMAT, RESTORE, Entry, Journal
+from audit.running.journal.chain import CHECKER, FIRST_FORMAT, FORMAT, RESTORE, Entry, Journal
+from audit.running.journal.counts import CountLedger, count_in_words, ruling_fields
+from audit.running.journal.doubt import LateDoubt, SeatDoubt
+from audit.running.journal.holds import Holds
 from audit.running.journal.ledger import Ledger
 from audit.running.journal.sheets import Sheet
 from audit.running.replay import Replay
 from audit.running.sheets.boards import Board
-from audit.running.sheets.readings import Key
+from audit.running.sheets.readings import Key, Reading
+from audit.running.sheets.sheet import NOT_FOUND
 from audit.running.sheets.sites import assign_boards
 from audit.running.verdict import Judgement, judge
 
-_RECOUNT = TypeAdapter(Recount)
+# The entries that the checker in a folder of the first format understands in full.
+_OF_THE_FIRST_FORMAT = ("terms", "seed", "sheet", "result", "counts-due", "set-aside")
+_SAME_RISK = 1e-6  # machines may differ in a risk's last bits
 
 
 @dataclass(frozen=True)
@@ -86,32 +90,32 @@ def new_journal(
 
 
 class Course:
-    """An audit as its journal has it. Every change is an entry, which is added and then obeyed.
+    """An audit as its journal has it. Every change is an entry, which is added and then applied.
 
     To run one with no folder: `Course(plan, new_journal({}, {}))`, and then `advance`,
-    `enter_seed`, `enter_sheet` and `enter_count` in any order.
+    `enter_seed`, `enter_sheet` and `enter_count` in any order. `checker` is the hash of this
+    release's check.py, which a journal of the first format takes on when it is upgraded.
     """
 
-    def __init__(self, plan: SavedPlan, journal: Journal) -> None:
-        self.plan, self.journal = plan, journal
-        self.ledger = Ledger(double_entry=False)
+    def __init__(self, plan: SavedPlan, journal: Journal, checker: str = "") -> None:
+        self.plan, self.journal, self._checker = plan, journal, checker
+        self.ledger, self.holds = Ledger(double_entry=False), Holds()
+        self.hand_counts, self.doubt = CountLedger(plan.election), LateDoubt(plan)
         self.rounds: list[Sitting] = []
         self.draws: dict[Key, Draw] = {}
-        self.counts: dict[str, HandCount] = {}
         self.corrections: list[Correction] = []
-        self.results: list[Entry] = []
+        self.results: list[Entry] = []  # every risk that was shown
+        self.before_moved: dict[Key, Reading] = {}  # readings changed since their papers moved
         self.rehearsal = False
-        self._boards, self._sites = 1, dict[str, str]()
-        self._counts_wanted: list[str] = []
-        self._ever_wanted: set[str] = set()
-        self._rehearsed: set[str] = set()  # these counts are as full as they could be
+        self._format, self._boards, self._sites = FORMAT, 1, dict[str, str]()
         self._shown: set[Key | str] = set()  # the readings and counts in a risk that was shown
-        self._news = False  # whether anything has been entered since a risk was last shown
-        self._replay = Replay(plan)
+        self._news = False  # whether there is something new for a result to take in
+        self._replay: Replay | None = None
         self._judgement: Judgement | None = None
+        self._stored_entries = len(journal.entries)
         for number, entry in enumerate(journal.entries, 1):
             try:
-                self._obey(entry, journal.hashes[number - 1])
+                self._apply(entry, number)
             except (AuditError, LookupError, TypeError, ValueError, AttributeError):
                 problem = f"this is not an entry that could stand here. {RESTORE}"
                 raise InputError(f"The journal, line {number}", problem) from None
@@ -129,42 +133,81 @@ class Course:
         return self.rounds[-1] if self.rounds and not self.rounds[-1].seed else None
 
     @property
+    def counts(self) -> Mapping[str, HandCount]:
+        """The hand count that stands in each seat that has one."""
+        return self.hand_counts.standing
+
+    @property
+    def counts_due(self) -> list[str]:
+        """The seats whose hand counts were last asked for, and have not come since."""
+        return list(self.hand_counts.due)
+
+    @property
     def awaited(self) -> list[Key]:
         """The draws that lack a reading, or whose newest reading awaits its check."""
         return [key for key in self.draws if self._bears(key) and not self.ledger.is_settled(key)]
+
+    @property
+    def lost_seed(self) -> str | None:
+        """The next round's seed, if its dice were rolled in a part of the journal that was lost."""
+        return self.holds.lost_seeds.get(len(self.seeded) + 1)
 
     def _bears(self, key: Key) -> bool:
         """After a count, only a reading that stands in a seat which it did not uphold matters."""
         count = self.counts.get(key[0])
         return count is None or (key in self.ledger.standing and not count.upholds)
 
-    @property
-    def counts_due(self) -> list[str]:
-        """The seats whose hand counts were last asked for, and have not come since."""
-        return list(self._counts_wanted)
-
     def replay(self) -> Replay:
-        """The evidence of the rounds that are complete, and then of every hand count."""
-        replay = self._replay
+        """The evidence of the rounds that are complete, and then of every hand count.
+
+        A reading that changed once its papers had moved is scored as not found, and as it was
+        before. The rounds are scored without any later doubt, and with it.
+        """
+        standing = self.ledger.standing
+        readings = [standing]
+        if self.before_moved:
+            lost = {
+                key: replace(standing[key], paper=None, observed=NOT_FOUND)
+                for key in self.before_moved.keys() & standing.keys()
+            }
+            readings = [standing | lost, standing | self.before_moved]
+        if self._replay is None:
+            plans = [self.plan, self.doubt.doubted_plan()] if self.doubt.seats else [self.plan]
+            self._replay, *others = (Replay(plan) for plan in plans for _ in readings)
+            self._replay.others = others
+        for way, replay in enumerate(self._replay.every_way):
+            self._catch_up(replay, readings[way % len(readings)])
+        return self._replay
+
+    def _catch_up(self, replay: Replay, readings: Mapping[Key, Reading]) -> None:
+        """Score the complete rounds that a replay has not had yet, and then the hand counts."""
         replay.forget_counts()
-        if self._ever_wanted and not self.rounds and not replay.audit.terms:
+        if self.hand_counts.asked and not self.rounds and not replay.audit.terms:
             replay.audit.begin(Terms({}))  # the plan's first round had only hand counts
         for sitting in takewhile(self._is_complete, self.seeded[replay.rounds :]):
             replay.audit.begin(sitting.terms)
-            replay.take_round(sitting.draws, self.ledger.standing)
+            replay.take_round(sitting.draws, readings)
         for count in self.counts.values():
             replay.enter_count(count)
-        return replay
 
     def judgement(self) -> Judgement:
-        """What that evidence shows. Nothing is confirmed while a reading is awaited."""
+        """What that evidence shows. Nothing is confirmed while a reading or a file is awaited."""
+        is_confirmed = self.is_within_limit() and not self.holds.open and not self.awaited
+        return replace(self._judged(), confirmed=is_confirmed)
+
+    def is_within_limit(self) -> bool:
+        """Whether the evidence that has been entered would confirm the outcome by itself."""
+        return self._judged().confirmed
+
+    def _judged(self) -> Judgement:
         if self._judgement is None:
-            found = judge(self.replay(), self.counts)
-            self._judgement = replace(found, confirmed=found.confirmed and not self.awaited)
+            self._judgement = judge(self.replay(), self.counts)
         return self._judgement
 
     def is_finished(self) -> bool:
         """Whether `advance` has found nothing more to ask for. A later entry may change that."""
+        if self.holds.open:
+            return False
         found = self.judgement()
         if found.confirmed or found.hopeless:
             return True
@@ -178,9 +221,9 @@ class Course:
         return not terms.draws and not terms.hand_counts
 
     def _is_overtaken(self) -> bool:
-        """Whether a count or a correction came after the last terms were proposed."""
+        """Whether a count, a correction or more doubt came after the last terms were proposed."""
         kinds = (str(entry["kind"]) for entry in reversed(self.journal.entries))
-        return next(kind for kind in kinds if kind in ("terms", "count", "sheet")) != "terms"
+        return next(k for k in kinds if k in ("terms", "count", "sheet", "doubt")) != "terms"
 
     def _is_complete(self, sitting: Sitting) -> bool:
         return all(
@@ -207,7 +250,12 @@ class Course:
                 "published, and are never replaced. Run `audit next` without --seed to see what "
                 "is awaited, and do not keep this seed for later."
             )
-        self._add({"kind": "seed", "round": self.unseeded.number, "seed": seed})
+        if self.lost_seed not in (None, seed):
+            raise AuditError(
+                f"Round {self.unseeded.number}'s dice were rolled before the journal was restored, "
+                f"and are never rolled twice. Give that seed again: {self.lost_seed}."
+            )
+        self.add({"kind": "seed", "round": self.unseeded.number, "seed": seed})
 
     def enter_sheet(self, sheet: Sheet) -> None:
         """Enter a sheet, every row of which is for a draw that was made."""
@@ -217,7 +265,7 @@ class Course:
             for key in self.ledger.would_count(sheet)
             if key[0] not in self.counts or key in changed
         }
-        self._add(sheet.entry(self.draws, counting))
+        self.add(sheet.entry(self.draws, counting))
 
     def enter_count(
         self,
@@ -228,93 +276,145 @@ class Course:
         sheets: Sequence[TallySheet] = (),
     ) -> None:
         """Enter a seat's hand count, in the place of any earlier one. `sheets` add up to it."""
-        entered = enter_count(self.plan, count)
-        ruling: dict[str, Any] = {"could_win": sorted(map(int, entered.could_win))}
-        if count.elected:  # the checker does not count STV, so it is told
-            ruling["settled"] = entered.holder != UNSETTLED
         head = {"kind": "count", "name": name, "files": files, "rehearsal": rehearsal}
-        given = {
-            "seat": count.seat,
-            "count": asdict(count),
-            "sheets": [s.to_json() for s in sheets],
-        }
-        self._add(head | given | ruling)
+        self.add(head | self.hand_counts.fields(self.doubt.rule_on(count), sheets))
 
-    def set_aside(self, name: str, files: Mapping[str, str], why: str) -> None:
-        """Keep a file that is to change nothing."""
-        self._add({"kind": "set-aside", "name": name, "files": files, "why": why})
+    def enter_doubt(
+        self, seats: Mapping[str, SeatDoubt], name: str, files: Mapping[str, str]
+    ) -> None:
+        """Put more votes in doubt. Any hand count of those seats is ruled on again."""
+        doubt = self.doubt.plus(seats)
+        counts = (self.counts[seat].given for seat in seats if seat in self.counts)
+        self.add(
+            {
+                "kind": "doubt",
+                "name": name,
+                "files": files,
+                "seats": {seat: asdict(more) for seat, more in seats.items()},
+                "margins": doubt.prove_margins(seats),
+                "counts": {c.seat: ruling_fields(doubt.rule_on(c)) for c in counts},
+            }
+        )
 
     # What the program enters
 
     def advance(self) -> None:
-        """Once every reading is in: record the risk and, if it is too high, what is to be done."""
+        """Record the risk. Once nothing is awaited or held, also ask for what is needed."""
         is_new = len(self.journal.entries) == 1
-        if self.awaited or not (self._news or is_new):
+        if self.awaited or self.holds.open:
+            self._record_interim()
+            if self.lost_seed and not self.awaited:
+                self._ask_for_more()  # the lost round needs its terms again, before its seed
             return
         found = self.judgement()
-        if self._news:
+        if self._news or (self.results and not self._was_shown(found)):
             shown = {"risk": found.risk, "confirmed": found.confirmed}
             rounds = len(self.seeded)
-            self._add({"kind": "result", "round": rounds, **shown, "overturned": found.overturned})
-        if found.confirmed or found.hopeless or self.unseeded:
+            self.add({"kind": "result", "round": rounds, **shown, "overturned": found.overturned})
+        elif not is_new:
+            return
+        if not found.confirmed and not found.hopeless:
+            self._ask_for_more()
+
+    def _record_interim(self) -> None:
+        """Record the risk of the complete rounds and the counts, if it is new and will be shown."""
+        if not self.results and not self.counts:
+            return
+        if self.results and self.awaited and len(self.journal.entries) == self._stored_entries:
+            return  # a folder of the first format is not changed merely by being opened
+        found, rounds = self.judgement(), self.replay().rounds
+        if self._was_shown(found) and self.results[-1]["round"] == rounds:
+            return
+        shown = {"risk": found.risk, "overturned": found.overturned}
+        self.add({"kind": "interim", "round": rounds, **shown})
+
+    def _was_shown(self, found: Judgement) -> bool:
+        """Whether the last risk that was recorded is this one, with the same overturnings."""
+        last = self.results[-1] if self.results else None
+        if last is None or set(last["overturned"]) != set(found.overturned):
+            return False
+        return math.isclose(last["risk"], found.risk, rel_tol=_SAME_RISK)
+
+    def _ask_for_more(self) -> None:
+        if self.unseeded:
             return
         terms = self._proposal()
         # What a majority needs of the other seats depends on what those counts will find.
-        waits = self.plan.goal is Goal.MAJORITY and not self._ever_wanted.isdisjoint(
-            terms.hand_counts
-        )
+        asked_again = not self.hand_counts.asked.isdisjoint(terms.hand_counts)
         if list(terms.hand_counts) != self.counts_due:
-            self._add({"kind": "counts-due", "seats": terms.hand_counts})
-        if terms.draws and not waits:
-            self._add({"kind": "terms", "round": len(self.rounds) + 1, "terms": terms.to_json()})
+            self.add({"kind": "counts-due", "seats": terms.hand_counts})
+        if terms.draws and not (self.plan.goal is Goal.MAJORITY and asked_again):
+            self.add({"kind": "terms", "round": len(self.rounds) + 1, "terms": terms.to_json()})
 
     def _proposal(self) -> Terms:
         """The method's next terms, but with no draw from papers that a count may have moved."""
-        terms = self.plan.steps.propose(self.replay().audit)
-        moved = self._ever_wanted | self.counts.keys()
-        to_count = [*terms.hand_counts, *(seat for seat in terms.draws if seat in moved)]
-        draws = {seat: more for seat, more in terms.draws.items() if seat not in moved}
+        for replay in reversed(self.replay().every_way):  # those with more doubt come first
+            terms = replay.plan.steps.propose(replay.audit)
+            if terms.draws or terms.hand_counts:
+                break
+        no_draws = [
+            seat
+            for seat in terms.draws
+            if self.hand_counts.has_moved(seat) or self.doubt.outweighs_lead(seat)
+        ]
+        to_count = [*terms.hand_counts, *no_draws]
+        draws = {seat: more for seat, more in terms.draws.items() if seat not in no_draws}
         to_count = [seat for seat in to_count if seat not in self.counts]
         if not draws and not to_count:  # all that is left is to complete a count
             to_count = [
                 seat
                 for seat, count in self.counts.items()
-                if what_would_settle(count) and seat not in self._rehearsed
+                if what_would_settle(count) and seat not in self.hand_counts.rehearsed
             ]
         return replace(terms, draws=draws, hand_counts=tuple(to_count))
 
     # What each entry means
 
-    def _add(self, entry: Entry) -> None:
+    def add(self, entry: Entry) -> None:
+        """Add an entry to the journal, and apply it. A journal that needs it is upgraded first."""
+        is_newer = entry["kind"] not in _OF_THE_FIRST_FORMAT or self.before_moved
+        if is_newer and self._format == FIRST_FORMAT:
+            self._format = FORMAT
+            self.add({"kind": "upgrade", "format": FORMAT, "files": {CHECKER: self._checker}})
         self.journal.add(entry)
-        self._obey(self.journal.entries[-1], self.journal.head)
+        self._apply(self.journal.entries[-1], len(self.journal.entries))
 
-    def _obey(self, entry: Entry, line_hash: str) -> None:
+    def _apply(self, entry: Entry, line: int) -> None:
         self.rehearsal |= bool(entry.get("rehearsal"))
-        if entry["kind"] in ("seed", "sheet", "count"):
-            self._judgement = None
+        self.holds.apply(entry, line)
         match entry["kind"]:
             case "start" if not entry["previous"]:
-                self._boards, self._sites = entry["boards"], entry["sites"]
-                self.ledger = Ledger(entry["double_entry"])
+                self._format, self._boards = entry["format"], entry["boards"]
+                self._sites, self.ledger = entry["sites"], Ledger(entry["double_entry"])
+            case "upgrade":
+                self._format = entry["format"]
             case "terms" if not self.unseeded:
-                terms = Terms.from_json(entry["terms"])
-                self.rounds.append(Sitting(len(self.rounds) + 1, terms, line_hash))
+                terms, fingerprint = Terms.from_json(entry["terms"]), self.journal.hashes[line - 1]
+                self.rounds.append(Sitting(len(self.rounds) + 1, terms, fingerprint))
+            case "seed" | "sheet" | "count" | "doubt":
+                self._apply_evidence(entry)
+            case "counts-due":
+                self.hand_counts.due = list(entry["seats"])
+                self.hand_counts.asked.update(entry["seats"])
+            case "result" | "interim":
+                self._apply_risk_shown(entry)
+            case "held" | "decision" | "set-aside":
+                pass
+            case kind:
+                raise ValueError(kind)
+
+    def _apply_evidence(self, entry: Entry) -> None:
+        self._judgement = None
+        match entry["kind"]:
             case "seed" if self.unseeded:
                 self.rounds[-1] = self._drawn(self.unseeded, entry["seed"])
                 self._news = True
-            case "counts-due":
-                self._counts_wanted = list(entry["seats"])
-                self._ever_wanted.update(entry["seats"])
             case "sheet":
-                self._obey_sheet(entry)
+                self._apply_sheet(entry)
             case "count":
-                self._obey_count(entry)
-            case "result":
-                self.results.append(entry)
-                self._shown, self._news = {*self.ledger.standing, *self.counts}, False
-            case "set-aside":
-                pass
+                self._apply_count(entry)
+            case "doubt":
+                self._apply_doubt(entry)
             case kind:
                 raise ValueError(kind)
 
@@ -332,51 +432,63 @@ class Course:
         boards = assign_boards(to_fetch, self._boards, self._sites, had_batch)
         return replace(sitting, seed=seed, draws=draws, boards=tuple(boards))
 
-    def _obey_sheet(self, entry: Entry) -> None:
+    def _apply_sheet(self, entry: Entry) -> None:
         sheet, standing = Sheet.of(entry), self.ledger.standing
         if not sheet.readings.keys() <= self.draws.keys():
             raise ValueError("a row is for no draw")
         changed = set(self.ledger.changes(sheet))
-        for key in ((row["seat"], row["draw"]) for row in entry["rows"] if not row.get("held")):
-            seat, draw = key
+        counting = [(row["seat"], row["draw"]) for row in entry["rows"] if not row.get("held")]
+        for key in counting:
             if key in changed:
-                was, now = standing[key].told, sheet.readings[key].told
-                if seat in self.counts:
-                    now = f"{now}; scored as not found, since it came after the hand count"
-                self._correct(Correction(seat, draw, was, now, sheet.name, self._risk_shown(key)))
+                self._correct_reading(key, sheet)
             self._news |= key in changed or key not in standing
-            if seat in self.counts:
+            if key[0] in self.counts:
                 standing.pop(key, None)
             else:
                 standing[key] = sheet.readings[key]
-        self.ledger.add(sheet)
+        self.ledger.add(sheet, set(counting))
 
-    def _obey_count(self, entry: Entry) -> None:
-        count = enter_count(self.plan, _RECOUNT.validate_python(entry["count"]))
+    def _correct_reading(self, key: Key, sheet: Sheet) -> None:
+        (seat, draw), was, now = key, self.ledger.standing[key], sheet.readings[key]
+        told = now.told
+        if seat in self.counts:
+            told += "; scored as not found, since it came after the hand count"
+            self.before_moved.setdefault(key, was)
+        elif seat in self.hand_counts.asked and now.paper != was.paper:
+            told += "; it cannot lower the risk, since a hand count had been asked for"
+            self.before_moved.setdefault(key, was)
+        shown = self._risk_shown(key)
+        self.corrections.append(Correction(seat, draw, was.told, told, sheet.name, shown))
+        self._replay = None
+
+    def _apply_count(self, entry: Entry) -> None:
+        count = self.doubt.rule_on(self.hand_counts.recount_in(entry))
         seat = count.seat
-        if earlier := self.counts.get(seat):
+        earlier, had_sheets = self.counts.get(seat), bool(self.hand_counts.sheets.get(seat))
+        replaced = self.hand_counts.apply(entry, count)
+        if earlier and (replaced or not had_sheets):  # a batch that is new corrects nothing
             was, now = count_in_words(earlier), count_in_words(count)
-            self._correct(Correction(seat, None, was, now, entry["name"], self._risk_shown(seat)))
-        self.counts[seat], self._news = count, True
-        self._counts_wanted = [wanted for wanted in self._counts_wanted if wanted != seat]
-        if entry["rehearsal"]:
-            self._rehearsed.add(seat)
+            if replaced:
+                now += f"; replaced: {join([f'{old.what} of {old.file}' for old in replaced])}"
+            shown = self._risk_shown(seat)
+            self.corrections.append(Correction(seat, None, was, now, entry["name"], shown))
+        if self.results:  # what a count shows is said as soon as it is entered
+            self._shown.add(seat)
+        self._news = True
 
-    def _correct(self, correction: Correction) -> None:
-        self.corrections.append(correction)
-        if correction.draw is not None and self._replay.rounds:
-            self._replay = Replay(self.plan)
+    def _apply_doubt(self, entry: Entry) -> None:
+        self.doubt, self._replay = self.doubt.with_entry(entry), None
+        for seat in entry["seats"]:
+            if count := self.counts.get(seat):
+                self.hand_counts.standing[seat] = self.doubt.rule_on(count.given)
+        self._news |= bool(self.results)
+
+    def _apply_risk_shown(self, entry: Entry) -> None:
+        self.results.append(entry)
+        rounds = self.seeded[: entry["round"]]
+        drawn = {(d.seat, d.draw) for sitting in rounds for draws in sitting.draws for d in draws}
+        self._shown = {*drawn, *self.counts}
+        self._news = entry["kind"] == "interim"
 
     def _risk_shown(self, part: Key | str) -> float | None:
         return float(self.results[-1]["risk"]) if part in self._shown else None
-
-
-def count_in_words(count: HandCount) -> str:
-    """A count of a journal: who wins by it, its last round, and what it shows."""
-    assert count.given and count.ruling, "only an unlisted winner lacks these"
-    last = count.given.rounds[-1] if count.given.rounds else {}
-    tallies = ", ".join(f"{name} {votes:,}" for name, votes in last.items())
-    if count.given.elected and tallies:
-        tallies = f"first preferences: {tallies}"
-    who = f"{join(count.winners)} {'wins' if len(count.winners) == 1 else 'win'}"
-    return f"{who} ({tallies or 'no tallies'}); {count.ruling.outcome}"

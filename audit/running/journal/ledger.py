@@ -21,7 +21,7 @@ class Age(Enum):
     """It has been entered, and still stands."""
 
     STALE = auto()
-    """A sheet that is later than it has been entered."""
+    """Its page's mark proves that a later save of it has been entered."""
 
     UNKNOWN = auto()
     """It changes a reading, and the marks show that neither sheet was made from the other."""
@@ -32,21 +32,29 @@ class Ledger:
 
     With `double_entry`, a reading counts once it agrees with the latest of another reader. Where
     only files' names tell readers apart, it must agree with them all: a third file may be the first
-    reader's again, and must not outvote the second.
+    reader's again, and must not outvote the second. `differences` has each pair of readings of a
+    paper that did not agree.
     """
 
     def __init__(self, double_entry: bool) -> None:
         self.double_entry = double_entry
         self.sheets: list[Sheet] = []
         self.standing: dict[Key, Reading] = {}
+        self.differences: list[tuple[Key, Reading, Reading]] = []
+        self._counted: dict[Key, list[Reading]] = {}  # each reading that has stood, in order
         # For each paper, the latest sheet of each reader. The newest of all comes last.
         self._latest: dict[Key, list[Sheet]] = {}
 
-    def add(self, sheet: Sheet) -> None:
-        """Take note of a sheet. Which of its rows count is for the journal to say."""
+    def add(self, sheet: Sheet, counting: Collection[Key]) -> None:
+        """Take note of a sheet, and of the rows that the journal says are `counting`."""
         self.sheets.append(sheet)
-        for key in sheet.readings:
+        for key, reading in sheet.readings.items():
+            for old in self._latest.get(key, ()) if self.double_entry else ():
+                if not alike(old.readings[key], reading):
+                    self.differences.append((key, old.readings[key], reading))
             self._latest[key] = [*self._other_readers(sheet, key), sheet]
+            if key in counting:
+                self._counted.setdefault(key, []).append(reading)
 
     def has_reading(self, key: Key) -> bool:
         """Whether any sheet has this paper, even one that awaits its second reading."""
@@ -79,10 +87,6 @@ class Ledger:
                 *others, newest = (sheet.readings[key] for sheet in latest)
                 yield from ((key, other, newest) for other in others if not alike(other, newest))
 
-    def latest(self, key: Key) -> Sheet | None:
-        """The last sheet that was entered with this paper."""
-        return self._latest[key][-1] if key in self._latest else None
-
     def joined_by(self, sheet: Sheet) -> list[Sheet]:
         """Two separate readings of a paper that this sheet was made from, and would make one."""
         for key in sheet.readings if self.double_entry and sheet.mark else ():
@@ -93,30 +97,62 @@ class Ledger:
                 return own[:2]
         return []
 
-    def undone(self, sheet: Sheet) -> list[Key]:
-        """The papers that this sheet would put back just as they were before a correction."""
-        earlier = [old for old in self.sheets if self._is_same(old, sheet)]
-        undone = []
-        for key, reading in sheet.contents.items():
-            versions = [old.contents[key] for old in earlier if key in old.contents]
-            if reading in versions and not alike(reading, versions[-1]):
-                undone.append(key)
+    def undone(self, sheet: Sheet) -> dict[Key, list[Reading]]:
+        """The papers that this sheet would put back as they were before a correction.
+
+        Each comes with the earlier readings that it would go back to.
+        """
+        own = [old for old in self.sheets if self._is_same(old, sheet)]
+        undone, counting = {}, self.would_count(sheet)
+        for key, reading in sheet.readings.items():
+            histories = [[old.readings[key] for old in own if key in old.readings]]
+            if key in counting:
+                histories.append(self._counted.get(key, []))
+            for history in histories:
+                earlier = [old for old in history if old.paper == reading.paper]
+                if earlier and history[-1].paper != reading.paper:
+                    undone[key] = earlier
         return undone
 
+    def overruled(self, sheet: Sheet) -> dict[Key, Reading]:
+        """Under double entry, the readings that this sheet differs from, and would put an end to.
+
+        It would take their place or outvote them. Readers may correct their own sheet, if its
+        page's marks or their names show that it is theirs.
+        """
+        overruled = {}
+        for key, reading in sheet.readings.items() if self.double_entry else ():
+            latest = self._latest.get(key, [])
+            own = [old for old in latest if self._is_same(old, sheet)]
+            if own and all(map(sheet.can_be_told_from, own)):
+                continue
+            is_settled, counts = self.is_settled(key), self._is_checked(sheet, key)
+            if is_settled and (not counts or alike(reading, self.standing[key])):
+                continue
+            for old in latest if counts else own:
+                if not alike(old.readings[key], reading):
+                    overruled[key] = old.readings[key]
+        return overruled
+
     def age(self, sheet: Sheet) -> tuple[Age, Sheet | None]:
-        """Whether a sheet is to be entered; and the earlier sheet that this turns on, if any."""
+        """How a sheet stands to those entered before; and the one that this turns on, if any."""
         earlier = [old for old in self.sheets if old.overlaps(sheet) and self._is_same(old, sheet)]
         for old in reversed(earlier):
             if sheet.mark and old.mark and old.mark.supersedes(sheet.mark):
                 return Age.STALE, old
         replaced = self._replaced(sheet, earlier)
-        if any(old.contents == sheet.contents and old.mark == sheet.mark for old in earlier):
-            return (Age.STALE, replaced[-1]) if replaced else (Age.REPEAT, earlier[-1])
+        is_known = any(old.contents == sheet.contents and old.mark == sheet.mark for old in earlier)
+        if is_known and not replaced:
+            return Age.REPEAT, earlier[-1]
         ages = {_age(sheet.mark, old.mark): old for old in replaced}
         for age in (Age.UNKNOWN, Age.PRESUMED_NEW):
             if age in ages:
                 return age, ages[age]
         return Age.NEW, None
+
+    def has_entered(self, key: Key, reading: Reading) -> bool:
+        """Whether any sheet that was entered, now or before, reads a paper in this way."""
+        return any(alike(old.readings[key], reading) for old in self.sheets if key in old.readings)
 
     def _replaced(self, sheet: Sheet, earlier: list[Sheet]) -> list[Sheet]:
         """Those of the earlier sheets that have a latest reading which this one would change."""
@@ -143,7 +179,7 @@ class Ledger:
         agreeing = [other for other in others if alike(other.readings[key], sheet.readings[key])]
         if len(agreeing) == len(others):
             return bool(agreeing)
-        return any(sheet.rehearsal or sheet.is_surely_apart_from(other) for other in agreeing)
+        return any(sheet.rehearsal or sheet.can_be_told_from(other) for other in agreeing)
 
 
 def _age(new: SaveMark | None, old: SaveMark | None) -> Age:

@@ -1,5 +1,6 @@
 """Sheets as the journal holds them, and how two of them stand to each other."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,6 +12,7 @@ from audit.running.journal.chain import Entry
 from audit.running.sheets.readings import Key, Reading
 from audit.running.sheets.saves import SaveMark
 
+_AND = re.compile(r"[,;&+/]|\band\b", re.IGNORECASE)
 _PLACE = ("batch", "pile", "position", "ballot_id", "bundle", "in_bundle")
 _FOR_PEOPLE = ("observed", "note", "read_by", "unlisted", "overruled")
 
@@ -50,8 +52,9 @@ class Sheet:
 
     @cached_property
     def readers(self) -> frozenset[str]:
-        """Who read its papers, if it says."""
-        return frozenset(fold(r.read_by) for r in self.readings.values() if r.read_by)
+        """Each person who read its papers, if it says, in whatever order they are named."""
+        lists = {reading.read_by for reading in self.readings.values()}
+        return frozenset(filter(None, (fold(n) for names in lists for n in _AND.split(names))))
 
     @property
     def read_by(self) -> str:
@@ -63,10 +66,9 @@ class Sheet:
         """Whether some paper is on both."""
         return not self.readings.keys().isdisjoint(other.readings)
 
-    def is_surely_apart_from(self, other: "Sheet") -> bool:
-        """Whether more than their files' names shows that the two were entered apart."""
-        shown = (self.mark and other.mark) or (self.readers and other.readers)
-        return bool(shown) and self.is_apart_from(other)
+    def can_be_told_from(self, other: "Sheet") -> bool:
+        """Whether pages' marks or readers' names show if the two sheets have the same reader."""
+        return bool((self.mark and other.mark) or (self.readers and other.readers))
 
     def is_apart_from(self, other: "Sheet") -> bool:
         """Whether the two were entered apart, and so are two readings and not two saves of one.

@@ -1,17 +1,27 @@
 """Where an audit stands, and what it awaits from whom."""
 
+import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from enum import StrEnum
+from itertools import starmap
 from pathlib import PurePosixPath
 
-from audit.election.cautions import Caution, about
+from audit.election.cautions import Caution
 from audit.planning.saved import SavedPlan
+from audit.running.journal.cautions import journal_cautions
 from audit.running.journal.course import Correction, Course, Sitting
+from audit.running.journal.holds import Choice, Decision, HeldFile
 from audit.running.sheets.boards import Board, paper_numbers
 from audit.running.sheets.readings import Key, difference
 from audit.running.verdict import Given, Outlook, Verdict, verdict_of
+
+FORMS = "counts"
+"""The folder of the blank forms for hand counts."""
+
+_NOT_IN_A_NAME = re.compile(r"[^\w-]+")
+_LONGEST_NAME = 50
 
 
 class State(StrEnum):
@@ -48,7 +58,11 @@ class BoardProgress:
 
 @dataclass(frozen=True)
 class RoundRecord:
-    """What was published of a round. `risk_shown` is the first risk that was shown after it."""
+    """What was published of a round.
+
+    `risk_shown` is the first risk that was shown after it. `risk_now` is what its draws give with
+    every correction and all the doubt since, and with no hand count.
+    """
 
     number: int
     fingerprint: str
@@ -56,6 +70,15 @@ class RoundRecord:
     papers: int
     seats: int
     risk_shown: float | None
+    risk_now: float | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True)
+class CountForm:
+    """The blank `form` for a seat's hand count, as a path from the folder."""
+
+    seat: str
+    form: str
 
 
 @dataclass(frozen=True)
@@ -64,8 +87,10 @@ class Standing:
 
     `fingerprint` is the one to publish: that of this round's terms, or once no round is under way,
     that of the whole journal. `boards` are this round's, and `reopened` those of earlier rounds
-    whose corrections await a second reading. `waits_for` are files that must leave the inbox before
-    the audit goes on. `notices` is what this run did and noticed.
+    whose corrections await a second reading. Nothing is confirmed while any file is `held`, and
+    `waits_for` has their names. `decisions` are the files that were accepted or set aside, and
+    `set_aside` those that only repeated others. `differences` are the papers on which double entry
+    has had two readings that differ. `notices` is what this run did and noticed.
     """
 
     plan: SavedPlan
@@ -84,6 +109,11 @@ class Standing:
     double_entry: bool
     waits_for: tuple[str, ...] = ()
     notices: tuple[str, ...] = ()
+    held: tuple[HeldFile, ...] = ()
+    decisions: tuple[Decision, ...] = ()
+    count_forms: tuple[CountForm, ...] = ()
+    differences: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
 
     def __repr__(self) -> str:
         return (
@@ -94,17 +124,20 @@ class Standing:
 
 @dataclass(frozen=True)
 class Unentered:
-    """What stayed in the inbox. Its `sheets` and `counts` would bear on the verdict if right."""
+    """The files that are `held`, their `problems`, and the `states` in which they put the audit."""
 
+    held: Sequence[HeldFile] = ()
     problems: Sequence[str] = ()
-    files: Sequence[str] = ()
-    sheets: Sequence[str] = ()
-    counts: Sequence[str] = ()
+    states: Collection[State] = ()
 
-    @property
-    def holds_up(self) -> bool:
-        """Whether the audit must wait: to go on might be to confirm against what they say."""
-        return bool(self.sheets or self.counts)
+
+def form_files(course: Course, seats: Iterable[str]) -> dict[str, str]:
+    """The path of each seat's blank form. Its number keeps apart names that a disk would not."""
+    numbers = {seat.name: number for number, seat in enumerate(course.plan.election.seats, 1)}
+    return {
+        seat: f"{FORMS}/{numbers[seat]}-{_NOT_IN_A_NAME.sub('_', seat)[:_LONGEST_NAME]}.csv"
+        for seat in seats
+    }
 
 
 def board_file(sitting: Sitting, board: Board, suffix: str) -> str:
@@ -129,6 +162,8 @@ def standing_of(course: Course, unentered: Unentered | None = None) -> Standing:
             reopened += [board for board in progress if not board.received]
     under_way = rounds and state in (State.NEEDS_SEED, State.NEEDS_SHEETS)
     counts_due = () if state is State.FINISHED else tuple(course.counts_due)
+    verdict = _verdict(course, state, counts_due)
+    risks_now = dict(enumerate((step.risk for step in verdict.history), 1)) if verdict else {}
     return Standing(
         plan=course.plan,
         state=state,
@@ -136,10 +171,10 @@ def standing_of(course: Course, unentered: Unentered | None = None) -> Standing:
         fingerprint=rounds[-1].fingerprint if under_way else course.journal.head,
         hand_counts_due=counts_due,
         problems=(*unentered.problems, *_disputes(course, awaited)),
-        verdict=_verdict(course, state, counts_due, unentered),
+        verdict=verdict,
         boards=tuple(boards),
         reopened=tuple(reopened),
-        rounds=tuple(_record(course, sitting) for sitting in course.rounds),
+        rounds=tuple(_record(course, sitting, risks_now) for sitting in course.rounds),
         corrections=tuple(course.corrections),
         set_aside=tuple(
             f"{entry['name']}: {entry['why']}"
@@ -148,16 +183,23 @@ def standing_of(course: Course, unentered: Unentered | None = None) -> Standing:
         ),
         rehearsal=course.rehearsal,
         double_entry=course.ledger.double_entry,
-        waits_for=(*unentered.sheets, *unentered.counts),
+        waits_for=tuple(file.file for file in unentered.held),
+        held=tuple(unentered.held),
+        decisions=tuple(d for d in course.holds.decisions if d.decision is not Choice.REPLACED),
+        count_forms=tuple(starmap(CountForm, form_files(course, counts_due).items())),
+        cautions=verdict.cautions
+        if verdict
+        else (*course.plan.cautions, *journal_cautions(course)),
+        differences=tuple(dict.fromkeys(_differences(course))),
     )
 
 
 def _state(course: Course, unentered: Unentered) -> State:
-    if not unentered.holds_up and course.is_finished():
+    if course.is_finished():
         return State.FINISHED
-    if course.awaited or unentered.sheets:
+    if course.awaited or State.NEEDS_SHEETS in unentered.states:
         return State.NEEDS_SHEETS
-    if course.unseeded and not unentered.counts:
+    if course.unseeded and not unentered.states and not course.is_within_limit():
         return State.NEEDS_SEED
     return State.NEEDS_COUNTS
 
@@ -194,7 +236,12 @@ def _disputes(course: Course, awaited: Sequence[Key]) -> list[str]:
     ]
 
 
-def _record(course: Course, sitting: Sitting) -> RoundRecord:
+def _differences(course: Course) -> Iterator[str]:
+    for (seat, draw), first, second in course.ledger.differences:
+        yield f"{seat}, draw {draw}: {difference(first, second)}"
+
+
+def _record(course: Course, sitting: Sitting, risks_now: Mapping[int, float]) -> RoundRecord:
     risks = (result["risk"] for result in course.results if result["round"] == sitting.number)
     sizes = sitting.terms.draws
     return RoundRecord(
@@ -204,20 +251,15 @@ def _record(course: Course, sitting: Sitting) -> RoundRecord:
         papers=sum(sizes.values()),
         seats=len(sizes),
         risk_shown=next(risks, None),
+        risk_now=risks_now.get(sitting.number),
     )
 
 
-def _verdict(
-    course: Course, state: State, counts_due: tuple[str, ...], unentered: Unentered
-) -> Verdict | None:
-    """None until there is something to show: a complete round, a hand count, or the end."""
-    if not course.results and not course.counts and state is not State.FINISHED:
+def _verdict(course: Course, state: State, counts_due: tuple[str, ...]) -> Verdict | None:
+    """None until a risk has been recorded, or the audit has ended without one."""
+    if not course.results and state is not State.FINISHED:
         return None
     found = course.judgement()
-    if unentered.holds_up:
-        if not course.results and not found.overturned:
-            return None
-        found = replace(found, confirmed=False)
     draws = [] if state is State.FINISHED else [course.draws[key] for key in course.awaited]
     further = Counter(draw.seat for draw in draws)
     if state is State.NEEDS_SEED:
@@ -225,45 +267,6 @@ def _verdict(
         further.update({seat: n for seat, n in sizes.items() if seat not in course.counts})
     outlook = Outlook(tuple(draws), further, counts_due)
     seed = course.seeded[-1].seed if course.seeded else ""
-    replay, cautions = course.replay(), _cautions(course, unentered)
+    replay, cautions = course.replay(), journal_cautions(course)
     given = Given(seed, replay.readings, course.counts, course.rehearsal, cautions)
     return verdict_of(replay, found, given, outlook)
-
-
-def _cautions(course: Course, unentered: Unentered) -> list[Caution]:
-    """The limits on a verdict that only its journal shows."""
-    late = [fix.seat for fix in course.corrections if fix.risk_shown is not None]
-    cautions = about(
-        "corrected",
-        dict.fromkeys(late),
-        "Readings or hand counts in {} were corrected after a risk had been shown. The risk holds "
-        "only if each correction is what the papers say. The report lists them.",
-    )
-    unread = {
-        seat: f"{number:,} in {seat}"
-        for seat, number in course.replay().unread.items()
-        if not course.counts[seat].upholds
-    }
-    cautions += about(
-        "draws-and-count",
-        unread,
-        "Some draws had not been entered when their seat's hand count was: {}. The count moved "
-        "those papers and did not uphold the seat, so each scores as not found.",
-        *unread.values(),
-    )
-    entries = course.journal.entries
-    inputs = set(entries[0]["files"].values())
-    copied = (
-        e["seat"] for e in entries if e["kind"] == "count" and inputs & {*e["files"].values()}
-    )
-    cautions += about(
-        "count-copied",
-        dict.fromkeys(copied),
-        "The file given as the hand count of {} is a copy of one that the plan was made from. The "
-        "reported result cannot confirm itself: check that there was a new count.",
-    )
-    if unentered.files:
-        names = ", ".join(unentered.files[:5])
-        message = f"The inbox holds files that were not entered, and are not in the risk: {names}."
-        cautions.append(Caution("not-entered", (), message))
-    return cautions

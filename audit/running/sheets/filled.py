@@ -5,17 +5,13 @@ from dataclasses import dataclass, replace
 
 from audit.common.errors import InputError
 from audit.common.names import join, plural
-from audit.files.grid import Grid, read_grids
 from audit.files.source import Source
-from audit.files.table import find_header
 from audit.planning.methods.base import Draw
 from audit.planning.saved import SavedPlan
 from audit.running.sheets.boards import Board
-from audit.running.sheets.readings import PUT_BACK, Key, Papers, Reading, difference, read_drawn
+from audit.running.sheets.readings import Key, Papers, Reading, difference, missing_row, read_drawn
 from audit.running.sheets.saves import SaveMark, mark_of
-from audit.running.sheets.sheet import Problem, SheetRow, is_page, read_sheet
-
-__all__ = ["FilledSheet", "disagreements", "is_page", "is_sheet", "is_sheet_table", "read_filled"]
+from audit.running.sheets.sheet import Problem, SheetRow, read_sheet
 
 _MOST_LACKING_NAMED = 10
 
@@ -25,7 +21,8 @@ class FilledSheet:
     """A sheet's good rows as `readings`, and what is wrong with the rest.
 
     `keys` are the draws that were handed out and that it has a row for, good or bad. `unread`
-    are those that a board's page left empty, as it does when it is saved part-way.
+    are those that a board's page left empty, as it does when it is saved part-way, and `empty`
+    all that have no paper entered.
     """
 
     label: str
@@ -36,6 +33,7 @@ class FilledSheet:
     rehearsal: bool
     notices: tuple[str, ...]
     unread: frozenset[Key] = frozenset()
+    empty: frozenset[Key] = frozenset()
 
     def lacking(self, board: Board) -> list[Problem]:
         """A problem for each of a board's draws that has no row here; just one, if many have."""
@@ -43,32 +41,7 @@ class FilledSheet:
         others = ""
         if len(draws) > _MOST_LACKING_NAMED:
             draws, others = draws[:1], f", or for {len(draws) - 1:,} more of {board.name}"
-        return [
-            Problem(
-                draw.seat,
-                draw.draw,
-                f"{self.label}: there is no row for draw {draw.draw} of {draw.seat} "
-                f"({draw.place}){others}. {PUT_BACK}",
-            )
-            for draw in draws
-        ]
-
-
-def is_sheet(source: Source) -> bool:
-    """Whether a file is a sheet, even one that has lost a column. No other table has draws."""
-    try:
-        grids = [] if is_page(source) else read_grids(source)
-    except InputError:
-        return False
-    return any(map(is_sheet_table, grids))
-
-
-def is_sheet_table(grid: Grid) -> bool:
-    """Whether one tab of a file is a sheet."""
-    return any(
-        find_header(grid, {"draw": (), other: ()}, ("draw", other)) is not None
-        for other in ("observed", "position")
-    )
+        return [missing_row(self.label, d.seat, d.draw, f" ({d.place}){others}") for d in draws]
 
 
 def read_filled(
@@ -107,6 +80,7 @@ def read_filled(
         any(row.is_rehearsal for row in rows),
         tuple(notices),
         frozenset((row.seat, row.draw) for row in unread),
+        frozenset((row.seat, row.draw) for row in empty),
     )
 
 

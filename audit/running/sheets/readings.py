@@ -18,7 +18,6 @@ from margins.contest import Ranking
 
 _MOST_PROBLEMS = 200
 _SHOWN = {0: "", TICK: "/", CROSS: "x"}
-PUT_BACK = "Put it back, or give the sheet that has it. A lost paper's row must say 'not found'."
 
 Key: TypeAlias = tuple[str, int]
 """A seat and the number of one of its draws."""
@@ -127,10 +126,15 @@ def gaps(plan: SavedPlan, rows: Sequence[SheetRow | Problem], source: str) -> li
         wild = start + 2 * len(numbers) + first_round
         end = max(first_round, *(number for number in numbers if number < wild))
         lacking += [(seat, number) for number in range(start, end + 1) if number not in numbers]
-    return [
-        Problem(seat, n, f"{source}: there is no row for draw {n} of {seat}. {PUT_BACK}")
-        for seat, n in lacking
-    ]
+    return [missing_row(source, seat, number) for seat, number in lacking]
+
+
+def missing_row(source: str, seat: str, draw: int, detail: str = "") -> Problem:
+    """The problem of a draw that has no row. `detail` may say where its paper lies."""
+    cure = "Put it back, or give the sheet that has it. A lost paper's row must say 'not found'."
+    return Problem(
+        seat, draw, f"{source}: there is no row for draw {draw} of {seat}{detail}. {cure}"
+    )
 
 
 def difference(one: Reading, other: Reading) -> str:

@@ -11,12 +11,15 @@ from audit.common.errors import InputError, blame
 from audit.common.names import fold, heading
 from audit.election.model import Election
 from audit.election.seat_names import SeatNames
+from audit.files.grid import Grid, read_grids
 from audit.files.numbers import as_whole
 from audit.files.source import Source, read_source
-from audit.files.table import Entry, read_table
+from audit.files.table import Columns, Entry, find_header, is_total, match_columns, read_table
 from audit.files.write import csv_bytes, write_whole, xlsx_bytes
+from audit.inputs.readers.other_tables import is_sheet_table
 from audit.planning.methods.base import Draw
 from audit.planning.methods.wording import OF_PILES, OF_RECORDS
+from audit.running.sheets.spellings import surname
 
 HEADER = ("seat", "draw", "batch", "position", "ballot_id", "observed", "note")
 NOT_FOUND = "not found"
@@ -33,6 +36,7 @@ _GOES_BEFORE = {
 }
 _COLUMNS = dict.fromkeys((*HEADER, "pile", "find_by", *_AS_NEEDED, "read_by", "saved"), ())
 _REQUIRED = ("seat", "draw", "position", "observed")
+_OF_A_PAPER = ("draw", "observed", "position")
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 # Text that a spreadsheet takes for a date or a long number, and what it may give back.
 _FRAGILE = re.compile(
@@ -167,11 +171,9 @@ def read_sheet(
 ) -> list[SheetRow | Problem]:
     """The rows of one sheet. `seen` says where each draw has been met, and is added to."""
     names = SeatNames(election)
-    most = max(len(seat.boxes or seat.candidates) for seat in election.seats)
-    columns = _COLUMNS | dict.fromkeys(map(box_column, range(1, most + 1)), ())
     rows: list[SheetRow | Problem] = []
-    for entry in read_table(source, columns, _REQUIRED):
-        if entry.is_total or not any(entry[c] for c in ("draw", "observed", "position")):
+    for entry in read_table(source, _columns(election), _REQUIRED):
+        if entry.is_total or not any(entry[column] for column in _OF_A_PAPER):
             notices.append(f"{entry.where} names no paper, and was not read.")
             continue
         try:
@@ -186,6 +188,64 @@ def read_sheet(
         rows.append(row)
     notices += source.notices
     return rows
+
+
+def unread_parts(source: Source, election: Election) -> list[str]:
+    """A problem for each tab, column or row of a sheet's file that is neither read nor empty."""
+    problems, columns = [], _columns(election)
+    for grid in read_grids(source):
+        index = find_header(grid, columns, _REQUIRED)
+        if index is None:
+            problems.append(
+                f"{grid.label}: this is no sheet, and was not read. If it is a hand count or a "
+                "correction, give it a file of its own. If not, delete the tab."
+            )
+        else:
+            problems += _unread_cells(grid, index, columns, election)
+    cure = "Show it, and delete it or give it a file of its own."
+    return problems + [f"{source.label}: tab '{t}' is hidden. {cure}" for t in source.hidden_tabs]
+
+
+def _unread_cells(grid: Grid, index: int, columns: Columns, election: Election) -> Iterator[str]:
+    """The same for a tab whose header is its row `index`. A title above that is no fault."""
+    header, places = grid.rows[index], match_columns(grid.rows[index], columns)
+    rows = [row for row in grid.rows[index + 1 :] if row.cells != header.cells]
+    for column, title in enumerate(header.cells):
+        filled = [row for row in rows if row.get(column)]
+        if filled and column not in places.values():
+            yield (
+                f"{grid.at(filled[0])}: the column '{title}' is not read. Put any reading under "
+                "'observed', and any remark under 'note'. Then delete the column."
+            )
+    surnames = {fold(surname(name)) for seat in election.seats for name in seat.candidates}
+    stray = [
+        row
+        for row in grid.rows[:index]
+        if len(row.cells) > 1 or not surnames.isdisjoint(map(fold, row.cells[0].split()))
+    ]
+    stray += [
+        row
+        for row in rows
+        if not any(row.get(places[column]) for column in _OF_A_PAPER) and not is_total(row.cells)
+    ]
+    for row in stray:
+        cure = "If it is evidence, give it a file of its own. If not, delete the row."
+        yield f"{grid.at(row)}: this names no paper, and was not read. {cure}"
+
+
+def _columns(election: Election) -> Columns:
+    """The columns that a sheet may have, with one for each box of the longest paper."""
+    most = max(len(seat.boxes or seat.candidates) for seat in election.seats)
+    return _COLUMNS | dict.fromkeys(map(box_column, range(1, most + 1)), ())
+
+
+def is_sheet(source: Source) -> bool:
+    """Whether a file is a sheet, even one that has lost a column. No other table has draws."""
+    try:
+        grids = [] if is_page(source) else read_grids(source)
+    except InputError:
+        return False
+    return any(map(is_sheet_table, grids))
 
 
 def is_page(source: Source) -> bool:

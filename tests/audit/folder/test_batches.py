@@ -1,6 +1,5 @@
 """A hand count that comes a batch at a time, and is corrected. Sums are worked by hand."""
 
-import os
 from pathlib import Path
 
 import pytest
@@ -33,25 +32,20 @@ def test_a_batch_replaces_only_itself_and_never_comes_back_unasked(room):
     hand_in(room, "tuesday", A=[(30, 70)])
     overturned = ({"Al": 70, "Bea": 130}, "changed hands")
     assert counted(room) == overturned
-    assert room.standing.corrections[0].now.startswith("Bea wins")
-    hand_in(room, "again", **first)
-    assert (counted(room), room.standing.problems) == (overturned, ())
-    mixed = hand_in(room, "mixed", A=first["A"], B=[(41, 59)])
-    assert (counted(room), room.standing.waits_for) == (overturned, ("mixed/Oak.csv",))
-    mixed.unlink()
+    assert "replaced: batch 'A' of received/" in room.standing.corrections[0].now
+    again = hand_in(room, "again", **first)
+    assert (counted(room), room.standing.waits_for) == (overturned, ("again/Oak.csv",))
+    again.unlink()
     hand_in(room, "reinstate", A=first["A"])
     assert counted(room) == ({"Al": 110, "Bea": 90}, "settled")
+    assert {decision.decision for decision in room.standing.decisions} == {"set-aside", "accepted"}
 
 
-def test_a_files_age_matters_only_for_a_batch_that_it_would_replace(room):
-    hand_in(room, "final", A=[(30, 70)])
-    room.next()
-    os.utime(hand_in(room, "early", B=[(40, 60)]), (1e9, 1e9))
-    overturned = ({"Al": 70, "Bea": 130}, "changed hands")
-    assert counted(room) == overturned
-    os.utime(hand_in(room, "draft", A=[(70, 30)]), (1e9, 1e9))
-    assert counted(room) == overturned
-    assert "seems to be older" in room.standing.problems[0]
+def test_no_further_batch_unsettles_an_overturning_unasked(room):
+    hand_in(room, "final", A=[(30, 70)], B=[(40, 60)])
+    overturned = counted(room)
+    hand_in(room, "twice", C=[(130, 70)])
+    assert (counted(room), room.standing.waits_for) == (overturned, ("twice/Oak.csv",))
 
 
 def test_a_whole_count_keeps_the_batches_that_it_agrees_with(room):

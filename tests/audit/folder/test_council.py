@@ -64,7 +64,8 @@ def test_a_ward_counted_by_hand_beside_a_seat_that_is_sampled(given_as):
     else:
         rows = "Rex,135,135\nRoy,135,135\nBea,115,115\nBen,115,\nInformal,4,\n"
         write("audit/inbox/count.csv", f"Candidate,Stage 1,Stage 2\n{rows}")
-    standing = read_every_round(election, advance_audit("audit"))
+    (name,) = advance_audit("audit").waits_for  # it has the reported figures
+    standing = read_every_round(election, advance_audit("audit", accept=name, because="Counted."))
     assert standing.verdict.confirmed
     assert "hand counts of Dale" in checked()
 

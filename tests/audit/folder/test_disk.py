@@ -147,7 +147,7 @@ def test_two_runs_cannot_mix(room, monkeypatch):
 def test_every_edited_file_of_the_record_is_named(room, audit):
     room.hand_in(room.read())
     room.next()
-    derived = ("index.html", "round1/", ".lock")
+    derived = ("index.html", "round1/", ".lock", ".gitattributes")
     record = [name for name in contents(room.folder) if not name.startswith(derived)]
     assert {name.split("/")[0] for name in record} >= {"inputs", "record", "received", "check.py"}
     for name in record:
@@ -167,9 +167,9 @@ def test_a_journal_that_is_edited_or_cut_is_refused(room, audit):
     lines, path = room.journal.splitlines(keepends=True), room.folder / "journal.jsonl"
     edits = {
         "cut off": lines[:-1],
-        "edited or cut": [*lines[:-1], lines[-1].replace(b"110", b"10")],
+        "edited or cut": [*lines[:-1], lines[-1].replace(b"Oak", b"Elm")],
         "line 3": [lines[0], lines[1].replace(b"Oak", b"Elm"), *lines[2:]],
-        "line 2": [line.replace(b"\n", b"\r\n") for line in lines],
+        "line ends": [line.replace(b"\n", b"\r\n") for line in lines],
         "its end": [],
     }
     for said, edited in edits.items():

@@ -8,10 +8,10 @@ from pathlib import Path
 import pytest
 
 from audit import advance_audit
-from tests.support import workbook, write
+from tests.support import workbook, write, write_rows
 
 COUNT = [["seat", "round", "candidate", "tally"]] + [
-    ["Oak", "1", who, votes] for who, votes in (("Al", "130"), ("Bea", "70"), ("Informal", "0"))
+    ["Oak", "1", who, votes] for who, votes in (("Al", "129"), ("Bea", "71"), ("Informal", "0"))
 ]
 
 
@@ -55,7 +55,7 @@ def test_sheets_and_counts_are_read_alike_however_they_were_saved(room):
         (count,) = standing.verdict.hand_counts
         found.add((standing.verdict.seats, standing.verdict.discrepancies, count.margin))
     ((seats, discrepancies, margin),) = found
-    assert (len(discrepancies), margin, seats[0].hand_count_winner) == (1, 30, "Al")
+    assert (len(discrepancies), margin, seats[0].hand_count_winner) == (1, 29, "Al")
 
 
 @pytest.mark.parametrize(
@@ -71,24 +71,26 @@ def test_sheets_and_counts_are_read_alike_however_they_were_saved(room):
     ],
 )
 def test_a_sheet_that_is_not_right_stays(room, spoil, said):
-    rows, journal = room.read(), room.journal
-    room.hand_in(spoil(rows))
+    room.hand_in(spoil(room.read()))
     standing = room.next()
     assert said in standing.problems[0] and "sheet.csv" in standing.problems[0]
-    assert (room.journal, room.in_inbox(), standing.verdict) == (journal, ["sheet.csv"], None)
+    assert (room.in_inbox(), standing.verdict) == (["sheet.csv"], None)
+    assert b'"kind":"held"' in room.journal and b'"kind":"sheet"' not in room.journal
     assert "Problems" in room.index
 
 
-def test_other_files_stay_and_hold_nothing_up(room):
+def test_other_files_hold_the_verdict_but_litter_does_not(room):
     write(room.inbox / "photo.jpg", b"\xff\xd8\xff\0\0")
     write(room.inbox / "empty.csv", "")
     write(room.inbox / "<b>.txt", "lunch is at one")
     shutil.copy(room.folder / room.standing.boards[0].page, room.inbox)
     room.hand_in(room.read())
     standing = room.next()
-    assert standing.verdict.confirmed and len(standing.problems) == len(room.in_inbox()) == 4
-    assert "this is a page" in standing.problems[-1]
-    assert standing.verdict.cautions[-1].kind == "not-entered"
+    assert standing.verdict is None and len(standing.held) == len(room.in_inbox()) == 4
+    for litter in (".DS_Store", "Thumbs.db", "desktop.ini", "__MACOSX/._a.csv", "~$a.xlsx"):
+        write(room.inbox / litter, b"\0")
+    standing = room.next(set_aside=standing.waits_for, because="None is evidence.")
+    assert standing.verdict.confirmed and standing.verdict.cautions[-1].kind == "set-aside"
     assert "&lt;b&gt;.txt" in room.index and "<b>.txt" not in room.index
 
 
@@ -104,3 +106,33 @@ def test_no_risk_is_shown_until_every_board_is_in(open_room, audit):
     assert said["verdict"] is None
     last = "Awaited from board 2 of 2 (South), its filled-in sheet in the inbox."
     assert audit.text("next", room.folder).endswith(last) and last in room.index
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        (["--accept", "a.txt"], "need --because"),
+        (["--because", "Why not?"], "need --because"),
+        (["--set-aside", "b.txt", "--because", "x"], "The files are: a.txt"),
+        (["--set-aside", "a.txt", "--accept", "a.txt", "--because", "x"], "Choose one"),
+        (["--set-aside", "inbox/a.txt", "--because", "x"], "has changed since it was held"),
+    ],
+)
+def test_a_decision_is_on_the_very_file_that_was_held(room, audit, options, said):
+    write(room.inbox / "a.txt", "lunch is at one")
+    assert audit.json("next", room.folder)["held"][0]["file"] == "a.txt"
+    write(room.inbox / "a.txt", "Bea won Oak")
+    assert said in audit.error("next", room.folder, *options)
+
+
+def test_a_sheet_that_was_filled_in_where_it_lay(room):
+    rows, blank = room.read(), room.folder / room.standing.boards[0].sheet
+    write_rows(blank, rows)
+    assert "changed where it lies" in " ".join(room.next().notices) and not room.standing.held
+    workbook(room.inbox / "sheet.xlsx", Sheet=[list(rows[0]), *(row.values() for row in rows)])
+    assert room.next().verdict.confirmed
+    write_rows(blank, [rows[0] | {"observed": "not found"}, *rows[1:]])
+    assert (room.next().verdict.confirmed, room.standing.waits_for) == (
+        False,
+        ("round1/round1.csv",),
+    )

@@ -118,28 +118,35 @@ def test_a_correction_before_the_dice_can_end_the_audit(room):
         room.roll()
 
 
-def test_an_earlier_version_never_comes_back(room):
+def test_an_earlier_version_never_comes_back_unasked(room):
     rows = room.read()
     room.hand_in(rows)
     room.next()
     room.hand_in(with_typo(rows), "newer.csv")
     risk = room.next().verdict.risk
     room.hand_in(rows[::-1], "sheet (1).csv")  # sorted otherwise, and saved later
-    assert (room.next().verdict.risk, room.in_inbox()) == (risk, [])
-    assert "earlier version of newer.csv" in room.standing.set_aside[0]
-    room.hand_in([row | {"note": "seen again"} for row in rows])  # as that notice says to
+    assert (room.next().verdict.risk, room.standing.waits_for) == (risk, ("sheet (1).csv",))
+    room.hand_in([row | {"note": "seen again"} for row in rows], "sheet (1).csv")
     assert room.next().verdict.confirmed
+    (decision,) = room.standing.decisions
+    assert (decision.decision, decision.because) == ("accepted", "seen again")
 
 
-def test_a_sheet_that_was_saved_earlier_is_asked_about(room):
+def test_a_files_time_decides_nothing(room):
     rows = room.read()
     room.hand_in(with_typo(rows))
     room.next()
-    os.utime(room.hand_in(rows, "old.csv"), (1e9, 1e9))
-    assert (room.next().waits_for, room.in_inbox()) == (("old.csv",), ["old.csv"])
-    assert "seems to be the older" in room.standing.problems[0]
-    room.hand_in(rows, "old.csv")
-    assert room.next().verdict.confirmed
+    os.utime(room.hand_in(rows, "corrected.csv"), (1e9, 1e9))
+    assert (room.next().verdict.confirmed, len(room.standing.corrections)) == (True, 1)
+
+
+def test_the_version_that_is_not_accepted_is_not_entered_later(room):
+    rows = room.read()
+    room.hand_in(rows, "a.csv")
+    room.hand_in(with_typo(rows), "b.csv")
+    room.next()
+    for options in ({"accept": "b.csv", "because": "It is the later."}, {}):
+        assert (room.next(**options).verdict.confirmed, room.in_inbox()) == (False, [])
 
 
 def test_two_versions_with_nothing_to_order_them_both_stay(room):
@@ -167,11 +174,12 @@ def test_a_hand_count_is_remembered_and_a_later_one_is_listed(room):
     for _ in range(2):
         verdict = room.next().verdict
         assert (verdict.confirmed, verdict.overturned) == (False, ("Oak",))
-    room.count("Oak", Al=130, Bea=70)
-    (fix,) = room.next().corrections
+    room.count("Oak", Al=129, Bea=71)
+    assert "would replace a count in which Oak changed hands" in room.next().held[0].why
+    (fix,) = room.next(accept="count.csv", because="It was counted again.").corrections
     assert (fix.draw, fix.risk_shown, room.standing.verdict.confirmed) == (None, 1, True)
     write(room.inbox / "stale.csv", first)
-    assert room.next().verdict.confirmed and room.standing.set_aside
+    assert (room.next().verdict.confirmed, room.standing.waits_for) == (False, ("stale.csv",))
 
 
 def test_a_count_that_cannot_be_read_holds_up_the_verdict(room):
@@ -193,7 +201,7 @@ def test_papers_read_after_a_count_that_settles_nothing_do_not_speak_for_the_sea
     standing = room.next()
     assert (standing.state, standing.hand_counts_due) == ("needs-counts", ("Oak",))
     assert risks(standing)["Oak"] == 1 and check_record(room.folder).risk == 1
-    room.count("Oak", Al=130, Bea=70)
+    room.count("Oak", Al=129, Bea=71)
     assert room.next().verdict.confirmed
 
 
@@ -201,7 +209,7 @@ def test_a_reading_that_is_changed_after_its_seats_count_scores_as_not_found(roo
     rows = room.read()
     room.hand_in(rows)
     examined = room.next().verdict.seats[0].examined
-    room.count("Oak", Al=130, Bea=70)
+    room.count("Oak", Al=129, Bea=71)
     assert room.next().verdict.seats[0].examined == examined
     room.hand_in(with_typo(rows, "Oak", "informal"))
     assert "scored as not found" in room.next().corrections[0].now
@@ -211,7 +219,7 @@ def test_a_reading_that_is_changed_after_its_seats_count_scores_as_not_found(roo
 
 def test_a_counted_seat_needs_no_rows_and_is_never_drawn_from(open_room):
     room = open_room()
-    room.count("Oak", Al=130, Bea=70)
+    room.count("Oak", Al=129, Bea=71)
     assert room.next().state == "needs-seed"
     room.roll()
     assert {row["seat"] for row in room.read()} == {"Pine"}
@@ -221,7 +229,7 @@ def test_a_counted_seat_needs_no_rows_and_is_never_drawn_from(open_room):
 
 def test_a_count_in_mid_round_excuses_its_rows(room):
     rows = [row | {"observed": ""} if row["seat"] == "Oak" else row for row in room.read()]
-    room.count("Oak", Al=130, Bea=70)
+    room.count("Oak", Al=129, Bea=71)
     room.hand_in(rows)
     assert (room.next().verdict.confirmed, room.standing.problems) == (True, ())
     assert "Tell the boards to fetch no more" in " ".join(room.standing.notices)
@@ -235,7 +243,7 @@ def test_a_sheet_made_from_the_originals_undoes_no_correction(room):
     risk = room.next().verdict.risk
     room.hand_in([*rows[:-1], rows[-1] | {"note": "creased"}], "combined.csv")
     assert (room.next().verdict.risk, room.standing.waits_for) == (risk, ("combined.csv",))
-    assert "from before a correction" in room.standing.problems[0]
+    assert "goes back to readings that a correction replaced" in room.standing.problems[0]
 
 
 @pytest.mark.parametrize("slip", [{"observed": "Beaa"}, {"seat": "Oka", "observed": "Bea"}])
@@ -247,12 +255,15 @@ def test_a_misspelt_correction_holds_up_the_verdict(room, slip):
     assert (room.next().verdict.confirmed, room.standing.waits_for) == (False, ("fix.csv",))
 
 
-def test_a_faulty_sheet_that_a_later_one_put_right_holds_nothing_up(room):
+def test_a_faulty_sheet_is_cleared_only_by_a_good_one_that_comes_later(room):
     rows = room.read()
-    os.utime(room.hand_in(with_typo(rows, observed="Beaa"), "faulty.csv"), (1e9, 1e9))
+    room.hand_in(with_typo(rows, observed="Beaa"), "faulty.csv")
+    room.next()
     room.hand_in(rows, "right.csv")
-    for _ in range(2):
-        assert (room.next().verdict.confirmed, room.in_inbox()) == (True, ["faulty.csv"])
+    room.hand_in(with_typo(rows, observed="Bee"), "beside.csv")
+    assert room.next().waits_for == tuple(room.in_inbox()) == ("beside.csv",)
+    verdict = room.next(set_aside="beside.csv", because="It is a draft.").verdict
+    assert verdict.confirmed and "faulty.csv was replaced" in verdict.cautions[-1].message
 
 
 def test_a_stray_sheet_of_a_rehearsal_stays_out(room):
@@ -293,16 +304,20 @@ class TestDoubleEntry:
             (problem,) = room.next().problems
             assert "Pine, draw" in problem and room.standing.verdict is None
         room.hand_in(rows, wrong)
-        assert (room.next().verdict.confirmed, room.standing.problems) == (True, ())
+        assert room.next().waits_for == (wrong,)  # it could be the other reader's
+        standing = room.next(accept=wrong, because="Its readers corrected it.")
+        assert (standing.verdict.confirmed, standing.problems) == (True, ())
+        assert "Readings that differed" in room.index
 
     def test_a_correction_needs_two_readings_too(self, room):
         rows = room.read()
-        room.hand_in(with_typo(rows), "first.csv")
-        room.hand_in(with_typo(rows), "second.csv")
+        first, second = ([row | {"read_by": who} for row in rows] for who in ("Ann", "Bob"))
+        room.hand_in(with_typo(first), "first.csv")
+        room.hand_in(with_typo(second), "second.csv")
         risk = room.next().verdict.risk
-        room.hand_in(rows, "first.csv")
+        room.hand_in(first, "first.csv")
         assert (room.next().state, room.standing.verdict.risk) == ("needs-sheets", risk)
-        room.hand_in(rows, "second.csv")
+        room.hand_in(second, "second.csv")
         assert room.next().verdict.confirmed and len(room.standing.corrections) == 1
 
     def test_a_typists_new_file_does_not_outvote_the_other_typist(self, room):
@@ -315,14 +330,17 @@ class TestDoubleEntry:
         assert "bob.csv reads [not found]" in " ".join(room.standing.problems)
         room.hand_in(rows, "ann.csv")
         room.hand_in(rows, "bob.csv")
-        assert room.next().verdict.confirmed
+        assert room.next(
+            accept=["ann.csv", "bob.csv"], because="Both looked again."
+        ).verdict.confirmed
 
-    def test_a_third_named_reader_decides(self, room):
+    def test_a_third_named_reader_decides_once_accepted(self, room):
         rows = room.read()
         for who, read in (("Ann", rows), ("Bob", with_typo(rows)), ("Cy", rows)):
             room.hand_in([row | {"read_by": who} for row in read])
             room.next()
-        assert room.standing.verdict.confirmed
+        assert room.standing.waits_for == ("sheet.csv",)
+        assert room.next(accept="sheet.csv", because="Cy read it afresh.").verdict.confirmed
 
     def test_only_a_count_that_upholds_the_seat_ends_the_wait_for_a_check(self, room):
         rows = room.read()
@@ -333,7 +351,7 @@ class TestDoubleEntry:
         room.next()
         room.count("Oak", Al=100, Bea=50)
         assert (room.next().state, room.standing.boards[0].unchecked) == ("needs-sheets", 1)
-        room.count("Oak", Al=130, Bea=70)
+        room.count("Oak", Al=129, Bea=71)
         assert room.next().verdict.confirmed
 
     def test_a_rehearsal(self, room):

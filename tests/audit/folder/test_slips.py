@@ -1,6 +1,5 @@
 """Files that mix things up, and folders that travel: `next` and `verify` after each."""
 
-import os
 import zipfile
 
 import pytest
@@ -48,7 +47,7 @@ def test_rows_that_are_added_to_a_count_must_agree_with_it(confirmed, first, add
 
 def test_a_record_with_replaced_batches_is_verified(confirmed):
     days = [
-        {"A": (70, 30), "Bb": (60, 40), "Total": (130, 70)},
+        {"A": (71, 29), "Bb": (60, 40), "Total": (131, 69)},
         {"A": (69, 31)},
         {"Bb": (0, 0), "B": (60, 40)},  # a batch that was misnamed
     ]
@@ -65,7 +64,7 @@ def test_a_record_that_leaves_out_a_batch_is_not_verified(confirmed, monkeypatch
 
     read = counts._read
     monkeypatch.setattr(counts, "_read", lambda *given: read(*given)[:-1])
-    save(confirmed.inbox / "count.csv", table(A=(130, 70), B=(0, 90)))
+    save(confirmed.inbox / "count.csv", table(A=(129, 71), B=(0, 90)))
     confirmed.next()
     assert "does not have the hand count of Oak" in verify_audit(confirmed.folder).sentence
 
@@ -75,7 +74,7 @@ def test_a_count_in_a_sheets_workbook_is_not_passed_over(room):
     sheet = [list(rows[0]), *(row.values() for row in rows)]
     workbook(room.inbox / "day.xlsx", sheet=sheet, count=table(Total=(70, 130)))
     assert room.next().waits_for == ("day.xlsx",)
-    assert "tab 'count': this looks like a hand count" in room.standing.problems[0]
+    assert "tab 'count': this is no sheet, and was not read" in room.standing.problems[0]
 
 
 def test_a_tab_of_tallies_that_cannot_be_read_is_not_passed_over(confirmed):
@@ -91,16 +90,7 @@ def test_a_correction_that_is_packed_with_a_count_is_not_passed_over(confirmed):
         archive.write(write_rows("fix.csv", [confirmed.read()[0] | {"observed": "not found"}]))
         archive.write(save("count.csv", table(Total=(130, 70))))
     assert not confirmed.next().verdict.confirmed
-    assert "day.zip: this is packed" in confirmed.standing.problems[0]
-
-
-@pytest.mark.parametrize(("seconds_apart", "backwards"), [(0.01, False), (0.01, True), (5, False)])
-def test_a_misspelt_correction_still_holds_once_times_are_lost(confirmed, seconds_apart, backwards):
-    confirmed.hand_in([confirmed.read()[0] | {"observed": "Beaa"}], "fix.csv")
-    for number, path in enumerate(sorted(confirmed.folder.rglob("*"), reverse=backwards)):
-        unpacked = 1e9 + number * seconds_apart
-        os.utime(path, (unpacked, unpacked))
-    assert confirmed.next().waits_for == ("fix.csv",)
+    assert "day.zip (fix.csv): this holds no tallies" in confirmed.standing.problems[0]
 
 
 @pytest.mark.parametrize(
@@ -108,7 +98,7 @@ def test_a_misspelt_correction_still_holds_once_times_are_lost(confirmed, second
     [
         ("a.csv", "seat,winner\nOak,Bea", "To name who won is not enough"),
         ("note.txt", "Bea won the hand count of Oak.", "To name who won is not enough"),
-        ("Oak recount.pdf", b"%PDF-1.4\n\0\0", "do not just take this out"),
+        ("Oak recount.pdf", b"%PDF-1.4\n\0\0", "a count needs its tallies"),
         ("a.csv", "seat,round,candidate,tally\nOak,1,Al,60\nOak,1,Zed,140", "(unlisted)"),
         ("a.csv", "seat,round,candidate,tally\nOak,1,Al,6\nOak,1,Z (unlisted),14", "no tally"),
         ("locked.xlsx", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600), "damaged or locked"),
@@ -134,4 +124,4 @@ def test_a_correction_that_is_packed_alone_holds_the_verdict(confirmed):
     with zipfile.ZipFile(confirmed.inbox / "day.zip", "w") as archive:
         archive.write(write_rows("fix.csv", [confirmed.read()[0] | {"observed": "not found"}]))
     assert not confirmed.next().verdict.confirmed
-    assert "unpack them" in confirmed.standing.problems[0]
+    assert "unpack it" in confirmed.standing.problems[0]

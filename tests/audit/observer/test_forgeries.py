@@ -224,6 +224,7 @@ def test_what_is_taken_on_trust_is_said():
         "the margins of Oak, which have no proof",
         "the winners of the hand counts of Oak, which are not proved here",
         "the last of several hand counts of Oak",
+        "that there was a hand count of Oak, which nobody asked for",
     )
     record = worked_piles()
     sheet = record.entries[3]
@@ -277,7 +278,7 @@ def test_any_value_anywhere_gets_an_answer():
         ("journal.jsonl", lambda data: data[:-9], "cut short"),
         ("journal.jsonl", lambda data: data[: data.rindex(b'{"kind"')], "cut or edited"),
         ("journal.jsonl", lambda data: data.replace(b"3141", b"3142"), "line 4 does not follow"),
-        ("journal.jsonl", lambda data: data.replace(b"\n", b"\r\n"), "line 2 does not follow"),
+        ("journal.jsonl", lambda data: data.replace(b"\n", b"\r\n"), "its line ends changed"),
         ("journal.jsonl", lambda data: b'{"kind":1,' + data[1:], "line 1 gives a key twice"),
         ("journal.jsonl", lambda data: b"[" * 10**6 + b"\n", "line 1 is not JSON"),
         ("journal.jsonl", lambda data: b"\xff\n", "line 1 is not JSON"),

@@ -1,0 +1,144 @@
+"""Files outside the inbox that the journal does not explain.
+
+Some are traces of entries that were lost, as when a journal is restored from an older copy. Others
+are sheets and forms that were filled in where they lay, and were never handed in.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from audit.common.errors import AuditError
+from audit.files.grid import read_grids
+from audit.files.source import Source
+from audit.folder.counts import repeats_count
+from audit.folder.inbox import Delivery, Hold, Intake
+from audit.folder.sheets import repeats_readings
+from audit.folder.store import holds
+from audit.observer.checker.files import ROUND_FOLDER, files_under, is_copy_of, lost_history
+from audit.planning.outputs import page_at
+from audit.running.counts.form import blank_form
+from audit.running.journal.standing import FORMS, State, board_file, form_files
+from audit.running.sheets.sheet import is_sheet
+
+_LOST = (
+    "the journal does not name this, so it has lost entries, as happens when it is restored from "
+    "an older copy. Put back the longest journal.jsonl that there is, with its head.txt."
+)
+_NOT_HANDED_IN = (
+    "this is outside the inbox, and is not what was handed in. If it is evidence, copy it into the "
+    "inbox. If it is not, use --set-aside."
+)
+
+
+def strays_of(intake: Intake) -> list[Delivery]:
+    """The traces of lost entries and the working files, less any that have been accounted for."""
+    found = [Delivery.at(intake.folder, path) for path in _working_files(intake)]
+    return [*_traces(intake), *(file for file in found if not _is_closed(intake, file))]
+
+
+def hold_strays(intake: Intake) -> None:
+    """Hold each stray file, unless it says only what the journal has already."""
+    hold_traces(intake)
+    awaited, handed_in = _awaited(intake), {*intake.course.journal.files.values()}
+    handed_in |= {delivery.key[1] for delivery in intake.holding if not delivery.unopened}
+    for delivery in (Delivery.at(intake.folder, path) for path in _working_files(intake)):
+        is_held = delivery.key in intake.course.holds.open
+        if _is_closed(intake, delivery) or (delivery.key[1] in handed_in and not is_held):
+            continue
+        if _repeats(intake, delivery, latest=False):
+            if is_held:
+                intake.pass_over(delivery, "it repeats what has been entered.")
+        elif delivery.label.startswith(awaited) and not is_held:
+            intake.notices.append(
+                f"{delivery.label} has been changed where it lies. Once it is filled in, put it "
+                "in the inbox."
+            )
+        else:
+            intake.hold(delivery, Hold([f"{delivery.label}: {_NOT_HANDED_IN}"]))
+
+
+def hold_traces(intake: Intake, inbox: Sequence[Delivery] = ()) -> None:
+    """Hold each trace of lost entries. A killed run leaves one whose twin is in the `inbox`."""
+    twins = {delivery.key[1] for delivery in inbox if not delivery.unopened}
+    for delivery in _traces(intake):
+        if delivery.key[1] in twins:
+            continue
+        if _repeats(intake, delivery, latest=True):
+            intake.pass_over(delivery, "it repeats what has been entered.")
+        elif number := ROUND_FOLDER.fullmatch(delivery.label):
+            intake.hold(delivery, _lost_round(intake.folder / delivery.label, int(number[1])))
+        else:
+            cure = "Failing that, copy any sheet or count into the inbox, and set aside the rest."
+            intake.hold(delivery, Hold([f"{delivery.label}: {_LOST} {cure}"], State.NEEDS_SHEETS))
+
+
+def _lost_round(place: Path, number: int) -> Hold:
+    """The hold on a round's folder, where the journal lacks the seed that its pages show."""
+    for page in place.glob("*.html"):
+        with suppress(AuditError):
+            if written := page_at(page):
+                seed = written.seed
+                cure = f"Failing that, give round {number}'s seed again, and no other: {seed}."
+                fields = {"round": number, "seed": seed}
+                return Hold([f"{place.name}: {_LOST} {cure}"], fields=fields)
+    cure = "Dice are never rolled twice. If none were, move this out of the audit's folder."
+    return Hold([f"{place.name}: {_LOST} {cure}"], State.NEEDS_SHEETS)
+
+
+def _traces(intake: Intake) -> list[Delivery]:
+    course = intake.course
+    paths = lost_history(intake.folder, course.journal.files, len(course.seeded))
+    found = (Delivery.at(intake.folder, path) for path in paths)
+    return [trace for trace in found if trace.unopened or not _is_closed(intake, trace)]
+
+
+def _is_closed(intake: Intake, delivery: Delivery) -> bool:
+    account = intake.course.holds
+    return delivery.key in account.closed and delivery.key not in account.open
+
+
+def _working_files(intake: Intake) -> Iterator[Path]:
+    """What is in the rounds' folders and among the forms, but for the pages and the blanks."""
+    course, folder = intake.course, intake.folder
+    pages, blanks = set(), {}
+    for sitting in course.seeded:
+        for board in sitting.boards:
+            pages.add(folder / board_file(sitting, board, ".html"))
+            blanks[folder / board_file(sitting, board, ".csv")] = board.csv(course.plan)
+    for seat, name in form_files(course, course.hand_counts.asked).items():
+        blanks[folder / name] = blank_form(course.plan.election.seat(seat))
+    for name in (*(f"round{sitting.number}" for sitting in course.seeded), FORMS):
+        for path in files_under(folder / name):
+            if path not in pages and not (path in blanks and _is_blank(path, blanks[path])):
+                yield path
+
+
+def _is_blank(path: Path, blank: bytes) -> bool:
+    """Whether a file has just the cells that were issued, however it has been saved since."""
+
+    def cells(data: bytes) -> list[list[str]]:
+        grids = read_grids(Source(path.name, path.name, data))
+        return [row.cells for grid in grids for row in grid.rows]
+
+    try:
+        return holds(path, blank) or (path.is_file() and cells(path.read_bytes()) == cells(blank))
+    except (AuditError, OSError):
+        return False
+
+
+def _awaited(intake: Intake) -> tuple[str, ...]:
+    """The beginnings of the paths at which people may still be at work."""
+    course = intake.course
+    at_work = {f"round{course.seeded[-1].number}/"} if course.awaited else set()
+    return (*at_work, *form_files(course, course.counts_due).values())
+
+
+def _repeats(intake: Intake, delivery: Delivery, latest: bool) -> bool:
+    """Whether a file says only what has been entered; with `latest`, only what still stands."""
+    if delivery.unopened:
+        return False
+    if is_copy_of(intake.course.journal.data, delivery.source.data):
+        return True
+    repeats = repeats_readings if is_sheet(delivery.source) else repeats_count
+    return repeats(intake, delivery, latest)

@@ -1,0 +1,97 @@
+"""The limits on a verdict that only its journal shows."""
+
+from audit.common.names import join
+from audit.election.cautions import Caution, about
+from audit.running.journal.course import Course
+from audit.running.journal.holds import Choice, shown
+
+
+def journal_cautions(course: Course) -> list[Caution]:
+    """Each caution names every file that it is about, however many there are."""
+    return [*_on_corrections(course), *_on_counts(course), *_on_doubt(course), *_on_files(course)]
+
+
+def _on_corrections(course: Course) -> list[Caution]:
+    late = [fix for fix in course.corrections if fix.risk_shown is not None]
+    files = dict.fromkeys(fix.file for fix in late)
+    replaced = [old.file for sheets in course.hand_counts.replaced.values() for old in sheets]
+    figures = (
+        f" Figures in {join(list(dict.fromkeys(replaced)))} were replaced." if replaced else ""
+    )
+    return [
+        *about(
+            "corrected",
+            dict.fromkeys(fix.seat for fix in course.corrections if fix in late or not fix.draw),
+            "Readings or hand counts in {} were corrected after a risk had been shown"
+            f"{', by ' if files else ''}{join(list(files))}.{figures} The risk holds only if each "
+            "correction is what the papers say. The report lists them.",
+        ),
+        *about(
+            "corrected",
+            sorted({seat for seat, _ in course.before_moved}),
+            "Readings in {} were changed after a hand count had been asked for or made. That may "
+            "have moved the papers, so those changes cannot lower the risk.",
+        ),
+    ]
+
+
+def _on_counts(course: Course) -> list[Caution]:
+    counts = course.hand_counts
+    real = [seat for seat in counts.standing if seat not in counts.rehearsed]
+    unread = {
+        seat: f"{number:,} in {seat}"
+        for seat, number in (course.replay().unread.items() if counts.standing else ())
+        if not counts.standing[seat].upholds
+    }
+    return [
+        *about(
+            "draws-and-count",
+            unread,
+            "Some draws had not been entered when their seat's hand count was: {}. The count moved "
+            "those papers and did not uphold the seat, so each scores as not found.",
+            *unread.values(),
+        ),
+        *about(
+            "count-copied",
+            filter(counts.may_be_copied, real),
+            "The hand count of {} has just the reported figures, and did not come on the blank "
+            "form. The reported result cannot confirm itself: check that there was a new count.",
+        ),
+        *about(
+            "volunteered",
+            (seat for seat in real if seat in counts.volunteered and counts.standing[seat].upholds),
+            "Nobody asked for the hand count that upholds {}. Check that the papers were counted.",
+        ),
+    ]
+
+
+def _on_doubt(course: Course) -> list[Caution]:
+    files = [entry["name"] for entry in course.journal.entries if entry["kind"] == "doubt"]
+    votes = {seat: f"{doubt.votes:,} in {seat}" for seat, doubt in course.doubt.seats.items()}
+    return about(
+        "late-doubt",
+        votes,
+        "More votes were put in doubt after the plan was made: {}. The risk takes them to be as "
+        f"harmful as they could be. They are from {join(files)}.",
+        *votes.values(),
+    )
+
+
+def _on_files(course: Course) -> list[Caution]:
+    def told(choice: Choice) -> list[str]:
+        decisions = (d for d in course.holds.decisions if d.decision is choice)
+        if choice is Choice.ACCEPTED:
+            return [f"{d.in_words} It had been held: {d.held_for}" for d in decisions]
+        return [decision.in_words for decision in decisions]
+
+    held = [f"{shown(name)} is held." for name, _ in course.holds.open]
+    sentences = {
+        "accepted": ("The verdict rests on the officer's word.", told(Choice.ACCEPTED)),
+        "set-aside": ("Some files were seen and are not in the risk.", told(Choice.SET_ASIDE)),
+        "not-entered": ("Some files could not be entered.", held + told(Choice.REPLACED)),
+    }
+    return [
+        Caution(kind, (), " ".join([opening, *dict.fromkeys(details)]))
+        for kind, (opening, details) in sentences.items()
+        if details
+    ]
