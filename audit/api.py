@@ -1,5 +1,8 @@
 """The public API, which is imported from `audit`. The modules that it comes from are internal."""
 
+from inspect import isfunction
+
+from audit.common.arguments import checked
 from audit.common.errors import AuditError, InputError
 from audit.common.work import Work
 from audit.election.cautions import Caution
@@ -73,3 +76,8 @@ __all__ = [
     "verify_audit",
     "verify_proof",
 ]
+
+# A caller in a notebook has no type checker, so each function checks its own arguments.
+globals().update(
+    {name: checked(globals()[name]) for name in __all__ if isfunction(globals()[name])}
+)

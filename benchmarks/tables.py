@@ -1,4 +1,4 @@
-"""Five million papers in one CSV file, against the time that pyarrow takes to read it."""
+"""Five million papers in one table: CSV against pyarrow's own reading, and Parquet against CSV."""
 
 import json
 import sys
@@ -21,7 +21,8 @@ def _large_table(_: Path) -> Iterator[Line]:
         path = Path(folder) / "papers.csv"
         made = timed(_HERE, "make", path)
         # pyarrow's time varies twofold with what ran before it, so it has three times the turns.
-        ours, *parsed = fastest((_HERE, "count", path), *[(_HERE, "parse", path)] * 3)
+        counts = [(_HERE, "count", path.with_suffix(suffix)) for suffix in (".csv", ".parquet")]
+        ours, as_parquet, *parsed = fastest(*counts, *[(_HERE, "parse", path)] * 3)
     theirs = min(parsed, key=lambda run: run.seconds)
     right = ours.found["first"] == made.found["first"]
     yield "Large table: first preferences as written", "same" if right else "different", right
@@ -29,11 +30,16 @@ def _large_table(_: Path) -> Iterator[Line]:
     yield memory("Large table", ours, 1200)
     silence = ours.found["longest_silence"] / ours.seconds
     yield "Large table: longest with no progress, under 20%", f"{silence:.0%}", silence < 0.2
+    right = as_parquet.found["first"] == made.found["first"]
+    yield "Parquet: first preferences as written", "same" if right else "different", right
+    yield ratio("Parquet: count / the same from CSV", as_parquet, ours, 1)
+    yield memory("Parquet", as_parquet, round(ours.megabytes))
 
 
 def make(path: Path) -> dict[str, Any]:
     """Seven candidates a seat, and rankings of every length, in nearly every order."""
     import numpy as np
+    from pyarrow import csv, parquet
 
     rng, first = np.random.default_rng(1), []
     with path.open("w", encoding="utf-8", newline="") as stream:
@@ -49,6 +55,7 @@ def make(path: Path) -> dict[str, Any]:
                 f"Seat {seat:03},Box {n // _BATCH + 1},{seat * _PAPERS + n + 1},{','.join(row)}\n"
                 for n, row in enumerate(names[order].tolist())
             )
+    parquet.write_table(csv.read_csv(path), path.with_suffix(".parquet"))
     return {"first": first}
 
 

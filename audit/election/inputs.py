@@ -1,12 +1,15 @@
 """The settings and the files that an election rests on."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from audit.election.spec import Spec
-from audit.files.source import EDITION, read_source
+from audit.files.source import EDITION, Source, read_source
 from audit.files.yaml_text import Document
+from margins import Contest
+
+TABLE = Path("(table in memory)")
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ class ElectionFiles:
     `found` is the tallies and piles that lay among other files, where ballots were looked for.
     `tallied` is the seats that have tallies, once those are read: they need have no ballots.
     `contests_left_out` is the contests on the cards that are no seats, once the ballots are read.
+    Votes given in memory are a `table`, which stands as the file `TABLE`, or are `contests`.
     `edition` is that of the readers which are to read them.
     """
 
@@ -44,6 +48,14 @@ class ElectionFiles:
     tallied: list[str] = field(default_factory=list)
     edition: int = EDITION
     contests_left_out: list[str] = field(default_factory=list)
+    table: Source | None = None
+    contests: tuple[Contest, ...] = ()
+
+    def source(self, path: Path) -> Source:
+        """The content of one of its files."""
+        return (
+            replace(self.table, notices=[]) if self.table and path == TABLE else read_source(path)
+        )
 
     def paths(self, role: str) -> list[Path]:
         """The files that play one role."""

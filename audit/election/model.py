@@ -286,7 +286,7 @@ class Election:
 
     def seat(self, name: str) -> Seat:
         """The seat of this name, whatever its case or spacing."""
-        return self._by_name.get(name) or self._by_name[find(name, self._by_name, "seat")]
+        return self._by_name.get(name) or self._by_name[find(str(name), self._by_name, "seat")]
 
     @cached_property
     def _by_name(self) -> dict[str, Seat]:

@@ -1,14 +1,15 @@
-"""A CSV file or a workbook as rows of tidy text, numbered as a spreadsheet numbers them."""
+"""A CSV file, a workbook or a Parquet table as rows of tidy text, numbered as in a spreadsheet."""
 
 import csv
 import io
 import re
+from abc import abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from itertools import islice
-from typing import Any, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 from audit.common.errors import InputError
 from audit.common.names import tidy
@@ -17,12 +18,16 @@ from audit.files.source import Source, as_text
 from audit.files.web_page import is_web_page, page_rows
 from audit.files.workbook import read_tabs
 
+if TYPE_CHECKING:  # pyarrow is slow to import
+    from audit.files.parquet import ParquetTable
+
 _DELIMITERS = "\t;,|"
 _QUOTED_FORMULA = re.compile(r'="(.*)"')
 _GUARDED = re.compile(r"'+[=+\-@]")
 _SAMPLE_BYTES, _SAMPLE_LINES, _LONGEST_LINE = 200_000, 60, 20_000  # to tell the separator by
 LARGE_BYTES = limits.MEGABYTE
 TOP_BYTES = limits.MEGABYTE // 8
+_TOP_ROWS, _BATCH_ROWS = 2_000, 2**17  # of a Parquet table
 
 
 class Row(NamedTuple):
@@ -78,6 +83,11 @@ def read_grids(source: Source) -> list[Grid]:
     """Every tab that has anything in it."""
     if source.is_spreadsheet:
         grids = list(_workbook(source))
+    elif source.is_parquet:
+        from audit.files.parquet import ParquetTable
+
+        rows = ParquetRows(ParquetTable(source))
+        grids = [Grid(source.label, rows, broken=rows.broken)]
     elif is_web_page(source):
         grids = [Grid(source.label, _rows(iter(page_rows(source)), {}), is_a_page=True)]
     else:
@@ -168,11 +178,40 @@ class TextReader:
         self.lines, self.rows = self.lines + line - 2, self.rows - 2
 
 
-class LargeRows(Sequence[Row]):
-    """The rows of a large file. Those below its `top` are not parsed until they are asked for.
+class LazyRows(Sequence[Row]):
+    """The rows of a large file. Those below its `top` are not parsed until they are asked for."""
 
-    A reader with a quicker way takes the rest in `pieces`, and hands back any that defeats it.
-    """
+    top: list[Row]
+
+    @abstractmethod
+    def _below_the_top(self) -> Iterator[Row]: ...
+
+    @cached_property
+    def _all(self) -> list[Row]:
+        return [*self.top, *self._below_the_top()]
+
+    def __bool__(self) -> bool:
+        return bool(self.top or self._all)
+
+    def __len__(self) -> int:
+        return len(self._all)
+
+    def __iter__(self) -> Iterator[Row]:
+        yield from self.top
+        yield from islice(self._all, len(self.top), None)
+
+    @overload
+    def __getitem__(self, index: int) -> Row: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Row]: ...
+    def __getitem__(self, index: Any) -> Any:
+        ends = (index.start or 0, index.stop) if isinstance(index, slice) else (index, index + 1)
+        near = all(end is not None and 0 <= end <= len(self.top) for end in ends)
+        return (self.top if near else self._all)[index]
+
+
+class LargeRows(LazyRows):
+    """The rows of a large CSV file. A reader that has a quicker way can take them in `pieces`."""
 
     def __init__(self, reader: TextReader) -> None:
         self._data = reader.source.utf8
@@ -204,29 +243,38 @@ class LargeRows(Sequence[Row]):
             quotes += data.count(b'"', start, end)
         return first if quotes % 2 else end
 
-    @cached_property
-    def _all(self) -> list[Row]:
-        reader, pieces = self.new_reader(), self.pieces(4 * limits.MEGABYTE)
-        return [*self.top, *(row for piece in pieces for row in reader.read(as_text(piece)))]
+    def _below_the_top(self) -> Iterator[Row]:
+        reader = self.new_reader()
+        for piece in self.pieces(4 * limits.MEGABYTE):
+            yield from reader.read(as_text(piece))
 
-    def __bool__(self) -> bool:
-        return bool(self.top or self._all)
 
-    def __len__(self) -> int:
-        return len(self._all)
+class ParquetRows(LazyRows):
+    """The rows of a Parquet table, numbered as if it were a CSV file with a header in row 1."""
 
-    def __iter__(self) -> Iterator[Row]:
-        yield from self.top
-        yield from islice(self._all, len(self.top), None)
+    def __init__(self, table: "ParquetTable") -> None:
+        self._table, self.broken = table, dict[str, list[str]]()
+        first = next(table.batches(_TOP_ROWS), None)
+        self.top = _rows(iter([table.names]), {}) + (self.rows_of(first, 1) if first else [])
+        self._in_top = len(first) if first else 0
 
-    @overload
-    def __getitem__(self, index: int) -> Row: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Row]: ...
-    def __getitem__(self, index: Any) -> Any:
-        ends = (index.start or 0, index.stop) if isinstance(index, slice) else (index, index + 1)
-        near = all(end is not None and 0 <= end <= len(self.top) for end in ends)
-        return (self.top if near else self._all)[index]
+    def rows_of(self, batch: Any, rows_before: int) -> list[Row]:
+        """The rows of a batch, one by one."""
+        cells = zip(*(column.to_pylist() for column in batch.columns), strict=True)
+        return _rows(map(list, cells), self.broken, rows_before + 1)
+
+    def batches(self, coded: Collection[int] = ()) -> Iterator[tuple[Any, int]]:
+        """Each batch of text below the top, and how many rows lie before it. Progress is told."""
+        done, source = 0, self._table.source
+        for batch in self._table.batches(_BATCH_ROWS, coded):
+            if (skipped := max(0, self._in_top - done)) < len(batch):
+                yield batch.slice(skipped), done + skipped + 1
+            done += len(batch)
+            source.settings.progress(f"Reading {source.name} (rows)", done, self._table.size)
+
+    def _below_the_top(self) -> Iterator[Row]:
+        for batch, rows_before in self.batches():
+            yield from self.rows_of(batch, rows_before)
 
 
 def _holds_rows(cell: str, separator: str, width: int) -> bool:

@@ -9,6 +9,7 @@ UNPACKED_BYTES = 4096 * MEGABYTE
 FILES = 10_000
 FILES_IN_AN_ARCHIVE = 1_000_000  # Hart exports a file for each sheet
 SPREADSHEET_CELLS = 50_000_000
+PARQUET_CELLS = 500_000_000
 CANDIDATES = 1_000
 COLUMNS_OF_RESULTS = 4_000  # for each candidate: a tally, a transfer and their shares
 CELLS_IN_A_PAGE = 2_000_000

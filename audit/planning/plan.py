@@ -7,6 +7,7 @@ from functools import cached_property
 from os import PathLike
 
 from audit.common.errors import AuditError
+from audit.common.tabular import Tabular
 from audit.common.work import Work
 from audit.election.cautions import Caution
 from audit.election.model import Election, Seat
@@ -21,6 +22,7 @@ from audit.planning.pricing import Planner, price_design
 from audit.planning.workload.price import Price
 from audit.questions.asking import answer, by_cost, questions_for
 from audit.questions.chamber import route_margin
+from audit.questions.margins import seat_row
 from audit.risk.assertion import Assertion
 from audit.risk.design import Design
 from audit.risk.exposure import Exposure
@@ -55,7 +57,7 @@ class SeatPlan:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Plan(Tabular):
     """The answer to `audit plan`, with what the alternatives would cost in papers.
 
     `expected_sample` and `expected_rounds` are means over whole audits. `cheaper` is another
@@ -92,6 +94,20 @@ class Plan:
             f"Plan({self.election.name!r}, goal='{self.goal}', method='{self.method}', "
             f"risk_limit={self.risk_limit}, total_sample={self.total_sample})"
         )
+
+    def _rows(self) -> list[dict[str, object]]:
+        return [
+            seat_row(each.seat, each.margin)
+            | {"sample": each.sample, "full_count": each.full_count, "auditable": each.auditable}
+            for each in self.seats
+        ]
+
+    def _sentences(self) -> list[str]:
+        answer = (
+            f"{self.election.name}: {self.total_sample:,} papers in the first round, for the goal "
+            f"'{self.goal}' at a risk limit of {100 * self.risk_limit:g}%."
+        )
+        return [answer, *(caution.message for caution in self.cautions)]
 
     @property
     def risk_limit(self) -> float:

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field, NonNegativeInt, PositiveInt, ValidationError
 
-from audit.common.errors import InputError
+from audit.common.errors import AuditError, InputError
 from audit.election.rates import Rates
 from audit.files import limits
 from audit.files.json_text import parse_json
@@ -169,6 +169,11 @@ def _procedures(method: Method, finish: object, least_hours: bool) -> list[dict[
 def stored_fields(plan: Plan, folder: Path) -> dict[str, Any]:
     """What a plan file in `folder` holds beyond the plan's JSON document."""
     files = plan.election.files
+    if files.table or files.contests:
+        raise AuditError(
+            "A saved plan rests on files that others can check, and these votes are only in "
+            "memory. Write them to a CSV or Parquet file, open that, and plan again."
+        )
     election = {"relative": files.path.name} if files.bundled else _path(files.path, folder)
     design = plan.design
     optional = {

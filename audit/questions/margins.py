@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from audit.common.errors import AuditError
-from audit.common.names import fold, short_name, suggest
+from audit.common.names import fold, join, short_name, suggest
+from audit.common.tabular import Tabular
 from audit.common.work import Work
 from audit.election.cautions import Caution, on_contenders, on_the_count
 from audit.election.model import Election, Seat
@@ -28,7 +29,7 @@ class SeatMargin:
 
 
 @dataclass(frozen=True)
-class Survey:
+class Survey(Tabular):
     """The answer to `audit margins`."""
 
     election: Election
@@ -50,6 +51,35 @@ class Survey:
         """What this answer must not be quoted without."""
         seats = (found.seat for found in self.seats)
         return on_contenders(seats, self.contenders) + on_the_count(self.election)
+
+    def _rows(self) -> list[dict[str, object]]:
+        return [
+            seat_row(found.seat, found.margin) | {"last_round_margin": found.seat.last_round_margin}
+            for found in self.seats
+        ]
+
+    def _sentences(self) -> list[str]:
+        electing = f" to elect {join(self.elect, 'or')}" if self.elect else ""
+        said = [f"{self.election.name}: margins{electing}, in {self.by} ballots."]
+        for found in (found for found in self.parliament if found.lower is not None):
+            bounds = f"{found.lower:,}" + ("" if found.exact else f" to {found.upper:,}")
+            said.append(
+                f"{found.route.coalition.name} {found.route.change} a majority with {bounds}."
+            )
+        return [*said, *(caution.message for caution in self.cautions)]
+
+
+def seat_row(seat: Seat, margin: Margin | None) -> dict[str, object]:
+    """A seat and its margin, as the first columns of a table. `margin` is the lower bound."""
+    return {
+        "seat": seat.name,
+        "ballots": seat.ballots,
+        "winner": join(seat.winner_names),
+        "party": join([party for c in seat.winners if (party := seat.parties[c])]) or None,
+        "margin": margin and margin.lower,
+        "upper_bound": margin and margin.upper,
+        "exact": margin and margin.exact,
+    }
 
 
 def estimate_of(margin: Margin | None) -> int | None:

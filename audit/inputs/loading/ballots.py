@@ -33,6 +33,7 @@ from audit.inputs.loading.members import (
     name_apart,
     stated_members,
 )
+from audit.inputs.loading.memory import as_raw
 from audit.inputs.loading.paperless import check_channels, mark_paperless
 from audit.inputs.loading.parts import (
     check_same_candidates,
@@ -76,7 +77,7 @@ def read_seats(
 ) -> tuple[list[Seat], set[Path]]:
     """The seats in the ballot files, and the files that turned out to hold no ballots."""
     by_file = _read_ballot_files(files, notices, progress)
-    found = [raw for raws in by_file.values() for raw in raws]
+    found = [raw for raws in by_file.values() for raw in raws] + [*map(as_raw, files.contests)]
     raws = assemble((raw for raw in found if not isinstance(raw, Configuration)), notices)
     configurations = [raw for raw in found if isinstance(raw, Configuration)]
     raws = configured(files, _originals(raws, notices), configurations, notices)
@@ -104,7 +105,7 @@ def _read_ballot_files(
     )
 
     def read(path: Path) -> tuple[list[RawSeat], list[str]]:
-        whole, seats, said = replace(read_source(path), settings=settings), [], []
+        whole, seats, said = replace(files.source(path), settings=settings), [], []
         for source in Unpacker().files(whole):
             among_others = source is not whole or path not in files.named
             if among_others and preflib.is_extra(source):

@@ -6,7 +6,7 @@ from audit.common.errors import InputError
 from audit.common.names import fold
 from audit.files.source import Source
 from audit.files.table import SEAT_HEADINGS, Entry, read_table, tell_of_unused
-from audit.inputs.readers.terms import WITHDRAWAL
+from audit.inputs.readers.terms import WITHDRAWAL, members_stated
 
 _COLUMNS = {
     "seat": SEAT_HEADINGS,
@@ -41,6 +41,11 @@ def read_candidates(source: Source, edition: int) -> dict[str, list[Nomination]]
         name, box = entry.text("candidate"), entry.number("box") if entry["box"] else None
         withdrawn = edition >= 3 and _is_withdrawn(entry)
         nomination = Nomination(entry.where, seat, name, entry["party"] or None, box, withdrawn)
+        if WITHDRAWAL.search(text := f"{name} {entry['party']}") or members_stated(text) > 1:
+            source.notices.append(
+                f"{entry.where}: '{text.strip()[:80]}' is read as a candidate. If it should change "
+                "the count, give 'withdrawn' or 'members' in the election file."
+            )
         others = seats.setdefault(fold(seat), [])
         if any(fold(other.name) == fold(nomination.name) for other in others):
             raise InputError(entry.where, f"{nomination.name} is listed twice. Remove one row.")

@@ -1,14 +1,16 @@
 """Read an election: its ballots and tallies if they are here, and otherwise its saved margins."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any, Protocol, TypeAlias, runtime_checkable
 
-from audit.common.errors import InputError
+from audit.common.errors import AuditError, InputError
 from audit.common.names import fold, join, plural, tidy
 from audit.common.work import Progress, quietly
-from audit.election.inputs import ElectionFiles
+from audit.election.inputs import TABLE, ElectionFiles
 from audit.election.model import Election, Seat, manifest_notices
 from audit.election.rules import EFFECTS
 from audit.files.archive import Unpacker
@@ -17,16 +19,35 @@ from audit.inputs.loading.ballots import read_seats, refuse_twins
 from audit.inputs.loading.coalitions import find_coalitions, one_spelling_a_party, query_spellings
 from audit.inputs.loading.locate import locate
 from audit.inputs.loading.members import refuse_published, refuse_without_ballots
+from audit.inputs.loading.memory import in_memory
 from audit.inputs.loading.saved import read_saved_margins
 from audit.inputs.loading.winners import check_seats_named, with_stated_winner
 from audit.inputs.readers.vendors.rctab_config import Configuration
+from margins import Contest
 
 
-def open_election(path: str | PathLike[str], data: str | PathLike[str] | None = None) -> Election:
+@runtime_checkable
+class ArrowTable(Protocol):
+    """A table that has Arrow's stream interface, as those of pandas, polars and pyarrow do."""
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> object: ...
+
+
+Given: TypeAlias = str | PathLike[str] | ArrowTable | Contest | Iterable[Contest]
+
+
+def open_election(path: Given, data: Given | None = None) -> Election:
     """Read an election file; or a file, folder or archive of ballots or of round tallies.
 
-    `data` is a copy of the ballots or tallies, to be used in place of the election file's.
+    The votes may instead be in memory: a table of pandas, polars or pyarrow, or one or more of
+    `margins.Contest`. `data` is votes of any kind, to be used in place of the election file's.
     """
+    if not isinstance(path, str | PathLike):
+        if data is not None:
+            raise AuditError("With `data`, the first argument must be an election file.")
+        return load(in_memory(path))
+    if data is not None and not isinstance(data, str | PathLike):
+        return load(in_memory(data, Path(path)))
     return load(locate(Path(path), None if data is None else Path(data)))
 
 
@@ -40,7 +61,7 @@ def load(files: ElectionFiles, progress: Progress = quietly) -> Election:
         seats = [with_stated_winner(files, seat) for seat in seats]
     else:
         seats, unused = _read_seats(files, notices, progress)
-        inputs = [item for item in inputs if item.path not in unused]
+        inputs = [item for item in inputs if item.path not in {*unused, TABLE}]
     seats = one_spelling_a_party(sorted(seats, key=lambda seat: fold(seat.name)))
     if not seats:
         problem = " ".join(["there are no ballots there. Check the name.", *notices[-3:]])
@@ -100,7 +121,7 @@ def _read_seats(
     from audit.inputs.loading.tallies import read_official, with_tallies
 
     spec, seats, unused = files.spec, list[Seat](), set[Path]()
-    has_ballots = _holds_ballots(files)
+    has_ballots = bool(files.contests) or _holds_ballots(files)
     if has_ballots and not (spec.tallies or spec.data_from):
         # Results that were merely left among ballots are no part of the election.
         cure = "To use it, name it under 'tallies' or 'piles' in an election file."
@@ -141,7 +162,7 @@ def _holds_ballots(files: ElectionFiles) -> bool:
         or any(
             not isinstance(seat, Configuration)
             for path in paths
-            for source in Unpacker().files(replace(read_source(path), settings=settings))
+            for source in Unpacker().files(replace(files.source(path), settings=settings))
             for seat in read_ballots(source, files.spec.format, among_others=True)
         )
     )

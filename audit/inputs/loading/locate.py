@@ -69,12 +69,7 @@ def locate(path: Path, data: Path | None = None, edition: int = EDITION) -> Elec
     """
     files = read_settings(path, data)
     spec, files.edition = files.spec, edition
-    if spec.candidates:
-        _add(files, "candidates", [spec.candidates])
-    if spec.manifest:
-        _add(files, "manifest", spec.manifest)
-    if spec.piles:
-        _add(files, "piles", spec.piles)
+    add_side_tables(files)
     if data is not None or not files.inputs:
         given = data or files.path
         if not _add_matches(files, "ballots", Path(), str(given)):
@@ -82,9 +77,9 @@ def locate(path: Path, data: Path | None = None, edition: int = EDITION) -> Elec
         limits.check(path, len(files.inputs), limits.FILES, "files outside a zip")
         _tell_roles(files, "ballots")
         if not files.paths("tallies"):
-            _add_own_tallies(files)
+            add_own_tallies(files)
     else:
-        _add_own_tallies(files)
+        add_own_tallies(files)
         if _add_own_ballots(files):
             _tell_roles(files, "ballots", files.named)
         elif spec.saved_margins and not files.paths("tallies"):
@@ -100,6 +95,14 @@ def locate(path: Path, data: Path | None = None, edition: int = EDITION) -> Elec
         _add_configurations(files)
         _refuse_settings_among_ballots(files)
     return files
+
+
+def add_side_tables(files: ElectionFiles) -> None:
+    """Add the candidates table, the manifests and the piles that the election file names."""
+    spec = files.spec
+    _add(files, "candidates", [spec.candidates] if spec.candidates else [])
+    _add(files, "manifest", spec.manifest or [])
+    _add(files, "piles", spec.piles or [])
 
 
 def _add_configurations(files: ElectionFiles) -> None:
@@ -131,7 +134,8 @@ def _start_of(path: Path, size: int) -> bytes:
     return b""
 
 
-def _add_own_tallies(files: ElectionFiles) -> None:
+def add_own_tallies(files: ElectionFiles) -> None:
+    """Add the tallies that the election file names, unless it says that they may be absent."""
     spec, folder = files.spec, files.path.parent
     if spec.tallies and (not spec.data_from or any(_matches(folder, p) for p in spec.tallies)):
         _add(files, "tallies", spec.tallies)

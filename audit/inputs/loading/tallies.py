@@ -30,7 +30,7 @@ def read_official(
     for done, path in enumerate(paths):
         progress("Reading tallies", done, len(paths))
         found = read_tallies(
-            path,
+            files.source(path),
             notices,
             among_others=path not in files.named,
             draws=spec.tie_breaks,

@@ -181,5 +181,5 @@ def name_from_file(source: Source) -> str:
     >>> name_from_file(Source("", "Data_NA_East_Hills.txt_ballots.txt", b""))
     'East Hills'
     """
-    name = re.sub(r"^Data_NA_|(\.txt_ballots)?\.[A-Za-z]\w{1,4}$", "", source.name)
+    name = re.sub(r"^Data_NA_|(\.txt_ballots)?\.([A-Za-z]\w{1,4}|parquet)$", "", source.name)
     return tidy(name.replace("_", " ")) or source.name

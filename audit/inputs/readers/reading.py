@@ -87,6 +87,8 @@ def _seats_in(source: Source, format: str | None, among_others: bool) -> list[Ra
         return []
     if among_others and _is_document(source):
         return _passed_over(source)
+    if format == "parquet" and source.is_parquet:
+        format = None  # its columns may be in any of the layouts of a table
     reader = first_to_recognise(OF_BYTES, source)
     if reader and reader.holds != Holds.BALLOTS:
         return _passed_over(source) if among_others else _refuse(source, {reader.holds})

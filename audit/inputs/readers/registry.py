@@ -129,10 +129,10 @@ OF_TABLES: tuple[Format[Grid], ...] = (
     Format(PILES, pile_table.recognises_by_candidate),
     Format(BALLOTS, table.recognises, table.read, "table", can_be_forced=True),
 )
-"""Formats of a CSV file, or of one tab of a workbook."""
+"""Formats of a CSV file, a Parquet table, or one tab of a workbook."""
 
 _NAMES = [reader.name for readers in (OF_TEXT, OF_TABLES, OF_BYTES) for reader in readers]
-FORMATS = tuple(dict.fromkeys(filter(None, _NAMES)))
+FORMATS = (*dict.fromkeys(filter(None, _NAMES)), "parquet")
 """What `format` may be in an election file."""
 
 

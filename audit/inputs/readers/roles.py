@@ -39,8 +39,8 @@ def role_of(path: Path) -> Holds | None:
         if not start.startswith(_PACKED):
             source = Source(str(path), path.name, start)
             # A page's tables may lie far down it, below its styles and its menus.
-            held = _holds(read_source(path) if is_web_page(source) else source)
-            return held if held in _TOLD else None
+            is_whole_needed = source.is_parquet or is_web_page(source)
+            return role_of_source(read_source(path) if is_whole_needed else source)
         if path.stat().st_size > _SMALL and not _may_pack_results(path):
             return None
         packed = Unpacker().files(read_source(path))
@@ -51,6 +51,12 @@ def role_of(path: Path) -> Holds | None:
     if not found <= set(_TOLD):
         return None
     return next((held for held in _TOLD if held in found), None)
+
+
+def role_of_source(source: Source) -> Holds | None:
+    """The same as `role_of`, for a file that is no archive and is already in memory."""
+    held = _holds(source)
+    return held if held in _TOLD else None
 
 
 def _may_pack_results(path: Path) -> bool:
@@ -87,7 +93,7 @@ def _holds(source: Source) -> Holds | None:
         return reader.holds
     if is_web_page(source):
         return Holds.TALLIES if _is_page_of_tallies(source) else None
-    if not source.is_spreadsheet:
+    if not source.is_binary:
         source = Source(source.label, source.name, _whole_lines(source.data))
     if reader := first_to_recognise(OF_TEXT, source):
         return reader.holds

@@ -2,20 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from os import PathLike
-from pathlib import Path
 
 from audit.common.errors import InputError
 from audit.common.names import fold
 from audit.files.archive import Unpacker
-from audit.files.source import EDITION, Settings, read_source
+from audit.files.source import EDITION, Settings, Source
 from audit.inputs.readers.reading import LAYOUTS_OF_TALLIES, read_rounds
 from audit.inputs.readers.results.checks import check_rounds
 from audit.inputs.readers.results.raw import Tallied
 
 
 def read_tallies(
-    path: str | PathLike[str],
+    file: Source,
     notices: list[str],
     *,
     among_others: bool = False,
@@ -30,7 +28,7 @@ def read_tallies(
     final tie first. Votes `may_exhaust` unless the rules have every box numbered. The
     election file may say that each seat `elects_one`, whatever the tables seem to say.
     """
-    whole = replace(read_source(Path(path)), settings=Settings(edition=edition))
+    whole = replace(file, settings=Settings(edition=edition))
     seats = []
     losers = {fold(seat): names for seat, names in (draws or {}).items()}
     for source in Unpacker().files(whole):

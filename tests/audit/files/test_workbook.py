@@ -9,7 +9,7 @@ import pytest
 
 from audit import AuditError, open_election
 from tests.audit.inputs.readers.table.tables import HUGO, IDA, NED, TESS, firsts, said, settled
-from tests.audit.inputs.readers.test_formats import mutate
+from tests.fuzzing import mutate
 from tests.support import ROOT, workbook, write
 
 NORTH = [["id", "rank 1"], [1, TESS], [2, TESS], [3, HUGO]]

@@ -10,6 +10,7 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 
 from audit.common.errors import InputError
 from audit.election.rules import OVERVOTE, SKIPPED, Mark
@@ -21,23 +22,27 @@ from audit.inputs.readers.ballots.blt_tokens import BltLine, tokenize
 from audit.inputs.readers.raw import RawSeat, as_mark, check_total, look_up
 from audit.inputs.readers.terms import CountingTerms
 
-_COMMENTS = re.compile(r"(?s)/\*.*?(?:\*/|\Z)|#[^\n]*")
-# Two numbers on the first line, and then a ballot or an option; or a whole file on one line.
-_START = re.compile(
-    r"\s*\d{1,9}[ \t,;]+\d{1,9}(?:[ \t,;]*\n[\s,;]*(?:-?\d|[(\[])| +(?:\[|[^\n]* 0 +0\s+\"))"
-)
 _NUMBERED_CANDIDATE = re.compile(r'(?i)"?candidate (\d{1,9})"?[,;\t].*')
 _SHOWS_COUNTS = 1 / 4  # of the lines with ids. Fewer may be slips in a file that has no counts
 
 
 def recognises(source: Source) -> bool:
     """Whether the source is in this format."""
-    return bool(_START.match(_COMMENTS.sub("", "\n".join(source.head))))
+    try:
+        first, *others = islice(tokenize(source, enumerate(source.head)), 2)
+    except (InputError, ValueError):  # there is nothing here but comments
+        return False
+    numbers, rest = first.tokens[:2], first.tokens[2:]
+    if len(numbers) < 2 or not all(map(str.isdecimal, numbers)):
+        return False
+    if rest:  # an option or a ballot on the first line, which no row of a table looks like
+        return rest[0] == "[" or ("0" in rest and not re.match(r"\d+\s*[,;\t]", first.text))
+    return any(re.match(r"-?\d|[(\[]", line.text) for line in others)
 
 
 def read(source: Source) -> list[RawSeat]:
     """The file's one seat, named by its title if it has one."""
-    lines = list(tokenize(source))
+    lines = list(tokenize(source, source.lines()))
     numbers = [as_whole(token) for line in lines[:1] for token in line.tokens[:2]]
     if len(numbers) < 2 or None in numbers:
         raise InputError(source.label, "it must start with the numbers of candidates and seats.")

@@ -1,7 +1,7 @@
 """Split a BLT file into tokens: words, quoted text, ballot ids, and the brackets of options."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from audit.common.errors import InputError
@@ -27,11 +27,11 @@ class BltLine(NamedTuple):
     tokens: list[str]
 
 
-def tokenize(source: Source) -> Iterator[BltLine]:
-    """The file's lines, without comments. One that starts with /* may span lines, and may nest."""
+def tokenize(source: Source, lines: Iterable[tuple[int, str]]) -> Iterator[BltLine]:
+    """Some numbered lines as tokens, less comments. One in /* */ may span lines, and may nest."""
     pattern = _TOKEN if source.settings.edition >= 3 else _TOKEN_IN_EDITION_2
     opened: list[int] = []  # the line on which each open comment began
-    for number, line in source.lines():
+    for number, line in lines:
         if not opened and _PLAIN.fullmatch(line):
             yield BltLine(number, line, line.split())
             continue

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from audit.common.errors import InputError
 from audit.election.records import Labels, indices
 from audit.files import limits
-from audit.files.grid import Grid, LargeRows, Row, TextReader, clean
+from audit.files.grid import Grid, LargeRows, ParquetRows, Row, clean
 from audit.files.source import as_text
 from audit.files.table import body, is_total
 from audit.inputs.readers.table.header import Header, first_rows
@@ -85,15 +85,22 @@ def read_body(grid: Grid, header: Header) -> Body:
     """Every row under the header that is a paper. A last row of totals is kept apart."""
     rows, builder = grid.rows, _BodyBuilder(grid, header)
     top = first_rows(grid)
-    if not isinstance(rows, LargeRows) or top is rows:
-        builder.add_rows(rows[header.index + 1 :])
-        return builder.finish()
-    builder.expect_many(top[header.index + 1 :])
+    if top is not rows:
+        builder.expect_many(top[header.index + 1 :])
     builder.add_rows(top[header.index + 1 :])
-    reader = rows.new_reader()
-    for piece in rows.pieces(PIECE_BYTES):
-        if builder.total or not builder.add_quickly(piece, reader):
-            builder.add_rows(reader.read(as_text(piece)))
+    if top is not rows and isinstance(rows, LargeRows):
+        reader = rows.new_reader()
+        for piece in rows.pieces(PIECE_BYTES):
+            table = builder.parsed(piece, reader.separator)
+            if table is not None and builder.add_quickly(table, reader.rows, b'"' in piece):
+                reader.rows, reader.lines = reader.rows + len(table), reader.lines + len(table)
+            else:
+                builder.add_rows(reader.read(as_text(piece)))
+    elif top is not rows and isinstance(rows, ParquetRows):
+        coded = set(range(len(rows.top[0].cells))) - {builder.id_column, *builder.varied}
+        for table, rows_before in rows.batches(coded):
+            if not builder.add_quickly(table, rows_before, is_quoted=True):
+                builder.add_rows(rows.rows_of(table, rows_before))
     return builder.finish()
 
 
@@ -169,13 +176,12 @@ class _BodyBuilder:
         odd = "\n" in raw or "\r" in raw or raw.startswith(' "') or len(raw) > _LONGEST_CELL
         return None if odd or _is_note(cell, alone=False) or is_total([cell]) else cell
 
-    def add_quickly(self, piece: bytes, reader: TextReader) -> bool:
-        """Add a piece of a large file, unless there is anything unusual in it."""
+    def add_quickly(self, table: Any, rows_before: int, is_quoted: bool) -> bool:
+        """Add a piece of a large file, parsed by pyarrow, unless anything in it is unusual."""
         import pyarrow
         from pyarrow import compute
 
-        table = self._parsed(piece, reader.separator)
-        if table is None or (codes := self._quick_codes(table, is_quoted=b'"' in piece)) is None:
+        if self.total or (codes := self._quick_codes(table, is_quoted)) is None:
             return False
         filled = np.zeros(len(table), bool)
         for column_codes in codes.values():
@@ -191,11 +197,11 @@ class _BodyBuilder:
             return False
         for column, column_codes in codes.items():
             self.codes[column].append(column_codes[filled])
-        self.numbers.append(indices(np.flatnonzero(filled) + reader.rows + 1))
-        reader.rows, reader.lines = reader.rows + len(table), reader.lines + len(table)
+        self.numbers.append(indices(np.flatnonzero(filled) + rows_before + 1))
         return True
 
-    def _parsed(self, piece: bytes, separator: str) -> Any:
+    def parsed(self, piece: bytes, separator: str) -> Any:
+        """A piece of a CSV file as a pyarrow table; None if its rows differ in length."""
         width, as_strings = len(self.names), {self.id_column, *self.varied}
         table = _parse(piece, separator, width, as_strings)
         if table is None:

@@ -9,7 +9,7 @@ from audit.common.errors import InputError
 from audit.common.names import fold, heading, join
 from audit.election.rules import SYMBOLS
 from audit.files import limits, table
-from audit.files.grid import Grid, LargeRows, Row
+from audit.files.grid import Grid, LazyRows, Row
 from audit.files.numbers import as_whole
 from audit.files.table import TITLE_ROWS, match_columns
 from audit.inputs.readers.table.questions import (
@@ -99,7 +99,7 @@ class Header:
 def first_rows(grid: Grid) -> Sequence[Row]:
     """All the rows, or enough of a large file to tell its layout by."""
     rows = grid.rows
-    return rows.top if isinstance(rows, LargeRows) and len(rows.top) > TITLE_ROWS else rows
+    return rows.top if isinstance(rows, LazyRows) and len(rows.top) > TITLE_ROWS else rows
 
 
 def find_header(grid: Grid) -> Header | None:

@@ -20,6 +20,7 @@ _BACKWARDS = re.compile(r"(?i)1(st)? ?[-\u2013=:(] ?(least|worst|lowest).*")
 _MOST, _NEARLY_ALL = 0.5, 0.9  # shares of the votes, for candidates who stand in several seats
 _OF_CANDIDATES = re.compile("candidate|surname|party|transfer|elected")
 _MOST_CANDIDATES = 30  # on most papers
+_FEW_PAPERS = 4  # so few may each name another candidate
 _TICKED = {"0", "1", "true", "false", *SYMBOLS}
 
 
@@ -41,32 +42,33 @@ def check_cells(body: Body, header: Header) -> None:
                 raise InputError(body.first(marks, code), problem)
 
 
-def refuse_results(body: Body, header: Header) -> None:
-    """Refuse a table of results, in which a heading like 'First preference' is over tallies.
+def require_evidence_of_ballots(body: Body, header: Header) -> None:
+    """Refuse results or prose, in which a heading like 'First preference' is over no ballots.
 
-    Numbers under ranks are taken for candidates only on evidence: no other column is about
-    candidates, and large numbers have an id or a further rank beside them.
+    A lone rank with no id beside it must name somebody twice, and hold no large numbers. Nor are
+    large numbers taken for candidates where another column is about candidates.
     """
+    is_settled = header.stated or "castvoterecord" in header.headings
+    if is_settled or header.questions[0].kind != "rank":
+        return
     cells = [name for column in header.marks for name in body.columns[column].names[1:]]
     numbers = list(map(value, cells))
-    is_settled = header.stated or "castvoterecord" in header.headings
-    if is_settled or header.questions[0].kind != "rank" or not numbers or None in numbers:
-        return
+    are_votes = None not in numbers and any(n and n > _MOST_CANDIDATES for n in numbers)
+    is_lone = len(header.marks) == 1 and "id" not in header.places
+    never_recur = len(cells) == len(body.numbers) > _FEW_PAPERS and "count" not in header.places
     others = [c for c in range(len(body.columns)) if c not in header.marks]
     about = [c for c in others if _OF_CANDIDATES.search(header.headings[c])]
-    is_large = max(n or 0 for n in numbers) > _MOST_CANDIDATES
-    if not is_large or not (about or (len(header.marks) == 1 and "id" not in header.places)):
+    if not ((are_votes and (about or is_lone)) or (is_lone and never_recur)):
         return
     worded = [names for c in about if is_worded(names := body.columns[c].names)]
     people = {fold(name) for names in worded[:1] for name in names[1:]}
     if len(elected := marked_as_elected(first_rows(body.grid), people)) > 1:
         raise several_members(body.grid.label, f"it marks {len(elected)} candidates as elected")
-    column = header.marks[0]
-    cure = header.settle(column, "rank 1")
+    column, fault = header.marks[0], "seem to be numbers of votes" if are_votes else "never recur"
     raise InputError(
         body.grid.at(header.row),
-        f"the numbers under '{header.name(column)}' seem to be votes, so this holds results that "
-        f"cannot be read, and no ballots. If they are candidates, say so. {cure}",
+        f"the cells under '{header.name(column)}' {fault}, so this is not read as ballots, and nor "
+        f"is it tallies that add up. If it is ballots, say so. {header.settle(column, 'rank 1')}",
     )
 
 

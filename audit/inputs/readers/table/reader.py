@@ -49,7 +49,7 @@ def read(source: Source, grid: Grid) -> list[RawSeat]:
         raise InputError(grid.label, problem)
     body = read_body(grid, header)
     if source.settings.edition >= 3:
-        queries.refuse_results(body, header)
+        queries.require_evidence_of_ballots(body, header)
     queries.check_cells(body, header)
     strays.check_rows(body, header, source.notices)
     header = replace(header, questions=[_without_words(body, header, q) for q in header.questions])

@@ -13,6 +13,7 @@ import pytest
 
 from audit import AuditError, open_election
 from audit.files import limits
+from tests.fuzzing import mutate
 from tests.support import read_rows, workbook, write
 
 ROUNDS = [{"Alice": 6, "Bob": 3, "José": 1}, {"Alice": 6, "Bob": 4}]
@@ -207,33 +208,6 @@ def test_limits(audit, examples, monkeypatch):
     monkeypatch.setattr(limits, "FILE_BYTES", 5000)
     assert "when unpacked" in audit.error("count", tar_of("big.tgz", {"a.txt": b"0" * 6000}))
     assert "5,000 bytes" in audit.error("count", write("big.txt", "0" * 6000))
-
-
-def mutate(rng, data):
-    pieces = [
-        b",",
-        b"\n",
-        b'"',
-        b"0",
-        b"-1",
-        b"{",
-        b"(",
-        b":",
-        b"\t",
-        b" ",
-        b"\xff",
-        b"#",
-        b"9" * 30,
-    ]
-    for _ in range(rng.randint(1, 4)):
-        start = rng.randrange(len(data) + 1)
-        end = start + rng.choice([0, 1, 1, 3, 20, 1000])
-        data = (
-            data[:start]
-            + rng.choice([b"", rng.choice(pieces), data[start - 9 : start]])
-            + data[end:]
-        )
-    return data
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 import pytest
 
 from audit import InputError, open_election
-from tests.audit.inputs.readers.results.test_layouts import PLAIN, ROUNDS, rounds_of
+from tests.audit.inputs.readers.results.one_count import PLAIN, ROUNDS, rounds_of
 from tests.support import write
 
 FIRST = "Candidate,Votes,%\nAda ASHBY,1500,44.0\nBen DALTON,1200,35.2\nCy GARWEN,500,14.7\n"

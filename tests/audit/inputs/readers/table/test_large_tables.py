@@ -10,7 +10,7 @@ from audit.inputs.loading.load import load
 from audit.inputs.loading.locate import locate
 from audit.inputs.readers.table import body as table_body
 from tests.audit.inputs.readers.table.tables import HUGO, IDA, NED, TESS
-from tests.audit.inputs.readers.test_formats import mutate
+from tests.fuzzing import mutate
 from tests.support import write
 
 ODD_ROWS = [

@@ -16,7 +16,7 @@ from tests.audit.inputs.readers.table.tables import (
     settled,
     table,
 )
-from tests.audit.inputs.readers.test_formats import mutate
+from tests.fuzzing import mutate
 from tests.support import write
 
 WHEN = "2031/03/04 9:01:0#"

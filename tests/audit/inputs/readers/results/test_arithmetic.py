@@ -6,7 +6,7 @@ The count is the invented one of `test_layouts`, and each table is worked from i
 import pytest
 
 from audit import InputError, open_election
-from tests.audit.inputs.readers.results.test_layouts import PLAIN, ROUNDS, aec_file, rounds_of
+from tests.audit.inputs.readers.results.one_count import PLAIN, ROUNDS, aec_file, rounds_of
 from tests.support import write
 
 TURNED = """\
