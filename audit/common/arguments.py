@@ -77,7 +77,7 @@ def _in_words(hint: Any) -> str:
     if kind in (Union, UnionType):
         return join([*dict.fromkeys(map(_in_words, _options(hint)))], "or")
     if isinstance(kind, EnumType):
-        return ", ".join(f"'{member}'" for member in list(kind))
+        return ", ".join(map(repr, map(str, kind)))
     if inner := get_args(hint):
         return f"{kind.__name__} of {_in_words(inner[-1])}"
     return str(kind.__name__).replace("NoneType", "None")
