@@ -18,8 +18,8 @@ from audit.planning.methods.base import Draw
 from audit.planning.plan import Plan, SeatPlan, plan_audit
 from audit.planning.saved import SavedPlan, open_plan, save_plan
 from audit.questions.counts import SeatCount, count_seats
-from audit.questions.findings import Finding
-from audit.questions.incidents import IncidentReport, check_channel, check_incident
+from audit.questions.findings import Chance, Finding, IncidentReport
+from audit.questions.incidents import check_channel, check_incident
 from audit.questions.margins import SeatMargin, Survey, seat_margins
 from audit.questions.proofs import Verification, save_proof, verify_proof
 from audit.risk.goals import Goal
@@ -33,6 +33,7 @@ from margins.incident import Incident
 __all__ = [
     "AuditError",
     "Caution",
+    "Chance",
     "CheckedAudit",
     "Comparison",
     "Draw",

@@ -12,11 +12,15 @@ from margins.errors import WitnessError
 
 @dataclass(frozen=True)
 class Change:
-    """Some ballots that go from one ranking to another. None is no ballot at all."""
+    """Some ballots that go from one ranking to another. None is no ballot at all.
+
+    They are `in_place` if they are among those that a `Place` allows to be altered.
+    """
 
     ballots: int
     before: Ranking | None
     after: Ranking | None
+    in_place: bool = field(default=False, repr=False, compare=False)
 
     @property
     def kind(self) -> Kind:
@@ -41,6 +45,10 @@ class Witness:
     def size(self, kind: Kind) -> int:
         """How many ballots are altered in this way."""
         return sum(change.ballots for change in self.changes if change.kind is kind)
+
+    def price(self, kind: Kind) -> int:
+        """The same, less the ballots that a `Place` allows for nothing."""
+        return sum(c.ballots for c in self.changes if c.kind is kind and not c.in_place)
 
 
 @dataclass(frozen=True)

@@ -67,3 +67,36 @@ def fewest(contest, kind, most):
     for number in reversed(range(most + 1)):
         found |= dict.fromkeys(reachable(contest, **{kind: number}), number)
     return found
+
+
+def _removals(cast, pool, changed, ineligible):
+    """Each way to take papers from a pool, with how many of them are then rewritten."""
+    for out in range(changed + ineligible + 1):
+        for taken in _selections(pool & cast, out):
+            yield cast - taken, min(changed, out)
+
+
+def altered_by_place(ballots, size, parts, missing):
+    """All that the ballots could be. Each part is a pool, its changed and its ineligible papers.
+
+    Only the last pool may have papers in common with another: it stands for the whole seat.
+    """
+    states = {(frozenset(Counter(ballots).items()), missing)}
+    for pool, changed, ineligible in parts:
+        states = {
+            (frozenset(left.items()), new + rewritten)
+            for cast, new in states
+            for left, rewritten in _removals(
+                Counter(dict(cast)), Counter(pool), changed, ineligible
+            )
+        }
+    for left, new in states:  # an empty ranking is among the new ones, so fewer may be put in
+        for put in itertools.combinations_with_replacement(all_rankings(size), new):
+            yield Counter(dict(left)) + Counter(put)
+
+
+def reachable_by_place(contest, parts, missing=0):
+    """Everyone who can win after such alterations."""
+    size = len(contest.candidates)
+    outcomes = altered_by_place(contest.ballots, size, parts, missing)
+    return set().union(*(possible_winners(ballots, size) for ballots in outcomes))

@@ -62,11 +62,14 @@ def test_the_guide_to_an_audit_and_the_work_of_its_first_round(audit, shared):
     assert plan["papers_handled"] == pytest.approx(papers, rel=0.1)
 
 
+@pytest.mark.slow
 def test_the_guide_to_an_incident(audit, shared):
     guide = "docs/guide/incident.md"
     with zipfile.ZipFile(shared / "data/stv/nsw2021.zip") as archive:
-        archive.extractall("shellharbour", [n for n in archive.namelist() if "shellharbour_w" in n])
-    write("shut-out.csv", block_of(guide, "csv"))
+        archive.extract("kempsey_2021.stv")
+    for path in (shared / "data/aec/2013").glob("*ByVoteType*"):
+        write(f"night/{path.name}", path.read_bytes())
+    write("to-come.csv", block_of(guide, "csv"))
     check(audit, examples_in(guide))
 
 

@@ -1,7 +1,7 @@
 """The commands that start from an election."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -13,10 +13,9 @@ from audit.election.inputs import Input
 from audit.election.model import Election
 from audit.files.numbers import as_whole
 from audit.inputs.loading.fetch import fetch as fetch_ballots
-from audit.inputs.loading.incident_table import read_incidents
 from audit.inputs.loading.locate import read_settings
 from audit.questions.counts import count_seats
-from audit.questions.incidents import check_channel, check_incident
+from audit.questions.incidents import RUNS, check_channel, check_incident
 from audit.questions.margins import seat_margins
 from audit.report.check import check_report
 from audit.report.count import count_report
@@ -113,14 +112,31 @@ def check(
     changed: Annotated[int | None, _amount("Papers altered or misrecorded.")] = None,
     missing: Annotated[int | None, _amount("Votes lost, or voters turned away.")] = None,
     ineligible: Annotated[int | None, _amount("Votes that should not have counted.")] = None,
+    outstanding: Annotated[int | None, _amount("Votes still to be counted.")] = None,
     incidents: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="A table: seat, changed, missing, ineligible."),
+        typer.Option(metavar="FILE", help="A table of those four numbers, by seat and place."),
     ] = None,
     channel: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="A channel or polling place whose papers are in doubt."),
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="A channel or polling place, all or some of whose papers are in doubt. Repeat it "
+            "for several.",
+        ),
     ] = None,
+    elect: Annotated[
+        list[str] | None,
+        typer.Option(metavar="A,B", help="Could it have elected one of these?"),
+    ] = None,
+    like: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Also the chance, if the votes in doubt were like this channel's, or like 'all'.",
+        ),
+    ] = None,
+    runs: Annotated[int | None, _amount(f"Recounts for the chance. By default, {RUNS:,}.")] = None,
     contenders: Contenders = None,
     data: options.Data = None,
     time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
@@ -133,29 +149,32 @@ def check(
 
     Example: audit check demo.yaml --seat Quarry --missing 300
     """
-    numbered = (changed, missing, ineligible) != (None, None, None)
-    if numbered + (incidents is not None) + (channel is not None) != 1 or (incidents and seat):
+    numbered = (changed, missing, ineligible, outstanding) != (None, None, None, None)
+    if (numbered or bool(channel)) == (incidents is not None) or (incidents and seat):
         raise AuditError(
-            "Describe the incident in one way: with --changed, --missing and --ineligible; or "
-            "with --channel; or with --incidents, whose table names the seats."
+            "Describe the incident in one way: with --changed, --missing, --ineligible, "
+            "--outstanding and --channel; or with --incidents, whose table names the seats."
         )
+    if runs is not None and like is None:
+        raise AuditError("--runs is for a chance. Give --like too, with a channel or 'all'.")
     with working(time_limit, jobs) as work:
         loaded = read_election(election, data, work)
         inputs = [*loaded.inputs, *(Input("incidents", p.name, p) for p in [incidents] if p)]
         check_outputs(inputs, csv, html)
         _note_needless(contenders, loaded)
-        if channel is not None:
-            result = check_channel(loaded, channel, seat, work)
-        elif incidents:
-            notices: list[str] = []
-            located = read_incidents(incidents, loaded, notices)
-            result = check_incident(loaded, located, work, contenders=contenders)
-            notify(notices)
+        asked: dict[str, Any] = {"elect": elect or (), "like": like, "outstanding": outstanding}
+        asked["runs"] = RUNS if runs is None else runs
+        if channel:
+            asked |= {"changed": changed, "ineligible": ineligible, "missing": missing or 0}
+            result = check_channel(loaded, channel, seat, work, **asked)
         else:
             incident = Incident(changed or 0, missing or 0, ineligible or 0)
-            stated = {seat: incident} if seat else incident
-            result = check_incident(loaded, stated, work, contenders=contenders)
-    emit(check_report(result), as_json, csv, html, inputs, loaded.remarks)
+            if seat and outstanding is not None:
+                asked["outstanding"] = {seat: outstanding}
+            stated = incidents or ({seat: incident} if seat else incident)
+            result = check_incident(loaded, stated, work, contenders=contenders, **asked)
+        notify(result.notices)
+    emit(check_report(result), as_json, csv, html, inputs, [*loaded.remarks, *result.notices])
 
 
 def init(

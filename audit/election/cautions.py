@@ -39,6 +39,19 @@ def on_the_count(election: Election, seats: Sequence[Seat] | None = None) -> lis
     differing = {s.name: f"{s.name} ({s.differences[0]})" for s in seats if s.differences}
     return [
         *about(
+            "not-final",
+            (s.name for s in seats if s.not_final and not (s.tallies and s.tallies.undistributed)),
+            "The results for {} say that they are not final. Votes may be still to come, and only "
+            "those given as outstanding are allowed for.",
+        ),
+        *about(
+            "not-final",
+            (seat.name for seat in seats if seat.tallies and seat.tallies.undistributed),
+            "The count is not final in {}: preferences have not been distributed. Whoever leads "
+            "the two-candidate count is shown as the winner, though that pair need not be the last "
+            "two. Votes may be still to come, and only those given as outstanding are allowed for.",
+        ),
+        *about(
             "count-differs",
             differing,
             "The ballots do not give the official tallies in {}. The ballots are used here. "

@@ -83,6 +83,7 @@ class Seat:
     stages: "stv.Count | None" = field(default=None, kw_only=True)
     has_line: bool = field(default=False, kw_only=True)
     withdrawn: tuple[str, ...] = field(default=(), kw_only=True)
+    not_final: bool = field(default=False, kw_only=True)  # as its tallies say of themselves
 
     def __repr__(self) -> str:
         return f"Seat({self.name!r}, ballots={self.ballots}, winner={self.winner_name!r})"

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from audit.common.errors import AuditError
 from audit.common.work import Work
+from audit.election.channels import SeatIncident
 from audit.election.model import Election, Seat
 from audit.election.votes import Margins, Votes
 from margins import Kind, Margin
@@ -66,6 +67,33 @@ def _margins(
 ) -> Margins:
     """One seat's margins. `BallotVotes.margins` leads on to the branch and bound and the model."""
     return votes.margins(asked, cost, contenders, time_limit)
+
+
+def by_incident(
+    incidents: Mapping[str, SeatIncident],
+    contenders: int | None = None,
+    cost_in: Callable[[str], Cost] | None = None,
+) -> Inquiry:
+    """The inquiry for how far each seat's incident falls short: by default, in changed ballots."""
+
+    def terms(name: str) -> tuple[SeatIncident, Cost, int | None]:
+        there = incidents.get(name, SeatIncident())
+        return there, cost_in(name) if cost_in else there.anywhere.in_changed_ballots, contenders
+
+    return Inquiry(_shortfalls, terms)
+
+
+def _shortfalls(
+    votes: Votes,
+    asked: list[Candidates],
+    there: SeatIncident,
+    cost: Cost,
+    contenders: int | None,
+    time_limit: float,
+) -> Margins:
+    if there.places:
+        return votes.place_shortfalls(asked, there.anywhere, there.places, time_limit)
+    return votes.shortfalls(asked, there.anywhere, cost, contenders, time_limit)
 
 
 def inquire(

@@ -120,10 +120,10 @@ def seat_margins(
     routes = [] if seat else election.routes()
     targets = {s.name: s.challengers for s in seats}
     if elect:
-        elect, coalition, people = _resolve(election, seats, elect)
+        elect, coalition, people = resolve_elect(election, seats, elect)
         whole_parties = len(seats) > 1 and not people
         routes = [election.route(coalition)] if whole_parties else []
-        targets = {s.name: _members(s, coalition, people) for s in seats}
+        targets = {s.name: candidates_named(s, coalition, people) for s in seats}
     questions, by, work = questions_for([], routes), Kind(by), work or Work()
     for name, asked in targets.items():
         questions.setdefault(name, [])
@@ -155,12 +155,13 @@ def _with_estimate(found: ParliamentMargin, margins: Mapping[str, Margin]) -> Pa
     return replace(found, estimate=sum(sorted(likely)[: route.needed]))
 
 
-def _members(seat: Seat, coalition: Coalition, people: set[str]) -> Candidates:
+def candidates_named(seat: Seat, coalition: Coalition, people: set[str]) -> Candidates:
+    """A seat's candidates who are of this coalition, or are among these people."""
     nominees = enumerate(zip(seat.candidates, seat.parties, strict=True))
     return frozenset(c for c, (n, party) in nominees if party in coalition.parties or n in people)
 
 
-def _resolve(
+def resolve_elect(
     election: Election, seats: Sequence[Seat], elect: Sequence[str]
 ) -> tuple[list[str], Coalition, set[str]]:
     """Sort names into parties and people. A coalition's name wins, then a party's."""

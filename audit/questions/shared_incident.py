@@ -1,10 +1,20 @@
 """An incident that may lie anywhere, shared out among the seats that a coalition's route needs."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from audit.common.work import Work
+from audit.election.channels import SeatIncident
 from audit.election.model import Election
-from audit.questions.asking import answer, by_cost, inquire, on_route, questions_for
+from audit.questions.asking import (
+    Inquiry,
+    answer,
+    by_cost,
+    by_incident,
+    inquire,
+    on_route,
+    questions_for,
+)
 from audit.questions.chamber import find_ladders
 from audit.questions.findings import Finding, of_route, of_total
 from audit.questions.margins import way_of
@@ -15,9 +25,11 @@ from margins.parliament import ParliamentMargin, Route, chamber_margin, parliame
 from margins.published import find_bounds, share_between
 from margins.witness import in_full
 
+_Ladders = dict[str, list[Margin]]  # each seat's margins for giving 1, 2, ... members
+
 
 def share_by_saved(election: Election, route: Route, incident: Incident, work: Work) -> Finding:
-    """What saved margins prove of it. docs/checking/methods.md gives the reasons."""
+    """What saved margins prove of a shared incident. docs/checking/methods.md gives the reasons."""
     saved = answer(election, questions_for(election.seats, [route]), Kind.CHANGED, work)
     as_changed = incident.changed + min(incident.missing, incident.ineligible)
     found = of_route(route, saved, Kind.CHANGED, as_changed)
@@ -27,7 +39,15 @@ def share_by_saved(election: Election, route: Route, incident: Incident, work: W
     if incident.missing:
         margins = {name: saved[name][election.seat(name).challengers] for name in margins}
     lower = max(0, (parliament_margin(route, margins).lower or 0) - incident.size)
-    return Finding(Kind.CHANGED, lower, found.short_by_at_most, found.seats, {})
+    return Finding(
+        Kind.CHANGED,
+        lower,
+        found.short_by_at_most,
+        found.seats,
+        {},
+        {},
+        found.short_in * bool(lower),
+    )
 
 
 def share_mixed(
@@ -37,33 +57,93 @@ def share_mixed(
     if any(election.seat(name).members > 1 for name in route.targets):
         return _by_members(election, route, incident, work, contenders)
     if all(election.seat(name).votes.has_ballots for name in route.targets):
-        return _by_ballots(election, route, incident, work)
+        return _by_ballots(election, route, incident, Incident(), {}, work)
     return _by_tallies(election, route, incident, contenders)
+
+
+def share_of(there: SeatIncident, total: Incident, share: Incident) -> SeatIncident:
+    """A seat's incident with only its share of a total. A whole channel is not shared."""
+    if not there.places:
+        return SeatIncident(share)
+    places = there.places
+    if total.changed or total.ineligible:
+        places = (replace(places[0], changed=share.changed, ineligible=share.ineligible),)
+    return SeatIncident(Incident(missing=share.missing), places)
+
+
+def share_in_places(
+    election: Election,
+    route: Route,
+    total: Incident,
+    everywhere: Mapping[str, SeatIncident],
+    work: Work,
+) -> Finding:
+    """A `total` whose changed and ineligible papers are all of some channels.
+
+    `everywhere` gives each seat the whole of it. Simple shares usually settle the question. If they
+    do not, it is shared exactly among the seats that it could change at all.
+    """
+    helped = _ladders(election, route, by_incident(everywhere), work)
+    if route.needed == 1 or not route.possible:
+        return of_total(chamber_margin(route, helped), Kind.CHANGED)
+    no_share = {name: share_of(there, total, Incident()) for name, there in everywhere.items()}
+    unhelped = _ladders(election, route, by_incident(no_share), work)
+    in_places = Incident().including(p for there in no_share.values() for p in there.places)
+    in_places = replace(total, changed=total.changed + in_places.changed, missing=0)
+    limits = {kind: in_places.amount(kind) for kind in Kind} | {Kind.ADDED: total.missing}
+    bounds = _simple_shares(route, helped, unhelped, limits)
+    plain = chamber_margin(route, unhelped)
+    if total.size == total.changed and (least := (plain.lower or 0) - total.size) > (
+        bounds.lower or 0
+    ):
+        bounds = replace(bounds, lower=least, lower_shares=plain.lower_shares)
+    found = of_total(bounds, Kind.CHANGED)
+    if found.could_change is not None or election.has_several_members:
+        return found
+    within = replace(
+        route, targets={n: t for n, t in route.targets.items() if not helped[n][0].lower}
+    )
+    exact = _by_ballots(
+        election, within, Incident(missing=total.missing), in_places, everywhere, work
+    )
+    outside = [ladder[0].lower for ladder in helped.values() if ladder[0].lower]
+    return replace(exact, short_by=min([exact.short_by or 0, *outside]))
+
+
+def _ladders(election: Election, route: Route, inquiry: Inquiry, work: Work) -> _Ladders:
+    answers = inquire(election, "Computing margins", questions_for([], [route]), inquiry, work)
+    return find_ladders(election, route, answers, inquiry, work)
+
+
+def _simple_shares(
+    route: Route, helped: _Ladders, unhelped: _Ladders, limits: Mapping[Kind, int]
+) -> ParliamentMargin:
+    """Bounds, from each seat's margins with all of what is to be shared, and with none of it.
+
+    The lower one lets every seat have all. The upper one gives all to one seat; or it shares as
+    the lower one's witnesses do, if between them they keep within the `limits`.
+    """
+    generous = chamber_margin(route, helped)
+    totals = [chamber_margin(route, unhelped)]
+    totals += [chamber_margin(route, unhelped | {name: helped[name]}) for name in helped]
+    ways = [way_of(share.margin) for share in generous.upper_shares]
+    if all(ways) and all(sum(w.size(kind) for w in ways if w) <= n for kind, n in limits.items()):
+        totals.append(generous)
+    surest = min((t for t in totals if t.upper is not None), key=lambda total: total.upper or 0)
+    return replace(surest, lower=generous.lower, lower_shares=generous.lower_shares)
 
 
 def _by_members(
     election: Election, route: Route, incident: Incident, work: Work, contenders: int | None
 ) -> Finding:
-    """Bounds, where a seat elects several.
-
-    The lower one lets every seat have all the missing and ineligible ballots. The upper one is the
-    best of a few ways to share them: as those same witnesses do, if there are enough to go round;
-    all to one seat; or one kind alone, where that is the whole change.
-    """
+    """Bounds, where a seat elects several. One kind of ballot alone may make the whole change."""
 
     def ladders(cost: Cost) -> dict[str, list[Margin]]:
-        inquiry = by_cost(cost, contenders)
-        answers = inquire(election, "Computing margins", questions_for([], [route]), inquiry, work)
-        return find_ladders(election, route, answers, inquiry, work)
+        return _ladders(election, route, by_cost(cost, contenders), work)
 
     helped, unhelped = ladders(incident.in_changed_ballots), ladders(Cost())
-    generous = chamber_margin(route, helped)
-    totals = [chamber_margin(route, unhelped)]
-    totals += [chamber_margin(route, unhelped | {name: helped[name]}) for name in helped]
-    if _goes_round(generous, incident):
-        totals.append(generous)
-    surest = min((t for t in totals if t.upper is not None), key=lambda total: total.upper or 0)
-    best = of_total(replace(surest, lower=generous.lower), Kind.CHANGED, incident.changed)
+    limits = {Kind.ADDED: incident.missing, Kind.REMOVED: incident.ineligible}
+    best = of_total(_simple_shares(route, helped, unhelped, limits), Kind.CHANGED, incident.changed)
     for kind in (Kind.ADDED, Kind.REMOVED):
         if best.could_change is None and incident.amount(kind):
             total = chamber_margin(route, ladders(Cost(kind)))
@@ -72,32 +152,32 @@ def _by_members(
     return best
 
 
-def _goes_round(total: ParliamentMargin, incident: Incident) -> bool:
-    """Whether its witnesses, between them, add and remove no more than the incident allows."""
-    ways = [way_of(share.margin) for share in total.upper_shares]
-    return all(ways) and all(
-        sum(way.size(kind) for way in ways if way) <= incident.amount(kind)
-        for kind in (Kind.ADDED, Kind.REMOVED)
-    )
-
-
-def _by_ballots(election: Election, route: Route, incident: Incident, work: Work) -> Finding:
+def _by_ballots(
+    election: Election,
+    route: Route,
+    incident: Incident,
+    in_places: Incident,
+    everywhere: Mapping[str, SeatIncident],
+    work: Work,
+) -> Finding:
+    """The exact answer for an `incident` anywhere, and so many papers of the seats' places."""
     from margins.incident.shared import share_incident  # Pyomo is slow to import
 
     work.progress(f"Sharing the incident between seats ({route.coalition.name})", 0, 1)
     seats = [
-        (seat.contest, route.targets[seat.name])
+        (seat.contest, route.targets[seat.name], everywhere.get(seat.name, SeatIncident()).places)
         for seat in election.seats
         if seat.contest and seat.name in route.targets
     ]
-    found = share_incident(seats, route.needed, incident, work.time_limit)
+    found = share_incident(seats, route.needed, incident, in_places, work.time_limit)
     at_most = max(0, found.upper - incident.changed)
     witnesses = found.witnesses if at_most == 0 else {}
     if election.rules.short_is_informal:
-        contests = {contest.name: contest for contest, _ in seats}
+        contests = {contest.name: contest for contest, _, _ in seats}
         witnesses = {name: in_full(contests[name], way) for name, way in witnesses.items()}
     lower = max(0, found.lower - incident.changed)
-    return Finding(Kind.CHANGED, lower, at_most, tuple(witnesses), witnesses)
+    short_in = tuple(found.witnesses) if lower else ()
+    return Finding(Kind.CHANGED, lower, at_most, tuple(witnesses), witnesses, short_in=short_in)
 
 
 def _by_tallies(
@@ -119,8 +199,10 @@ def _by_tallies(
         margin = _assumed_margin(election, route, contenders)
         lower = min(upper, max(lower, margin - incident.missing - incident.ineligible))
     lower, upper = max(0, lower - incident.changed), max(0, upper - incident.changed)
-    recipes = {} if upper else recipes
-    return Finding(Kind.CHANGED, lower, upper, tuple(recipes), {}, recipes)
+    ways = {} if upper else recipes
+    return Finding(
+        Kind.CHANGED, lower, upper, tuple(ways), {}, ways, tuple(recipes) if lower else ()
+    )
 
 
 def _assumed_margin(election: Election, route: Route, contenders: int) -> int:

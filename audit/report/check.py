@@ -1,150 +1,171 @@
 """The report of `audit check`."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from audit.common.names import join, plural
-from audit.election.model import Election
+from audit.election.model import Election, Seat
 from audit.questions.entries import document_head, witness_entry
-from audit.questions.findings import Finding
-from audit.questions.incidents import IncidentReport
+from audit.questions.findings import Finding, IncidentReport
 from audit.report import words
+from audit.report.check_verdict import (
+    KIND,
+    RANK,
+    chance_text,
+    in_all,
+    incident_text,
+    is_a_count,
+    verdict_sentences,
+)
 from audit.report.stages import rules_in_force
 from audit.report.view import Chart, Dot, Points, Report, Table, columns
 from margins import Kind
+from margins.cost import Place
 from margins.incident import Incident
 
-_KIND = {Kind.CHANGED: "changed", Kind.ADDED: "missing", Kind.REMOVED: "ineligible"}
 _VERDICT = {True: "could", False: "could not", None: "open"}
+_IN_A_COUNT = {True: "in doubt", False: "safe", None: "in doubt (open)"}
 _SEATS_TOLD_IN_FULL = 3
+_RESULTS_SHOWN = 10  # unless more seats than that could have changed
 _CONTESTS_WITH_MEMBERS_NAMED = 25  # a council's wards, and not a whole state's
-_NOT_AN_ACCUSATION = "This is what was possible at worst. It is no evidence that it happened."
-_ASSUMPTIONS = (
-    "The incident is no larger than stated, and every other record is right.",
-    "Each ballot involved is taken to have been whatever would do the most to change the outcome, "
-    "and a tie counts as a change.",
-)
+
+_Seats = list[tuple[str, Finding]]
 
 
 def check_report(report: IncidentReport) -> Report:
     """Whether the incident could have changed each seat, and the government."""
     election = report.election
-    seats = sorted(report.seats.items(), key=lambda s: (s[1].short_by is None, s[1].short_by))
-    findings = [*report.seats.values(), *(finding for _, finding in report.parliament)]
-    on_government, on_seats = _government(report), _seats(report, seats)
-    verdict = on_seats + on_government if len(seats) == 1 else on_government + on_seats
-    # The first line is the one that is quoted, so it is never a "could not" that hides a "could".
-    verdict.sort(key=lambda sentence: sentence.startswith("It could not"))
-    verdict[0] = verdict[0].replace("It", _subject(report), 1)
-    verdict[0] = words.assuming(report.cautions, report.contenders) + verdict[0]
-    if len(seats) > 1 and (untouched := _untouched(report)):
-        verdict.append(f"The incident is taken not to touch {join(untouched, most=8)}.")
-    if report.unlabelled:
-        verdict.append(
-            f"That includes {plural(report.unlabelled, 'paper')} whose records do not say whether "
-            f"they are of {report.channel}. Fill in that column for a tighter answer."
-        )
-    if any(finding.could_change for finding in findings):
-        verdict.append(_NOT_AN_ACCUSATION)
-    if any(finding.could_change is None for finding in findings):
-        verdict.append(_why_open(report))
-    sections: list[Table | Points] = [_table(report, seats), *_witnesses(report, seats)]
-    sections += [*_what_was_checked(report), Points("What this assumes", _ASSUMPTIONS)]
+    seats = sorted(
+        report.seats.items(),
+        key=lambda s: (
+            report.is_elected(s[0]),
+            RANK[s[1].could_change],
+            s[1].short_by is None,
+            s[1].short_by,
+        ),
+    )
+    opening: list[Table | Points] = [*_declared(report, seats), *_incident(report)]
+    sections: list[Table | Points] = [*opening, _table(report, seats), *_chances(report, seats)]
+    sections += [*_witnesses(report, seats), *_what_was_checked(report), _assumptions(report)]
     entries = [_seat_entry(report, name, finding) for name, finding in report.seats.items()]
     document = document_head("check", election, report.cautions) | {
-        "incident": report.total and vars(report.total),
+        "incident": report.total and _amounts(report.total, report.outstanding),
         "channel": report.channel,
         "contenders": report.contenders,
         "unlabelled": report.unlabelled,
-        "papers": report.total.size if report.total else _located_size(report),
+        "papers": in_all(report).size,
+        "outstanding": report.outstanding,
+        "decided": report.decided,
+        "elect": list(report.elect),
+        "like": report.like,
         "seats": entries,
         "parliament": [
             {"coalition": route.coalition.name, "change": route.change}
             | _entry(finding)
+            | {"short_in": list(finding.short_in), "in_reach": finding.in_reach}
             | {"seats": list(finding.seats), "witnesses": _witness_entries(election, finding)}
             for route, finding in report.parliament
         ],
     }
-    fields = (
-        "changed",
-        "missing",
-        "ineligible",
-        "could_change",
-        "short_by",
-        "short_by_kind",
-        "exact",
-    )
-    csv = columns(entries, seat="name", **{field: field for field in fields})
-    if words.assuming(report.cautions, report.contenders):
-        csv = [[*csv[0], "contenders"], *([*row, report.contenders] for row in csv[1:])]
-    return Report(election.name, verdict, sections, document, csv, [_chart(seats)])
+    verdict, charts = verdict_sentences(report), [_chart(report, seats)]
+    csv = _csv(report, entries)
+    return Report(election.name, verdict, sections, document, csv, charts, opening=len(opening))
 
 
-def _located_size(report: IncidentReport) -> int:
-    return sum(incident.size for incident in report.located.values())
+def _csv(report: IncidentReport, entries: list[dict[str, Any]]) -> list[Sequence[object]]:
+    fields = [*vars(Incident()), "could_change", "short_by", "short_by_kind", "exact"]
+    fields += ["contenders"] * bool(words.assuming(report.cautions, report.contenders))
+    fields += ["outstanding"] * (report.outstanding is not None)
+    fields += ["elect"] * bool(report.elect)
+    fields += ["like", "chance", "chance_from", "chance_to", "runs"] * bool(report.like)
+    asked = {
+        "contenders": report.contenders,
+        "elect": join(report.elect, "or"),
+        "like": report.like,
+    }
+    rows: list[dict[str, Any]] = [entry | asked for entry in entries]
+    for row in rows:
+        if chance := row.get("chance"):
+            low, high = chance["interval"]
+            row.update(chance=chance["share"], chance_from=low, chance_to=high, runs=chance["runs"])
+    return columns(rows, seat="name", **{field: field for field in fields})
 
 
-def _incident_text(incident: Incident) -> str:
-    parts = [f"{number:,} {kind}" for kind, number in vars(incident).items() if number]
-    return f"{join(parts) or '0'} {'ballot' if incident.size == 1 else 'ballots'}"
+def _highest_tallies(seat: Seat) -> dict[int, int]:
+    """The whole votes that each candidate had when elected or excluded, the winners first."""
+    rounds = [step.tallies for step in seat.votes.rounds()]
+    highest = {c: int(max(tallies.get(c, 0) for tallies in rounds)) for c in seat.eligible}
+    lasted = {c: sum(c in tallies for tallies in rounds) for c in highest}
+    losers = sorted(seat.challengers, key=lambda c: (-lasted[c], -highest[c], c))
+    return {c: highest[c] for c in (*seat.winners, *losers)}
 
 
-def _subject(report: IncidentReport) -> str:
-    where = f"in {join(list(report.located), most=3)}"
-    if report.channel:
-        papers = plural(_located_size(report), "paper")
-        errors = f"Errors in the {papers} of {report.channel}"
-        return f"{errors} {where}" if len(report.seats) == 1 else errors
-    if report.total:
-        anywhere = ", wherever they lie," if len(report.seats) > 1 else ""
-        return f"An incident of {_incident_text(report.total)}{anywhere}"
-    amounts = zip(*(vars(incident).values() for incident in report.located.values()), strict=True)
-    return f"An incident of {_incident_text(Incident(*map(sum, amounts)))} {where}"
+def _declared(report: IncidentReport, findings: _Seats) -> list[Table]:
+    """One seat's tallies; or the last winner and the runner-up, in the seats that matter most."""
+    election = report.election
+    most = max(_RESULTS_SHOWN, sum(finding.could_change is not False for _, finding in findings))
+    seats = [seat for name, _ in findings[:most] if (seat := election.seat(name)).challengers]
+    if election.from_saved or not seats:
+        return []
+    so_far = report.outstanding is not None or any(seat.not_final for seat in seats)
+    title, won = ("The count so far", "Leading") if so_far else ("The declared result", "Elected")
+    key = ["'Votes' are those held when elected or excluded, or at the last count."]
+    if len(findings) == 1:
+        (seat,), rows = seats, list[tuple[str, ...]]()
+        first = seat.votes.rounds()[0].tallies
+        for c, votes in _highest_tallies(seat).items():
+            result = won.lower() if c in seat.winners else ""
+            rows.append((seat.label(c), f"{int(first.get(c, 0)):,}", f"{votes:,}", result))
+        return [
+            Table(title, ("Candidate", "First preferences", "Votes", "Result"), rows, (1, 2), key)
+        ]
+    rows = []
+    for seat in seats:
+        pair = list(_highest_tallies(seat).items())[len(seat.winners) - 1 :][:2]
+        rows.append((seat.name, *(cell for c, n in pair for cell in (seat.label(c), f"{n:,}"))))
+    if len(findings) > most:
+        key.append(f"These are the first {most:,} of the next table. `audit count` gives the rest.")
+    won = f"Last {won.lower()}" if election.has_several_members else won
+    headings = (election.seat_word.capitalize(), won, "Votes", "Runner-up", "Votes")
+    return [Table(title, headings, rows, (2, 4), key)]
 
 
-def _sentence(finding: Finding, change: str, also: str = "") -> str:
-    """A verdict that starts with 'It', for which the first sentence has the incident."""
-    if finding.could_change:
-        return f"It could have {change}{also}."
-    if finding.could_change is None:
-        return f"It may or may not have been enough to have {change}: the question is open."
-    if finding.short_by is None:
-        return f"It could not have {change}, and nor could any other."
-    bound = "" if finding.short_by == finding.short_by_at_most else "at least "
-    more = plural(finding.short_by, f"more {_KIND[finding.kind]} ballot")
-    return f"It could not have {change}: that would take {bound}{more}."
+def _incident(report: IncidentReport) -> list[Points]:
+    """A table's incident, seat by seat. The verdict has room only for its totals."""
+    has_places = any(there.places for there in report.incidents.values())
+    several = len(report.incidents) > 1 and not is_a_count(report)
+    if report.total or report.channel or not (has_places or several):
+        return []
+    points = []
+    for name, there in report.incidents.items():
+        parts = [_place_text(place) for place in there.places]
+        if there.anywhere.size or not parts:
+            parts.append(incident_text(there.anywhere, there.outstanding))
+        points.append(f"{name}: {'; '.join(parts)}.")
+    if len(points) > _CONTESTS_WITH_MEMBERS_NAMED:
+        points[_CONTESTS_WITH_MEMBERS_NAMED:] = ["--csv lists the rest."]
+    return [Points("The incident", points)]
 
 
-def _government(report: IncidentReport) -> list[str]:
-    sentences = []
-    for route, finding in report.parliament:
-        change = words.route_text(route).replace("give", "given", route.change == "gains")
-        if finding.short_by is not None or route.change == "loses":
-            sentences.append(_sentence(finding, change, f", by changing {join(finding.seats)}"))
-    return sentences
+def _place_text(place: Place) -> str:
+    papers = f"the {plural(place.size, 'paper')} of {join(place.names)}"
+    some = incident_text(Incident().including([place]))
+    return f"all {papers}" if place.is_whole else f"{some} among {papers}"
 
 
-def _seats(report: IncidentReport, seats: list[tuple[str, Finding]]) -> list[str]:
-    if len(seats) == 1:
-        name, finding = seats[0]
-        if report.election.seat(name).members > 1:
-            return [_sentence(finding, f"changed who is elected in {name}")]
-        return [_sentence(finding, f"changed the winner of {name}")]
-    sentences, word = [], report.election.seat_word
-    if could := [name for name, finding in seats if finding.could_change]:
-        singly = ", one at a time" if report.total and len(could) > 1 else ""
-        count = plural(len(could), word)
-        sentences.append(f"It could have changed {count}{singly}: {join(could, most=20)}.")
-    if undecided := [name for name, finding in seats if finding.could_change is None]:
-        sentences.append(f"It leaves the question open in {join(undecided, most=20)}.")
-    if sentences:
-        return sentences
-    return [f"It could not have changed any {f'of those {word}s' if _untouched(report) else word}."]
-
-
-def _untouched(report: IncidentReport) -> list[str]:
-    """The contested seats in which the incident is not said to lie."""
-    seats = report.election.seats
-    return [seat.name for seat in seats if seat.challengers and seat.name not in report.seats]
+def _assumptions(report: IncidentReport) -> Points:
+    points = [
+        "The incident is no larger than stated, and every other record is right.",
+        "Each ballot involved is taken to have been whatever would do the most to change the "
+        "outcome, and a tie counts as a change.",
+    ]
+    if is_a_count(report):
+        points = [
+            "No more votes are to come than stated, and those already counted are right.",
+            "Each vote to come is taken to be whatever would do the most to change the outcome, "
+            "and a tie counts as a change. 'Safe' is proved on those terms: it is no forecast.",
+        ]
+    return Points("What this assumes", points)
 
 
 def _what_was_checked(report: IncidentReport) -> list[Points]:
@@ -152,7 +173,7 @@ def _what_was_checked(report: IncidentReport) -> list[Points]:
     election = report.election
     several = [seat for seat in map(election.seat, report.seats) if seat.members > 1]
     sections = []
-    if 0 < len(several) <= _CONTESTS_WITH_MEMBERS_NAMED:
+    if 0 < len(several) <= _CONTESTS_WITH_MEMBERS_NAMED and len(report.seats) > 1:
         elected = [f"{s.name}: {join([s.label(c) for c in s.winners])}." for s in several]
         sections.append(Points("Who was elected", elected))
     if several:
@@ -162,44 +183,79 @@ def _what_was_checked(report: IncidentReport) -> list[Points]:
     return sections
 
 
-def _why_open(report: IncidentReport) -> str:
-    election, contenders = report.election, report.contenders
-    undecided = {name for name, finding in report.seats.items() if finding.could_change is None}
-    undecided.update(*(r.targets for r, f in report.parliament if f.could_change is None))
-    reasons = (election.seat(name).votes.why_open(contenders) for name in sorted(undecided))
-    return " ".join(dict.fromkeys(reasons))
-
-
-def _short_text(finding: Finding) -> str:
+def _short_text(finding: Finding, in_a_count: bool) -> str:
     if finding.short_by is None or finding.could_change is not False:
         return "-"
-    return f"{words.bounds(finding.short_by, finding.short_by_at_most)} {_KIND[finding.kind]}"
+    kind = "" if in_a_count and finding.kind is Kind.ADDED else KIND[finding.kind]
+    return f"{words.bounds(finding.short_by, finding.short_by_at_most)} {kind}".strip()
 
 
-def _table(report: IncidentReport, seats: list[tuple[str, Finding]]) -> Table:
-    election = report.election
-    several = election.has_several_members
+def _table(report: IncidentReport, seats: _Seats) -> Table:
+    election, in_a_count = report.election, is_a_count(report)
+    several, verdicts = election.has_several_members, _IN_A_COUNT if in_a_count else _VERDICT
     rows = [
         (
             name,
             str(election.seat(name).members) if several else words.winner_text(election.seat(name)),
-            f"{(report.total or report.located[name]).size:,}",
-            _VERDICT[finding.could_change],
-            _short_text(finding),
+            f"{report.incidents[name].total.size:,}",
+            "elected" if report.is_elected(name) else verdicts[finding.could_change],
+            _short_text(finding, in_a_count),
         )
         for name, finding in seats
     ]
-    beyond = "from outside the channel" if report.channel else "beyond the incident's own"
-    key = [f"'Short by' is the further ballots that a change would take, {beyond}."]
+    word, who = election.seat_word, "Members" if several else "Winner"
+    headings = (
+        word.capitalize(),
+        who,
+        "Incident",
+        "Elect?" if report.elect else "Change?",
+        "Short by",
+    )
+    key = ["'Short by' is the further ballots that a change would take, beyond the incident's own."]
+    if any(there.places for there in report.incidents.values()):
+        key.append(f"They may be any of that {word}'s ballots.")
+    if in_a_count:
+        headings = (
+            word.capitalize(),
+            who if several else "Leading",
+            "To come",
+            "Standing",
+            "Safe by",
+        )
+        key = ["'Safe by' is the further votes that a change would take, beyond those to come."]
     if any(f.could_change is False and f.short_by != f.short_by_at_most for _, f in seats):
         key.append("Where it is a range, the true number is proved to lie within it.")
-    word = election.seat_word
-    who = "Members" if several else "Winner"
-    headings = (word.capitalize(), who, "Incident", "Change?", "Short by")
     return Table(f"Each {word} by itself", headings, rows, (2, 4), key)
 
 
-def _witnesses(report: IncidentReport, seats: list[tuple[str, Finding]]) -> list[Points]:
+def _chances(report: IncidentReport, seats: _Seats) -> list[Table]:
+    named = [(f"To {words.route_text(route)}", finding) for route, finding in report.parliament]
+    named += [(name, finding) for name, finding in seats if not report.is_elected(name)]
+    rows = [
+        (name, _VERDICT[f.could_change], f"{f.chance.changes:,}", *chance_text(f.chance))
+        for name, f in named
+        if f.chance and f.could_change is not False
+    ]
+    if not rows:
+        return []
+    others = "all the votes" if report.like == "all" else f"the votes of {report.like}"
+    key = [
+        f"Each recount draws the votes in doubt at random from {others} in their own "
+        f"{report.election.seat_word}. The interval allows for the number of recounts, and not for "
+        "those voters being unlike the others."
+    ]
+    if report.total and len(report.incidents) > 1:
+        key.append(
+            f"Each {report.election.seat_word} by itself has the whole incident. For a majority it "
+            "is spread at random between them, in proportion to their votes."
+        )
+    if guessed := [n for n in report.incidents if report.election.seat(n).votes.only_tallies]:
+        key.append(f"The rankings in {join(guessed, most=3)} are guessed from the tallies.")
+    headings = ("Change", "Verdict", "Recounts", "Chance", "95% interval")
+    return [Table(f"The chance, if they were like {others}", headings, rows, (2, 3, 4), key)]
+
+
+def _witnesses(report: IncidentReport, seats: _Seats) -> list[Points]:
     def told(finding: Finding) -> list[str]:
         return [
             f"{name}: {' '.join(words.witness_sentences(report.election.seat(name), witness))}"
@@ -213,7 +269,9 @@ def _witnesses(report: IncidentReport, seats: list[tuple[str, Finding]]) -> list
         for route, f in report.parliament
         if f.ways
     ][:1]
-    shown = sorted((finding for _, finding in seats if finding.ways), key=_ballots_altered)
+    shown = sorted(
+        (f for name, f in seats if f.ways and not report.is_elected(name)), key=_ballots_altered
+    )
     checked = words.how_checked(way for finding in shown for way in finding.ways.values())
     points = [point for finding in shown[:_SEATS_TOLD_IN_FULL] for point in told(finding)]
     if len(shown) > _SEATS_TOLD_IN_FULL:
@@ -228,30 +286,41 @@ def _ballots_altered(finding: Finding) -> int:
     return sum(way.size(kind) for way in finding.ways.values() for kind in Kind)
 
 
-def _chart(seats: list[tuple[str, Finding]]) -> Chart:
+def _chart(report: IncidentReport, seats: _Seats) -> Chart:
+    verdicts = _IN_A_COUNT if is_a_count(report) else _VERDICT
     dots = [
         Dot(
             name,
             f.short_by,
-            f"{f.short_by:,}" if f.short_by else _VERDICT[f.could_change],
+            f"{f.short_by:,}" if f.short_by else verdicts[f.could_change],
             None,
             not f.short_by,
             None if f.short_by == f.short_by_at_most else f.short_by_at_most,
         )
         for name, f in seats
-        if f.short_by is not None
+        if f.short_by is not None and not report.is_elected(name)
     ]
+    if is_a_count(report):
+        return Chart("How safe each is", "Further votes needed", dots, "Safe", "In doubt")
     names = ("Could not have changed", "Not ruled out")
     return Chart("How far short the incident falls", "Further ballots needed", dots, *names)
 
 
 def _entry(finding: Finding) -> dict[str, Any]:
-    return {
+    entry: dict[str, Any] = {
         "could_change": finding.could_change,
         "short_by": finding.short_by,
-        "short_by_kind": _KIND[finding.kind],
+        "short_by_kind": KIND[finding.kind],
         "exact": finding.short_by == finding.short_by_at_most,
     }
+    if chance := finding.chance:
+        interval = [float(f"{end:.6g}") for end in chance.interval]
+        entry["chance"] = {"share": chance.share, "interval": interval, "runs": chance.runs}
+    return entry
+
+
+def _amounts(incident: Incident, outstanding: int | None) -> dict[str, int]:
+    return vars(incident) | {"missing": incident.missing - (outstanding or 0)}
 
 
 def _witness_entries(election: Election, finding: Finding) -> dict[str, Any]:
@@ -260,5 +329,10 @@ def _witness_entries(election: Election, finding: Finding) -> dict[str, Any]:
 
 def _seat_entry(report: IncidentReport, name: str, finding: Finding) -> dict[str, Any]:
     witness = _witness_entries(report.election, finding).get(name)
-    incident = report.total or report.located[name]
-    return {"name": name} | vars(incident) | _entry(finding) | {"witness": witness}
+    there = report.incidents[name]
+    places = [
+        {"names": list(p.names), "papers": p.size, "changed": p.changed, "ineligible": p.ineligible}
+        for p in there.places
+    ]
+    incident = _amounts(there.total, there.outstanding) | {"outstanding": there.outstanding or 0}
+    return {"name": name} | incident | {"places": places} | _entry(finding) | {"witness": witness}

@@ -133,8 +133,9 @@ def _result(counted: SeatCount) -> str:
         against = f"to {last.tallies[last.out[0]]:,} for {seat.label(last.out[0])}"
     if last.tied_with:
         against += ", a tie"
+    won = "led" if seat.not_final else "won"
     sentence = (
-        f"{seat.name} is won by {winner}, with {last.tallies[seat.winner]:,} votes {against}."
+        f"{seat.name} is {won} by {winner}, with {last.tallies[seat.winner]:,} votes {against}."
     )
     if (informal := counted.informal) is not None:
         sentence += f" Of {plural(seat.ballots, 'ballot')}, {informal:,} counted for nobody."

@@ -1,7 +1,7 @@
 """What a report says, apart from how it is shown."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 
@@ -64,6 +64,7 @@ class Report:
     document: dict[str, Any]
     csv: Sequence[Sequence[object]] = ()
     charts: Sequence[Chart] = ()
+    opening: int = field(default=0, kw_only=True)  # the sections that a page has before its charts
 
     @property
     def cautions(self) -> list[str]:

@@ -1,5 +1,6 @@
 """Mixtures of changed, missing and ineligible ballots, in one seat or shared between several."""
 
-from margins.incident.seat import Incident, channel_shortfalls, incident_shortfalls, shortfall
+from margins.incident.places import place_shortfalls
+from margins.incident.seat import Incident, shortfall
 
-__all__ = ["Incident", "channel_shortfalls", "incident_shortfalls", "shortfall"]
+__all__ = ["Incident", "place_shortfalls", "shortfall"]

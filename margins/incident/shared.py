@@ -9,14 +9,14 @@ through its full model. The master's optimum is a lower bound that rises to the 
 
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
 from margins.contest import Candidates, Contest, Order
-from margins.cost import Cost, Kind
+from margins.cost import Cost, Kind, Place
 from margins.errors import WitnessError
 from margins.incident.seat import Incident
 from margins.search import LARGEST_MODEL, Search, model, solver
@@ -50,8 +50,8 @@ class _End:
 class _Frontier:
     """Ends of orders that between them cover every way for a seat to go to its targets."""
 
-    def __init__(self, contest: Contest, targets: Candidates) -> None:
-        self.contest, self._targets = contest, targets
+    def __init__(self, contest: Contest, targets: Candidates, places: Sequence[Place]) -> None:
+        self.contest, self._targets, self.places = contest, targets, places
         self.tallies = Tallies(contest)
         none = np.zeros(len(contest.candidates) - 1, np.int64)
         self.ends = [_End((target,), none) for target in sorted(targets)]
@@ -79,13 +79,15 @@ class _Frontier:
 
     def modelled(self, order: Order) -> _End:
         """A whole order with its model, apart from the frontier."""
-        return _End(order, np.zeros(0, np.int64), model.find_paths(self.tallies, order))
+        return _End(
+            order, np.zeros(0, np.int64), model.find_paths(self.tallies, order, self.places)
+        )
 
     def complete(self, end: _End, share: Cost) -> None:
         """Follow an end to the whole order that best suits a share, and model that order."""
         while not self._whole(end):
             end = min(self._expand(end), key=lambda e: (fewest_to_close(e.gap, share), e.gap.sum()))
-        end.paths = end.paths or model.find_paths(self.tallies, end.order)
+        end.paths = end.paths or model.find_paths(self.tallies, end.order, self.places)
 
     def _whole(self, end: _End) -> bool:
         return len(end.order) == len(self.contest.candidates)
@@ -106,15 +108,22 @@ _Option = tuple[_Frontier, _End]
 
 
 def share_incident(
-    seats: Sequence[tuple[Contest, Candidates]], needed: int, incident: Incident, time_limit: float
+    seats: Sequence[tuple[Contest, Candidates, Sequence[Place]]],
+    needed: int,
+    incident: Incident,
+    in_places: Incident,
+    time_limit: float,
 ) -> SharedResult:
-    """The fewest changed ballots that, with the rest of the incident, turn `needed` seats."""
+    """The fewest changed ballots that, with the rest of the incident, turn `needed` seats.
+
+    Besides that, the seats' places may have the alterations `in_places` between them.
+    """
     deadline = time.monotonic() + time_limit
-    frontiers = [_Frontier(contest, targets) for contest, targets in seats]
+    frontiers = [_Frontier(*seat) for seat in seats]
     closest = sorted(frontiers, key=lambda frontier: frontier.cheapest().gap[0])[:needed]
     picked = [(frontier, frontier.cheapest(), Cost()) for frontier in closest]
     # Against one rival, a changed ballot closes a gap by two and any other by one.
-    gap = sum(int(end.gap[0]) for _, end, _ in picked)
+    gap = sum(int(end.gap[0]) for _, end, _ in picked) - in_places.size - in_places.changed
     lower = max(0, (gap - incident.missing - incident.ineligible + 1) // 2)
     best: dict[str, Witness] = {}
     spare_rounds = _ROUNDS_FOR_SHORTFALL
@@ -125,17 +134,18 @@ def share_incident(
         small = all(len(f.contest.candidates) <= LARGEST_MODEL for f, _, _ in picked)
         if small and _changed(best) > max(lower, incident.changed):
             orders = [(f, f.modelled(alone[f.contest.name].order)) for f, _, _ in picked]
-            best = min(filter(None, (best, _reshare(orders, incident, deadline))), key=_changed)
+            afresh = _reshare(orders, incident, in_places, deadline)
+            best = min(filter(None, (best, afresh)), key=_changed)
         if not small or _changed(best) <= max(lower, incident.changed):
             break
         for frontier, end, share in picked:
             frontier.complete(end, share)
         options = [(frontier, end) for frontier in frontiers for end in frontier.undominated()]
-        master = _master(options, needed, incident)
+        master = _master(options, needed, incident, in_places)
         solution = solver.solve_with_highs(master, deadline)
         lower = max(lower, solution.bound)
         picked = [
-            (frontier, end, _share(block))
+            (frontier, end, _share(block, frontier.places))
             for (frontier, end), block in zip(options, master.option.values(), strict=True)
             if solution.found and block.in_use.value and lower < _changed(best)
         ]
@@ -146,16 +156,23 @@ def share_incident(
 
 
 def _changed(witnesses: Mapping[str, Witness]) -> int:
-    return sum(witness.size(Kind.CHANGED) for witness in witnesses.values())
+    return sum(witness.price(Kind.CHANGED) for witness in witnesses.values())
 
 
-def _share(block: Any) -> Cost:
-    return Cost(Kind.CHANGED, block.total[Kind.ADDED].value, block.total[Kind.REMOVED].value)
+def _share(block: Any, places: Sequence[Place]) -> Cost:
+    """The part of the incident that a solved block was given."""
+    given = tuple(
+        replace(place, changed=block.changed_at[k].value, ineligible=block.removed_at[k].value)
+        for k, place in enumerate(places)
+    )
+    return Cost(Kind.CHANGED, block.total[Kind.ADDED].value, block.total[Kind.REMOVED].value, given)
 
 
-def _reshare(whole: list[_Option], incident: Incident, deadline: float) -> dict[str, Witness]:
+def _reshare(
+    whole: list[_Option], incident: Incident, in_places: Incident, deadline: float
+) -> dict[str, Witness]:
     """The best way to make all these orders happen, replayed; nothing if the solver gave up."""
-    master = _master(whole, len(whole), incident)
+    master = _master(whole, len(whole), incident, in_places)
     found = {}
     if solver.solve_with_highs(master, deadline).found:
         for (frontier, end), block in zip(whole, master.option.values(), strict=True):
@@ -166,7 +183,7 @@ def _reshare(whole: list[_Option], incident: Incident, deadline: float) -> dict[
     return found
 
 
-def _master(options: list[_Option], needed: int, incident: Incident) -> Any:
+def _master(options: list[_Option], needed: int, incident: Incident, in_places: Incident) -> Any:
     master = pyo.ConcreteModel()
     master.option = pyo.Block(range(len(options)))
     master.rules = pyo.ConstraintList()
@@ -175,8 +192,10 @@ def _master(options: list[_Option], needed: int, incident: Incident) -> Any:
     for (frontier, end), block in zip(options, blocks, strict=True):
         block.in_use = pyo.Var(domain=pyo.Binary)
         of_seat.setdefault(frontier, []).append(block.in_use)
-        model.add_totals(block)
+        model.add_totals(block, frontier.places)
         changed, added, removed = (block.total[kind] for kind in Kind)
+        changed = changed + pyo.quicksum(block.changed_at.values())
+        removed = removed + pyo.quicksum(block.removed_at.values())
         for q, gap in enumerate(end.gap.tolist(), 1):
             if gap > 0:
                 master.rules.add((q + 1) * changed + added + q * removed >= gap * block.in_use)
@@ -187,5 +206,9 @@ def _master(options: list[_Option], needed: int, incident: Incident) -> Any:
     master.rules.add(pyo.quicksum(block.in_use for block in blocks) == needed)
     for kind in (Kind.ADDED, Kind.REMOVED):
         master.rules.add(pyo.quicksum(b.total[kind] for b in blocks) <= incident.amount(kind))
+    if rewritten := [number for block in blocks for number in block.changed_at.values()]:
+        taken_out = [number for block in blocks for number in block.removed_at.values()]
+        master.rules.add(pyo.quicksum(rewritten) <= in_places.changed)
+        master.rules.add(pyo.quicksum(taken_out) <= in_places.ineligible)
     master.fewest = pyo.Objective(expr=pyo.quicksum(b.total[Kind.CHANGED] for b in blocks))
     return master

@@ -32,7 +32,7 @@ def relax(
     tallies: Tallies, end: Order, splits: Sequence[Split], cost: Cost, deadline: float
 ) -> Relaxed | None:
     """Solve the relaxation of an end under these splits. None if the solver gave up."""
-    model = order_model(find_paths(tallies, end), cost)
+    model = order_model(find_paths(tallies, end, cost.places), cost)
     rows = {f"{end[i]}<{end[j]}": row for (i, j), row in model.row_of_comparison.items()}
     model.broken = pyo.Var(domain=pyo.NonNegativeIntegers)
     model.fewest.expr += _PRICE * model.broken

@@ -20,12 +20,16 @@ class Published:
     Each later round has fewer candidates, by one or by several. The last has two, or more if the
     count stopped at a majority. `informal` is None if the informal papers were not published.
     `may_exhaust` is False where every square must be numbered, so that a total should never fall.
+
+    If preferences are still `undistributed`, there are first preferences, and perhaps the tallies
+    of a pair that was chosen beforehand. `winner` only leads that count, and may yet lose.
     """
 
     rounds: tuple[Tallies, ...]
     winner: Candidate
     informal: int | None = None
     may_exhaust: bool = True
+    undistributed: bool = False
 
     @property
     def formal(self) -> int:
@@ -58,6 +62,17 @@ class Published:
             tuple(sorted(now.keys() - after, key=lambda c: (c == self.winner, now[c], c)))
             for now, after in zip(self.rounds, (*self.rounds[1:], {}), strict=True)
         )
+
+    @property
+    def reached(self) -> tuple[Tallies, ...]:
+        """The rounds that the count is known to reach.
+
+        A chosen pair are the last two if each has more first preferences than all the others.
+        """
+        first, last = self.rounds[0], self.rounds[-1]
+        others = sum(n for c, n in first.items() if c not in last) + 2 * self.slack
+        is_sure = not self.undistributed or all(first[c] > others for c in last)
+        return self.rounds if is_sure else self.rounds[:1]
 
     @property
     def order(self) -> Order:

@@ -74,7 +74,7 @@ def _recipes(published: Published, targets: Candidates, cost: Cost) -> Iterator[
     anyone = targets | {winner} == published.rounds[0].keys()
     # To last until this round, a candidate keeps `floor` votes and loses at most `spare` firsts.
     floor, spare = 0, dict(published.rounds[0])
-    for index, tallies in enumerate(published.rounds):
+    for index, tallies in enumerate(published.reached):
         if index:
             dropped = sum(published.rounds[index - 1][c] for c in published.leaving[index - 1])
             floor = max(floor, min(dropped, *tallies.values()) + 2 * slack)

@@ -51,6 +51,8 @@ def fewest_to_close(gap: Integers, cost: Cost) -> Integers:
     """
     q = np.arange(1, gap.shape[-1] + 1)
     left = gap - cost.free_added - q * cost.free_removed
+    for place in cost.places:
+        left = left - (q + 1) * place.changed - q * place.ineligible
     # A ballot taken from the leader closes each of q gaps by 1. One given closes just one.
     each = {Kind.REMOVED: q, Kind.ADDED: np.ones_like(q), Kind.CHANGED: q + 1}[cost.by]
     fewest: Integers = (-(-left // each)).max(axis=-1, initial=0)

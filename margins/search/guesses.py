@@ -8,18 +8,20 @@ from margins.search.tallies import Integers, Tallies
 from margins.witness import Change, pair_up
 
 
-def take(tallies: Tallies, rows: Integers, number: int, holder: Candidate) -> dict[Ranking, int]:
-    """Pick up to `number` ballots from these rankings.
+def take(
+    tallies: Tallies, supply: Integers, rows: Integers, number: int, holder: Candidate
+) -> dict[Ranking, int]:
+    """Pick up to `number` ballots from these rankings, of which there are `supply`.
 
     Those that put `holder` first come first, since they disturb nobody else's early tallies; then
     the commonest, which keeps a witness short.
     """
     taken = {}
-    for row in rows[np.lexsort((-tallies.counts[rows], tallies.marks[rows, 0] != holder))]:
+    for row in rows[np.lexsort((-supply[rows], tallies.marks[rows, 0] != holder))]:
         if number <= 0:
             break
-        taken[tallies.rankings[row]] = min(number, int(tallies.counts[row]))
-        number -= int(tallies.counts[row])
+        taken[tallies.rankings[row]] = min(number, int(supply[row]))
+        number -= int(supply[row])
     return taken
 
 
@@ -47,5 +49,5 @@ def _close(
     added = gap if cost.by is Kind.ADDED else min(gap, cost.free_added)
     removed = gap if cost.by is Kind.REMOVED else min(gap - added, cost.free_removed)
     changed = (gap - added - removed + 1) // 2
-    leaving = take(tallies, rows, changed + removed, loser)
+    leaving = take(tallies, tallies.counts, rows, changed + removed, loser)
     return pair_up(leaving, {(winner,): changed + added}, changed)

@@ -8,14 +8,16 @@ Given only the end of an order, the model ignores the rounds before it and is a 
 """
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
 from margins.contest import Order, Ranking
-from margins.cost import Cost, Kind
+from margins.cost import Cost, Kind, Place
 from margins.search.guesses import take
 from margins.search.tallies import Integers, Tallies
 from margins.witness import Change, pair_up
@@ -26,15 +28,19 @@ START = -1
 
 @dataclass(frozen=True)
 class Paths:
-    """A contest's ballots grouped by the holders that they pass through in one order."""
+    """A contest's ballots grouped by the holders that they pass through in one order.
+
+    `in_places` has, for each place whose ballots may be altered, how many bear each ranking.
+    """
 
     order: Order
     holders: list[list[int]]
     counts: list[int]
     of_ranking: Integers
+    in_places: list[Integers]
 
 
-def find_paths(tallies: Tallies, order: Order) -> Paths:
+def find_paths(tallies: Tallies, order: Order, places: Sequence[Place] = ()) -> Paths:
     """Group the ballots. A preference holds a ballot if it outlasts every preference above it."""
     size = len(order)
     place = np.full(tallies.nobody + 1, size)
@@ -49,32 +55,33 @@ def find_paths(tallies: Tallies, order: Order) -> Paths:
     _, example, of_ranking = np.unique(keys, return_index=True, return_inverse=True)
     holders = [[j for j, held in enumerate(row) if held] for row in holds[example].tolist()]
     counts = np.bincount(of_ranking, tallies.counts).astype(np.int64).tolist()
-    return Paths(order, holders, counts, of_ranking)
+    return Paths(order, holders, counts, of_ranking, [tallies.numbers(p.ballots) for p in places])
 
 
-def order_model(paths: Paths, cost: Cost, removable: list[int] | None = None) -> Any:
-    """The model for one order. `removable` limits, path by path, the ballots that may be taken."""
+def order_model(paths: Paths, cost: Cost) -> Any:
+    """The model for one order."""
     model = pyo.ConcreteModel()
-    add_totals(model)
+    add_totals(model, cost.places)
     for kind in Kind:
         model.total[kind].setub(cost.limit(kind))
-    add_order(model, paths, removable)
+    add_order(model, paths)
     model.fewest = pyo.Objective(expr=model.total[cost.by])
     return model
 
 
-def add_totals(block: Any) -> None:
-    """Give a block its numbers of ballots changed, added and removed."""
-    block.total = pyo.Var(list(Kind), domain=pyo.NonNegativeIntegers)
+def add_totals(block: Any, places: Sequence[Place]) -> None:
+    """Give a block its numbers of ballots changed, added and removed, and those of each place."""
+    whole, each = pyo.NonNegativeIntegers, range(len(places))
+    block.total = pyo.Var(list(Kind), domain=whole)
+    block.changed_at = pyo.Var(each, domain=whole, bounds=lambda _, k: (0, places[k].changed))
+    block.removed_at = pyo.Var(each, domain=whole, bounds=lambda _, k: (0, places[k].ineligible))
 
 
-def add_order(
-    block: Any, paths: Paths, removable: list[int] | None = None, in_use: Any = 1
-) -> None:
+def add_order(block: Any, paths: Paths, in_use: Any = 1) -> None:
     """Make a block's totals pay for this order. With `in_use` at 0 it costs nothing."""
     size = len(paths.order)
     moves = [(i, j) for i in range(START, size - 2) for j in range(i + 1, size)]
-    most = paths.counts if removable is None else removable
+    most = paths.counts
     whole = pyo.NonNegativeIntegers
     block.removed = pyo.Var(range(len(most)), domain=whole, bounds=lambda _, p: (0, most[p]))
     block.added = pyo.Var(moves, domain=whole)
@@ -105,24 +112,58 @@ def add_order(
         leaving = pyo.quicksum(added[i, j] for j in range(i + 1, size))
         require(leaving <= pyo.quicksum(added[h, i] for h in range(START, i)))
     # A changed ballot is one removal and one addition; the addition may be informal.
-    total = block.total
-    new = pyo.quicksum(added[START, j] for j in range(size))
-    require(new <= total[Kind.CHANGED] + total[Kind.ADDED])
-    require(pyo.quicksum(removed) == total[Kind.CHANGED] + total[Kind.REMOVED])
+    changed = block.total[Kind.CHANGED] + pyo.quicksum(block.changed_at.values())
+    gone = block.total[Kind.REMOVED] + pyo.quicksum(block.removed_at.values())
+    require(pyo.quicksum(added[START, j] for j in range(size)) <= changed + block.total[Kind.ADDED])
+    require(pyo.quicksum(removed) == changed + gone)
+    if paths.in_places:
+        _add_places(block, paths)
 
 
-def read_changes(block: Any, paths: Paths, source: Tallies) -> tuple[Change, ...]:
-    """Turn a solved block into changes to real ballots, taken from the counts in `source`."""
-    leaving: dict[Ranking, int] = {}
-    for path, variable in block.removed.items():
-        if variable.value:
-            holders = paths.holders[path]
-            holder = paths.order[holders[0]] if holders else source.nobody
-            leaving |= take(
-                source, np.flatnonzero(paths.of_ranking == path), variable.value, holder
-            )
+def _add_places(block: Any, paths: Paths) -> None:
+    """What a place alters must come from its own ballots."""
+    held = [np.bincount(paths.of_ranking, numbers).tolist() for numbers in paths.in_places]
+    places, every_path = range(len(held)), range(len(paths.counts))
+    block.taken_at = pyo.Var(
+        places, every_path, domain=pyo.NonNegativeIntegers, bounds=lambda _, k, p: (0, held[k][p])
+    )
+    for k in places:
+        taken = pyo.quicksum(block.taken_at[k, p] for p in every_path)
+        block.rules.add(taken == block.changed_at[k] + block.removed_at[k])
+    for p in every_path:
+        block.rules.add(pyo.quicksum(block.taken_at[k, p] for k in places) <= block.removed[p])
+
+
+def read_changes(block: Any, paths: Paths, tallies: Tallies) -> tuple[Change, ...]:
+    """Turn a solved block into changes to real ballots."""
     flow = {move: variable.value for move, variable in block.added.items() if variable.value}
-    return pair_up(leaving, _split_flow(flow, paths.order), block.total[Kind.CHANGED].value)
+    arriving, supply = _split_flow(flow, paths.order), tallies.counts
+    removed = np.array([variable.value for variable in block.removed.values()])
+    changes: list[Change] = []
+    for k, own in enumerate(paths.in_places):
+        taken = np.array([block.taken_at[k, p].value for p in range(len(removed))])
+        leaving, changed = _real_ballots(taken, paths, tallies, own), block.changed_at[k].value
+        new = Counter(islice(arriving.elements(), changed))
+        changes += [replace(change, in_place=True) for change in pair_up(leaving, new, changed)]
+        arriving, removed, supply = (
+            arriving - new,
+            removed - taken,
+            supply - tallies.numbers(leaving),
+        )
+    leaving = _real_ballots(removed, paths, tallies, supply)
+    return (*changes, *pair_up(leaving, arriving, block.total[Kind.CHANGED].value))
+
+
+def _real_ballots(
+    wanted: Integers, paths: Paths, tallies: Tallies, supply: Integers
+) -> dict[Ranking, int]:
+    """So many ballots of each path, picked from a `supply` of each ranking."""
+    picked: dict[Ranking, int] = {}
+    for path in np.flatnonzero(wanted).tolist():
+        holders, rows = paths.holders[path], np.flatnonzero(paths.of_ranking == path)
+        holder = paths.order[holders[0]] if holders else tallies.nobody
+        picked |= take(tallies, supply, rows, int(wanted[path]), holder)
+    return picked
 
 
 def _split_flow(flow: dict[tuple[int, int], int], order: Order) -> Counter[Ranking]:

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from margins.contest import Candidate, Candidates, Contest, Order
+from margins.contest import Ballots, Candidate, Candidates, Contest, Order
 
 Integers: TypeAlias = NDArray[np.int64]
 
@@ -42,6 +42,10 @@ class Tallies:
         self.marks[self._places < lengths[:, None]] = np.fromiter(chain(*self.rankings), np.int64)
         self.first_preferences = _totals(self.marks[:, 0], self.counts, self.nobody + 1)
         self._cache: dict[Candidates, Comeback] = {}
+
+    def numbers(self, ballots: Ballots) -> Integers:
+        """How many of some ballots bear each ranking, in the order of the rows."""
+        return np.array([ballots.get(ranking, 0) for ranking in self.rankings], np.int64)
 
     def _first_standing(self, standing: Candidates) -> tuple[Integers, Integers]:
         """For each ranking, the place and the identity of the candidate who holds it."""

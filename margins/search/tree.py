@@ -103,7 +103,7 @@ class Search:
         """Bound an order by its model, and try the changes that the model suggests."""
         whole = len(order) == len(self._natural)
         known = self._bounds.get(order, 0)
-        if len(order) <= 2:
+        if len(order) <= (1 if self.cost.places else 2):
             # The bound without a solver is already exact for these.
             if len(order) == 2 and order not in self._settled:
                 self._settled.add(order)
@@ -116,7 +116,7 @@ class Search:
 
         from margins.search import model, solver  # Pyomo is slow to import and often not needed
 
-        paths = model.find_paths(self.tallies, order)
+        paths = model.find_paths(self.tallies, order, self.cost.places)
         program = model.order_model(paths, self.cost)
         # If the count reaches these candidates by itself, their changes will probably be enough.
         promising = whole or set(order) == set(self._natural[-len(order) :])
@@ -144,7 +144,7 @@ class Search:
         self._keep(Witness(changes, recount.order))
 
     def _keep(self, witness: Witness) -> None:
-        price = witness.size(self.cost.by)
+        price = witness.price(self.cost.by)
         if price < self._price.get(witness.winner, price + 1):
             self._best[witness.winner], self._price[witness.winner] = witness, price
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from audit.election.votes.base import Basis, CountRound, Margins, Votes
 from margins import Contest, Count
 from margins.contest import Ballots, Candidate, Candidates
-from margins.cost import Cost
-from margins.incident import Incident, channel_shortfalls, shortfall
+from margins.cost import Cost, Place
+from margins.incident import Incident, place_shortfalls, shortfall
 from margins.published import Published, from_count
 from margins.search import find_margins
 from margins.witness import in_full
@@ -59,10 +59,14 @@ class BallotVotes(Votes):
     ) -> Margins:
         return find_margins(self.contest, questions, cost, time_limit)
 
-    def channel_shortfalls(
-        self, questions: Sequence[Candidates], channel: Ballots, time_limit: float
+    def place_shortfalls(
+        self,
+        questions: Sequence[Candidates],
+        incident: Incident,
+        places: Sequence[Place],
+        time_limit: float,
     ) -> Margins:
-        return channel_shortfalls(self.contest, questions, channel, time_limit)
+        return place_shortfalls(self.contest, questions, incident, places, time_limit)
 
     def margins_left(
         self, questions: Sequence[Candidates], incident: Incident, time_limit: float
@@ -76,7 +80,7 @@ class BallotVotes(Votes):
             for targets, margin in margins.items()
         }
 
-    def why_open(self, contenders: int | None) -> str:
+    def why_open(self) -> str:
         return "The time limit left something open. Run it again with a larger --time-limit."
 
     def with_formal_papers(self, margins: Margins) -> Margins:

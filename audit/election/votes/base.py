@@ -7,8 +7,8 @@ from enum import StrEnum
 from typing import ClassVar, Self, TypeAlias
 
 from margins import Kind, Margin
-from margins.contest import Ballots, Candidate, Candidates
-from margins.cost import Cost
+from margins.contest import Candidate, Candidates
+from margins.cost import Cost, Place
 from margins.incident import Incident, shortfall
 from margins.published import Published
 
@@ -119,10 +119,14 @@ class Votes(ABC):
         allowed = incident.amount(cost.by)
         return {targets: shortfall(margin, allowed) for targets, margin in margins.items()}
 
-    def channel_shortfalls(
-        self, questions: Sequence[Candidates], channel: Ballots, time_limit: float
+    def place_shortfalls(
+        self,
+        questions: Sequence[Candidates],
+        incident: Incident,
+        places: Sequence[Place],
+        time_limit: float,
     ) -> Margins:
-        """How many other ballots must change too, if all of a channel's may. It needs ballots."""
+        """How many more ballots must change, beside these and an incident. It needs the ballots."""
         raise NotImplementedError
 
     @abstractmethod
@@ -135,8 +139,8 @@ class Votes(ABC):
         """
 
     @abstractmethod
-    def why_open(self, contenders: int | None) -> str:
-        """A sentence on why a question about it may be left open, and what would settle it."""
+    def why_open(self) -> str:
+        """A sentence on why a question about it may be left open."""
 
     def with_formal_papers(self, margins: Margins) -> Margins:
         """The same margins, with witnesses whose new papers number every box."""

@@ -91,5 +91,5 @@ class SavedVotes(Votes):
         lower = self.saved[self.challengers].lower if incident.missing else margin.lower
         return max(0, lower - incident.size)
 
-    def why_open(self, contenders: int | None) -> str:
+    def why_open(self) -> str:
         return "What the saved margins leave open can be settled with the ballots."

@@ -11,9 +11,11 @@ from audit.election.votes.base import Basis, CountRound, Margins, Votes
 from audit.election.votes.stv_results import StvMargin, StvWitness
 from margins import Kind, Margin, stv
 from margins.contest import Ballots, Candidates
-from margins.cost import Cost
+from margins.cost import Cost, Place
 from margins.incident import Incident, shortfall
+from margins.incident.places import ballots_of
 from margins.parliament import most_gained
+from margins.stv.places import place_shortfall
 
 _FOR_HOW_MUCH = 0.1  # the share of a check's time that goes on the size of a shortfall
 
@@ -67,11 +69,20 @@ class StvVotes(Votes):
         search = partial(self._shortfall, incident, None, cost.by)
         return self._each(questions, search, time_limit)
 
-    def channel_shortfalls(
-        self, questions: Sequence[Candidates], channel: Ballots, time_limit: float
+    def place_shortfalls(
+        self,
+        questions: Sequence[Candidates],
+        incident: Incident,
+        places: Sequence[Place],
+        time_limit: float,
     ) -> Margins:
-        search = partial(self._shortfall, Incident(), channel, Kind.CHANGED)
-        return self._each(questions, search, time_limit)
+        def some_of_them(target: stv.Target, seconds: float) -> Margin:
+            found = place_shortfall(self.poll, incident, places, target, seconds)
+            return shortfall(self._restated(found), 0)
+
+        all_of_them = partial(self._shortfall, incident, ballots_of(places), Kind.CHANGED)
+        is_whole = all(place.is_whole for place in places)
+        return self._each(questions, all_of_them if is_whole else some_of_them, time_limit)
 
     def margins_left(
         self, questions: Sequence[Candidates], incident: Incident, time_limit: float
@@ -85,7 +96,7 @@ class StvVotes(Votes):
 
         return self._each(questions, search, time_limit)
 
-    def why_open(self, contenders: int | None) -> str:
+    def why_open(self) -> str:
         return (
             "With several members, a question is open if it lies between what can be proved and "
             "the smallest change that was found. A larger --time-limit may close it."

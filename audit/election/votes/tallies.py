@@ -75,8 +75,5 @@ class TalliedVotes(Votes):
             for targets, found in bounds.items()
         }
 
-    def why_open(self, contenders: int | None) -> str:
-        cause = "What is open turns on preferences that the tallies do not show."
-        if contenders:
-            return cause
-        return f"{cause} --contenders 3 assumes that only the last three could win."
+    def why_open(self) -> str:
+        return "What is open turns on preferences that the tallies do not show."

@@ -183,7 +183,9 @@ def _check_absent(targets: Iterable[Path]) -> None:
 
 
 def _is_federal(election: Election) -> bool:
-    """Whether its tallies are the AEC's distribution of preferences."""
+    """Whether its tallies are the AEC's."""
+    if any(seat.tallies and seat.tallies.undistributed for seat in election.seats):
+        return True
     paths = election.files.paths("tallies")
     sources = (source for path in paths for source in Unpacker().files(read_source(path)))
     for source in sources:

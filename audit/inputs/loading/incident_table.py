@@ -1,42 +1,53 @@
-"""A table of incidents: seat, changed, missing, ineligible."""
+"""A table of incidents: seat, place, changed, missing, ineligible, outstanding."""
 
 import re
+from collections import Counter
 from pathlib import Path
 
-from audit.common.errors import InputError, blame
-from audit.common.names import join
-from audit.election.model import Election
+from audit.common.errors import AuditError, InputError, blame
+from audit.common.names import fold, join
+from audit.election.channels import Channels, SeatIncident, channel_names, unlabelled_in
+from audit.election.model import Election, Seat
 from audit.files.numbers import as_whole
 from audit.files.source import read_source
-from audit.files.table import SEAT_HEADINGS, Entry, read_table
+from audit.files.table import PLACE_HEADINGS, SEAT_HEADINGS, Entry, read_table
+from margins.cost import Place
 from margins.incident import Incident
 
-_KINDS = ("changed", "missing", "ineligible")
+_INCIDENTS = ("changed", "missing", "ineligible")
+_KINDS = (*_INCIDENTS, "outstanding")
 _MOST_FAULTS = 20
-_COLUMNS = {"seat": SEAT_HEADINGS} | dict.fromkeys(_KINDS, ())
+_COLUMNS = {"seat": SEAT_HEADINGS, "place": ("channel", *PLACE_HEADINGS)} | dict.fromkeys(
+    _KINDS, ()
+)
 
 
 def read_incidents(path: Path, election: Election, notices: list[str]) -> dict[str, Incident]:
+    """Each seat's incident in all, as if it might lie anywhere in the seat."""
+    located = read_seat_incidents(path, election, notices)
+    if placed := [name for name, there in located.items() if there.places]:
+        notices.append(
+            f"{path}: an audit takes each number to lie anywhere in its seat, and not only in its "
+            f"place. That allows for more in {join(placed, most=8)}."
+        )
+    return {name: there.total for name, there in located.items()}
+
+
+def read_seat_incidents(
+    path: Path, election: Election, notices: list[str]
+) -> dict[str, SeatIncident]:
     """Each seat's incident. Rows for one seat add up, and an empty cell is none."""
     source = read_source(path)
-    totals: dict[str, list[int]] = {}
     entries = read_table(source, _COLUMNS, ["seat"])
     _check_seats(entries, election)
+    rows: dict[str, list[Entry]] = {}
     for entry in entries:
-        if entry.is_total:
-            continue
-        # A misspelt heading would shrink the incident, and so wrongly clear the outcome.
-        stray = [title for title, cell in entry.others.items() if cell[:1].isdecimal()]
-        if len(entry.cells) == 1 or (stray and len(entry.cells) < len(_COLUMNS)):
-            found = f"'{stray[0]}' is not a kind of incident. " if stray else ""
-            raise InputError(entry.where, f"{found}Head the columns seat, {join(_KINDS)}.")
-        seat = election.seat(entry["seat"]).name
-        amounts = totals.setdefault(seat, [0, 0, 0])
-        for i, kind in enumerate(_KINDS):
-            amounts[i] += entry.number(kind) if entry[kind] not in ("", "-") else 0
-    if not totals:
+        if not entry.is_total:
+            _check_headings(entry)
+            rows.setdefault(election.seat(entry["seat"]).name, []).append(entry)
+    if not rows:
         raise InputError(path, "it lists no incidents. Add a row for each seat affected.")
-    sums = {kind: sum(amounts[i] for amounts in totals.values()) for i, kind in enumerate(_KINDS)}
+    sums = sum((_amounts(entry) for own in rows.values() for entry in own), Counter[str]())
     for entry in entries:
         if entry.is_total:
             _check_total(entry, sums)
@@ -47,7 +58,77 @@ def read_incidents(path: Path, election: Election, notices: list[str]) -> dict[s
             f"incident. Only those under {join(_KINDS)} are."
         )
     notices += source.notices
-    return {seat: Incident(*amounts) for seat, amounts in totals.items()}
+    channels = Channels(election.seats)
+    return {
+        name: _in_seat(election.seat(name), own, channels, notices) for name, own in rows.items()
+    }
+
+
+def _amounts(entry: Entry) -> Counter[str]:
+    given = (kind for kind in _KINDS if entry[kind] not in ("", "-"))
+    return Counter({k: entry.number(k) for k in given if k != "changed" or not _is_whole(entry)})
+
+
+def _is_whole(entry: Entry) -> bool:
+    """Whether a row puts all its place's papers in doubt: it says 'all', or has no number."""
+    has_nothing = not any(entry[kind] for kind in _KINDS)
+    return bool(entry["place"]) and (has_nothing or fold(entry["changed"]) == "all")
+
+
+def _in_seat(seat: Seat, rows: list[Entry], channels: Channels, notices: list[str]) -> SeatIncident:
+    anywhere, places = Counter[str](), list[Place]()
+    for entry in rows:
+        amounts = _amounts(entry)
+        if names := _places_named(seat, entry, notices):
+            some = Incident(amounts.pop("changed", 0), 0, amounts.pop("ineligible", 0))
+            place = channels.place(seat, names, None if _is_whole(entry) else some)
+            for other in [p for p in places if _overlap(seat, p, place, channels)]:
+                places.remove(other)
+                both = tuple(dict.fromkeys((*other.names, *place.names)))
+                if not set(both) == set(other.names) == set(place.names):
+                    notices.append(
+                        f"{entry.where}: a paper may be of more than one of {join(both)}, so they "
+                        "are taken as one place, and their numbers are added up."
+                    )
+                place = channels.place(seat, both, Incident().including([other, place]))
+            places.append(place)
+        anywhere += amounts
+    missing = anywhere["missing"] + anywhere["outstanding"]
+    return SeatIncident(
+        Incident(anywhere["changed"], missing, anywhere["ineligible"]),
+        tuple(places),
+        anywhere["outstanding"] if any("outstanding" in entry.cells for entry in rows) else None,
+        unlabelled_in(seat, places),
+    )
+
+
+def _overlap(seat: Seat, one: Place, other: Place, channels: Channels) -> bool:
+    return channels.papers(seat, (*one.names, *other.names)).total() < one.size + other.size
+
+
+def _places_named(seat: Seat, entry: Entry, notices: list[str]) -> tuple[str, ...]:
+    """The places to whose papers a row is confined. Votes that were never counted have none."""
+    amounts = _amounts(entry)
+    if not (_is_whole(entry) or (entry["place"] and amounts["changed"] + amounts["ineligible"])):
+        return ()
+    try:
+        names = channel_names([seat], [entry["place"]], "give a number and no place")
+    except AuditError as error:
+        if _is_whole(entry):
+            raise InputError(entry.where, f"{seat.name}: {error}") from None
+        notices.append(f"{entry.where} is taken to lie anywhere in {seat.name}. {error}")
+        return ()
+    if _is_whole(entry) and not entry["changed"]:
+        notices.append(f"{entry.where} has no number, so every paper of {join(names)} is in doubt.")
+    return names
+
+
+def _check_headings(entry: Entry) -> None:
+    """A misspelt heading would shrink the incident, and so wrongly clear the outcome."""
+    stray = [title for title, cell in entry.others.items() if cell[:1].isdecimal()]
+    if len(entry.cells) == 1 or (stray and not entry.cells.keys() >= set(_INCIDENTS)):
+        found = f"'{stray[0]}' is not a kind of incident. " if stray else ""
+        raise InputError(entry.where, f"{found}Head the columns seat, place, {join(_KINDS)}.")
 
 
 def _check_seats(entries: list[Entry], election: Election) -> None:
@@ -64,9 +145,9 @@ def _check_seats(entries: list[Entry], election: Election) -> None:
         raise InputError.listing(faults[:_MOST_FAULTS])
 
 
-def _check_total(entry: Entry, sums: dict[str, int]) -> None:
+def _check_total(entry: Entry, sums: Counter[str]) -> None:
     """A smaller figure may be a subtotal. A larger one shows that a row is lost."""
-    for kind, rows in sums.items():
-        if (stated := as_whole(entry[kind]) or 0) > rows:
-            problem = f"the total {kind} is {stated:,}, but the rows come to {rows:,}."
+    for kind in _KINDS:
+        if (stated := as_whole(entry[kind]) or 0) > sums[kind]:
+            problem = f"the total {kind} is {stated:,}, but the rows come to {sums[kind]:,}."
             raise InputError(entry.where, f"{problem} Add the row that is lacking.")

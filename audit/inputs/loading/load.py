@@ -128,7 +128,7 @@ def _read_seats(
         notices += [f"{p} holds no ballots, and was not read. {cure}" for p in sorted(files.found)]
         unused |= files.found
         files = replace(files, inputs=[i for i in files.inputs if i.path not in unused])
-    official, empty = read_official(files, notices, progress)
+    official, empty = read_official(files, has_ballots, notices, progress)
     refuse_twins((seat.name, seat.label) for seat in official)
     if len(official) > 1 and not files.paths("election") and not official[0].published.may_exhaust:
         notices.append(

@@ -84,7 +84,7 @@ def locate(path: Path, data: Path | None = None, edition: int = EDITION) -> Elec
             _tell_roles(files, "ballots", files.named)
         elif spec.saved_margins and not files.paths("tallies"):
             _add(files, "saved_margins", [spec.saved_margins])
-        elif not files.paths("tallies"):
+        elif not files.paths("tallies") and not (spec.tallies and files.paths("piles")):
             if spec.data_from:
                 problem = f"its data is not on this computer. {spec.data_from}"
                 raise InputError(files.given_as, problem)
@@ -158,7 +158,8 @@ def _tell_roles(files: ElectionFiles, role: str, among: set[Path] | None = None)
                 item.path,
                 "this has no ballots and no rounds of a count. Piles go under 'piles' in an "
                 "election file, beside the 'tallies'. Of the AEC's files, give the distribution "
-                "of preferences by division, or a folder that has it.",
+                "of preferences by division; or, until that is out, a folder that has the first "
+                "preferences and the two-candidate figures by vote type.",
             )
         is_spare = (told == Holds.PILES and files.spec.piles) or (
             told == Holds.MEMBERS and not checks_members

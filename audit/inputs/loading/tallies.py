@@ -13,6 +13,7 @@ from audit.election.spec import Spec
 from audit.inputs.loading.aliases import by_alias
 from audit.inputs.loading.ballots import read_nominations
 from audit.inputs.loading.candidates import Nomination, box_order
+from audit.inputs.loading.night import read_night
 from audit.inputs.loading.reports import one_for_each_seat
 from audit.inputs.loading.winners import check_seats_named, with_stated_winner
 from audit.inputs.readers.results.raw import Tallied
@@ -22,7 +23,7 @@ from margins.published import Published
 
 
 def read_official(
-    files: ElectionFiles, notices: list[str], progress: Progress
+    files: ElectionFiles, has_ballots: bool, notices: list[str], progress: Progress
 ) -> tuple[list[Tallied], set[Path]]:
     """The seats in the files of tallies, and the files that turned out to hold none."""
     spec, paths = files.spec, files.paths("tallies")
@@ -41,6 +42,8 @@ def read_official(
         if not found:
             empty.add(path)
         official += found
+    if not has_ballots and files.paths("piles") and files.edition >= 3:
+        official += read_night(files, official, notices)
     official = [_renamed(report, spec) for report in one_for_each_seat(files, official, notices)]
     for tallied in official:
         if len(set(map(fold, tallied.candidates))) < len(tallied.candidates):
@@ -110,6 +113,7 @@ def _seat(files: ElectionFiles, tallied: Tallied, nominated: list[Nomination]) -
         published.winner,
         published.last_round_margin,
         tallies=published,
+        not_final=tallied.not_final,
         boxes=_boxes(tallied, boxes),
     )
     return with_stated_winner(files, seat)
@@ -149,6 +153,7 @@ def _compared(seat: Seat, tallied: Tallied) -> Seat:
         contest=contest,
         count=result,
         differences=tuple(differences),
+        not_final=tallied.not_final,
         boxes=_boxes(tallied, seat.boxes) if len(ours) == len(tallied.candidates) else seat.boxes,
     )
 

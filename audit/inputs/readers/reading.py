@@ -25,7 +25,7 @@ from audit.inputs.readers.registry import (
 )
 from audit.inputs.readers.results import aec
 from audit.inputs.readers.results.aec_members import Member
-from audit.inputs.readers.results.raw import RawRounds
+from audit.inputs.readers.results.raw import RawRounds, says_not_final
 from audit.inputs.readers.results.several import refuse_several_members
 from audit.inputs.readers.results.statements import read_statements
 from audit.inputs.readers.siblings import ExportPart
@@ -172,7 +172,8 @@ def read_rounds(source: Source, among_others: bool, doubt_members: bool = False)
     With `doubt_members`, every table is searched for signs that several members are elected.
     """
     if reader := first_to_recognise(OF_BYTES, source):
-        return list(reader.read(source)) if reader.holds == Holds.TALLIES else []
+        found = reader.read(source) if reader.holds == Holds.TALLIES else []
+        return _with_status(found, source.opening.decode("latin-1"))
     if not is_web_page(source) and (other := unread.identify(source)):
         if among_others:
             return []
@@ -193,7 +194,13 @@ def read_rounds(source: Source, among_others: bool, doubt_members: bool = False)
     for grid, _ in tables if doubt_members else ():
         if not aec.recognises(grid):
             refuse_several_members(grid, counts)
-    return counts
+    ends = (row for grid, _ in tables for row in grid.rows[:TITLE_ROWS] + grid.rows[-TITLE_ROWS:])
+    return _with_status(counts, " | ".join(cell for row in ends for cell in row.cells))
+
+
+def _with_status(counts: list[RawRounds], text: str) -> list[RawRounds]:
+    """The same counts, marked if the text around them says that they are not final."""
+    return [replace(raw, not_final=True) for raw in counts] if says_not_final(text) else counts
 
 
 def read_members(source: Source) -> list[Member]:

@@ -166,3 +166,35 @@ def test_every_unknown_seat_in_a_table_is_named_at_once(audit):
     table = write("lost.csv", "seat,missing\nNorth,1\nS,1\nWest,1\n")
     said = audit.error("check", parliament(SEATS), "--incidents", table)
     assert ("row 2: there is no seat" in said, "row 4: there is no seat" in said) == (True, True)
+
+
+def test_a_shortfall_is_offered_only_where_the_incident_lies(audit, case):
+    case("incidents/short-by-elsewhere")
+    west = ["check", "tallies.csv", "--seat", "West", "--missing", 100]
+    assert "No incident in West could cost RED its majority." in audit.text(*west)
+    assert "10 more" not in audit.text(*west)
+    found = audit.json(*west)["parliament"][0]
+    assert (found["short_by"], found["short_in"], found["in_reach"]) == (10, ["North"], False)
+    assert "10 more" not in audit.text("check", "tallies.csv", "--seat", "South", "--missing", 1)
+    north = audit.text("check", "tallies.csv", "--seat", "North", "--missing", 2)
+    assert "its majority: that would take 9 more changed ballots. Those would be in North." in north
+
+
+def test_a_hint_settles_something(audit, case):
+    case("incidents/contenders-hint")
+    asked = ["check", "tallies.csv", "--missing"]
+    for assumed in ([], ["--contenders", 3]):
+        assert "--contenders 2" in audit.text(*asked, 800, *assumed)
+    assert audit.seat(*asked, 800, "--contenders", 2)["could_change"] is False
+    write("slip.csv", "round,candidate,tally\n1,A,500\n1,B,400\n1,C,100\n2,A,550\n2,B,452\n")
+    said = audit.text("check", "slip.csv", "--missing", 96)
+    assert ("the question is open" in said, "--contenders" in said) == (True, False)
+
+
+def test_a_report_opens_with_the_answer_the_tallies_and_the_incident(audit):
+    table = write("lost.csv", "seat,missing\nN,1\nS,20\nW,1\n")
+    audit.text("check", parliament(SEATS), "--incidents", table, "--html", "check.html")
+    page = Path("check.html").read_text(encoding="utf-8")
+    parts = ["could have changed 1 seat: S", "could not have cost", "The declared result"]
+    parts += ["<td>S</td><td>R (R)</td>", "<td>N</td>", "S: 20 missing ballots", "<figure>"]
+    assert sorted(parts, key=page.index) == parts

@@ -7,9 +7,10 @@ from collections import Counter
 import pytest
 
 from margins import Kind, count, replay
-from margins.cost import Cost
-from margins.incident import Incident, channel_shortfalls, incident_shortfalls
+from margins.cost import Cost, Place
+from margins.incident import Incident, place_shortfalls, shortfall
 from margins.incident.shared import share_incident
+from margins.search import find_margins
 from tests.brute_force import random_contest, reachable
 
 
@@ -23,8 +24,9 @@ def test_a_mixed_incident_in_a_seat(amounts):
     for seed in range(25):
         contest = random_contest(seed, ballots=12)
         winners = reachable(contest, *amounts)
-        found = incident_shortfalls(contest, single_losers(contest), incident, incident.cost, 60)
-        for targets, short in found.items():
+        found = find_margins(contest, single_losers(contest), incident.cost, 60)
+        for targets, margin in found.items():
+            short = shortfall(margin, incident.amount(incident.cost.by))
             assert short.exact
             assert (short.upper == 0) == bool(targets & winners), seed
             verdicts.add(short.upper == 0)
@@ -40,7 +42,8 @@ def test_a_channel_in_a_seat(time_limit):
         contest = random_contest(seed, ballots=12)
         channel = Counter(random.Random(seed).sample(list(Counter(contest.ballots).elements()), 3))
         winners = reachable(contest, changed=3, pool=channel)
-        found = channel_shortfalls(contest, single_losers(contest), channel, time_limit)
+        places = [Place(channel, changed=3)]
+        found = place_shortfalls(contest, single_losers(contest), Incident(), places, time_limit)
         for targets, short in found.items():
             assert short.exact or not time_limit
             assert short.lower == 0 if targets & winners else short.upper > 0
@@ -61,7 +64,7 @@ def splits(total, parts):
 
 def small_parliament(seed, candidates, ballots):
     contests = [random_contest(3 * seed + i, candidates, ballots, f"S{i}") for i in range(3)]
-    return [(contest, single_losers(contest)[seed % 2]) for contest in contests]
+    return [(contest, single_losers(contest)[seed % 2], ()) for contest in contests]
 
 
 @pytest.mark.parametrize("amounts", [(1, 1, 1), (0, 2, 2), (2, 0, 1)])
@@ -72,12 +75,12 @@ def test_a_mixed_incident_shared_between_seats(amounts):
         could = any(
             all(
                 targets & reachable(contest, *(share[i] for share in shares))
-                for i, (contest, targets) in enumerate(pair)
+                for i, (contest, targets, _) in enumerate(pair)
             )
             for pair in itertools.combinations(seats, 2)
             for shares in itertools.product(*(splits(amount, 2) for amount in amounts))
         )
-        found = share_incident(seats, 2, incident, 60)
+        found = share_incident(seats, 2, incident, Incident(), 60)
         assert found.upper <= incident.changed if could else found.lower > incident.changed
         verdicts.add(could)
         for kind in (Kind.ADDED, Kind.REMOVED):
@@ -92,7 +95,7 @@ def test_sharing_finds_the_best_split_where_seats_trade_at_different_rates():
 
         def alone(seat, added, removed):
             cost = Cost(Kind.CHANGED, added, removed)
-            return incident_shortfalls(seat[0], [seat[1]], Incident(), cost, 60)[seat[1]].lower
+            return find_margins(seat[0], [seat[1]], cost, 60)[seat[1]].lower
 
         grid = list(itertools.product(range(3), range(4)))
         costs = [{share: alone(seat, *share) for share in grid} for seat in seats]
@@ -101,5 +104,8 @@ def test_sharing_finds_the_best_split_where_seats_trade_at_different_rates():
             for one, other in itertools.combinations(costs, 2)
             for a, r in grid
         )
-        assert share_incident(seats, 2, Incident(best, 2, 3), 60).upper == best
-        assert not best or share_incident(seats, 2, Incident(best - 1, 2, 3), 60).lower == best
+        assert share_incident(seats, 2, Incident(best, 2, 3), Incident(), 60).upper == best
+        assert (
+            not best
+            or share_incident(seats, 2, Incident(best - 1, 2, 3), Incident(), 60).lower == best
+        )

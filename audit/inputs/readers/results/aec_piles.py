@@ -29,6 +29,7 @@ class Figure(NamedTuple):
     name: str
     surname: str
     place: int
+    party: str
     papers: int
 
 
@@ -84,8 +85,9 @@ def _counts(grid: Grid) -> dict[str, list[tuple[str, _Key, Figure]]]:
     found: dict[str, list[tuple[int, _Key, Figure]]] = {}
     distribution = aec.has(grid, "CalculationValue")
     columns = ("CountNumber", "CalculationType", "CalculationValue") if distribution else _COUNTS
-    for row, cells in aec.rows_of(grid, *aec.CANDIDATE, "PollingPlaceID", "PollingPlace", *columns):
-        division, box, surname, given, number, place, *figures = cells
+    named = (*aec.CANDIDATE, "PartyAb", "PollingPlaceID", "PollingPlace")
+    for row, cells in aec.rows_of(grid, *named, *columns):
+        division, box, surname, given, party, number, place, *figures = cells
         if distribution and heading(figures[1]) != "preferencecount":
             continue
         where = grid.at(row)
@@ -97,7 +99,7 @@ def _counts(grid: Grid) -> dict[str, list[tuple[str, _Key, Figure]]]:
             amounts = {("", _VOTE_TYPES[heading(place)]): votes}
         else:
             amounts = {(number or "0", place): votes}
-        who = f"{given} {surname}".strip(), surname, whole(box, where, "the BallotPosition")
+        who = f"{given} {surname}".strip(), surname, whole(box, where, "the BallotPosition"), party
         found.setdefault(division, []).extend(
             (count, key, Figure(where, *who, whole(amount, where, f"the vote in {key[1]}")))
             for key, amount in amounts.items()
@@ -107,6 +109,9 @@ def _counts(grid: Grid) -> dict[str, list[tuple[str, _Key, Figure]]]:
     stage = (
         LAST if all(len(held) == 2 and _INFORMAL_PLACE not in held for held in places) else FIRST
     )
+    title = heading(grid.rows[0].get(0))
+    if "firstpreferences" in title or "twocandidatepreferred" in title:
+        stage = FIRST if "firstpreferences" in title else LAST
     staged: dict[str, list[tuple[str, _Key, Figure]]] = {}
     for division, counts in found.items():
         ends = [(FIRST, 0), (LAST, max(n for n, _, _ in counts))] if distribution else [(stage, 0)]

@@ -63,6 +63,7 @@ def check_rounds(raw: RawRounds, notices: list[str], draw: Sequence[str] = ()) -
         raw.in_box_order and len(kept) == len(raw.candidates),
         raw.state,
         raw.file_name,
+        raw.not_final,
     )
 
 

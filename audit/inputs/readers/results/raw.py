@@ -1,5 +1,6 @@
 """What every reader of tallies returns, before it is checked and after."""
 
+import re
 from dataclasses import dataclass, field
 
 from audit.common.errors import InputError
@@ -7,6 +8,20 @@ from audit.common.names import fold
 from audit.files import limits
 from margins.contest import Candidate
 from margins.published import Published
+
+_NOT_FINAL = re.compile(
+    r"(?i)\bnot (yet )?final\b|\bunofficial\b"
+    r"|\b(preliminary|provisional|interim|progressive|partial) (election )?results?\b"
+)
+
+
+def says_not_final(text: str) -> bool:
+    """Whether results call themselves unfinished.
+
+    >>> says_not_final("These results are not final."), says_not_final("Provisional votes")
+    (True, False)
+    """
+    return bool(_NOT_FINAL.search(text))
 
 
 @dataclass(frozen=True)
@@ -25,6 +40,7 @@ class Tallied:
     in_box_order: bool = False
     state: str = ""
     file_name: str = ""
+    not_final: bool = False
 
 
 @dataclass
@@ -53,6 +69,7 @@ class RawRounds:
     state: str = ""
     file_name: str = ""
     part: str = ""
+    not_final: bool = False
     places: dict[str, Candidate] = field(default_factory=dict)
     cure: str = "Check the figures against the official count."
 
