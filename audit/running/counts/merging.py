@@ -6,8 +6,8 @@ from itertools import combinations, count
 
 from audit.common.errors import AuditError, InputError
 from audit.common.names import fold, plural
-from audit.election.model import Election, Seat
-from audit.risk.hand_count import Recount
+from audit.election.model import Election
+from audit.risk.hand_count import Recount, SeatDue
 from audit.running.counts.adding import NUMBER_THEM, add_up, group_by_batch
 from audit.running.counts.cells import INFORMAL_ONLY
 from audit.running.counts.due import papers_due
@@ -25,7 +25,7 @@ def merge(
     A new sheet replaces the one for the same papers. The whole seat's sheet and the batches must
     agree: if they do not, the newer stands.
     """
-    seat = election.seat(new[0].seat)
+    due = papers_due(election.seat(new[0].seat))
     repeated = [old for old in standing if any(_repeats(sheet, old) for sheet in new)]
     fresh: list[TallySheet] = []
     for sheet in new:
@@ -35,18 +35,18 @@ def merge(
     fresh = [
         sheet
         for batch, sheets in group_by_batch(fresh).items()
-        for sheet in _numbered_if_parts(seat, earlier.get(batch, []), sheets, notices)
+        for sheet in _numbered_if_parts(due, earlier.get(batch, []), sheets, notices)
     ]
     for one, other in combinations(fresh, 2):
         if _are_rivals(one, other):
-            problem = f"this and {other.file} give different counts of {seat.name} ({one.what})."
+            problem = f"this and {other.file} give different counts of {one.seat} ({one.what})."
             raise InputError(one.file, f"{problem} {NUMBER_THEM} If not, keep only the latest.")
     kept = list(standing)
     for sheet in fresh:
         displaced = [old for old in kept if _replaces(sheet, old, old in repeated)]
         if not sheet.part:
-            _refuse_a_remnant([sheet], displaced, _papers_due(seat, sheet))
-        displaced += [old for old in kept if old not in repeated and _renames(seat, sheet, old)]
+            _refuse_a_remnant([sheet], displaced, _papers_due(due, sheet))
+        displaced += [old for old in kept if old not in repeated and _renames(due, sheet, old)]
         kept = [old for old in kept if old not in displaced]
     _refuse_outdated_rounds([old for old in kept if old not in repeated], standing, fresh)
 
@@ -63,7 +63,7 @@ def merge(
         others = [old for old in kept if bool(old.batches) != by_batch]
         if others and any(s.formal for s in fresh) and not any(old in repeated for old in others):
             if fresh[0].part != "1":
-                _refuse_a_remnant(fresh, others, papers_due(seat).total.papers)
+                _refuse_a_remnant(fresh, others, due.total.papers)
             return counted([*(old for old in kept if old not in others), *fresh])
         hint = " If more batches of the seat are to come, give them with this: they are added up."
         raise AuditError(f"{error}{hint}") if by_batch else error from None
@@ -87,22 +87,20 @@ def _replaces(new: TallySheet, old: TallySheet, is_given_again: bool) -> bool:
     return _are_rivals(new, old) or (is_whole_batch and not goes_with_it)
 
 
-def _renames(seat: Seat, new: TallySheet, old: TallySheet) -> bool:
+def _renames(due: SeatDue, new: TallySheet, old: TallySheet) -> bool:
     """Whether a sheet is an earlier one again, with a batch's name that was wrong put right."""
-    if new.figures != old.figures or not (new.batches and old.batches):
+    if not new.batches or not old.batches or old.batches[0] in due.batches:
         return False
-    known = papers_due(seat).batches
-    return new.batches[0] in known and old.batches[0] not in known
+    return new.batches[0] in due.batches and new.figures == old.figures
 
 
-def _papers_due(seat: Seat, sheet: TallySheet) -> int:
-    due = papers_due(seat)
+def _papers_due(due: SeatDue, sheet: TallySheet) -> int:
     in_batches = sum(due.batches[name].papers for name in sheet.batches if name in due.batches)
     return in_batches if sheet.batches else due.total.papers
 
 
 def _numbered_if_parts(
-    seat: Seat, earlier: list[TallySheet], new: list[TallySheet], notices: list[str]
+    due: SeatDue, earlier: list[TallySheet], new: list[TallySheet], notices: list[str]
 ) -> list[TallySheet]:
     """Give numbers to a batch's new sheets, if with its earlier ones they hold exactly its papers.
 
@@ -112,13 +110,13 @@ def _numbered_if_parts(
     sizes = [sheet.papers for sheet in sheets]
     if len(sheets) < 2 or any(sheet.part or not sheet.formal for sheet in new):
         return new
-    if len(set(sizes)) < len(sizes) or sum(sizes) != _papers_due(seat, new[0]):
-        return _numbered_if_parts(seat, [], new, notices) if earlier else new
+    if len(set(sizes)) < len(sizes) or sum(sizes) != _papers_due(due, new[0]):
+        return _numbered_if_parts(due, [], new, notices) if earlier else new
     taken = {sheet.key[1] for sheet in earlier}
     numbers = (number for number in map(str, count(1)) if number not in taken)
     numbered = [replace(sheet, part=next(numbers)) for sheet in new]
     notices += [
-        f"{sheet.file} is added as {sheet.what} in {seat.name}, since "
+        f"{sheet.file} is added as {sheet.what} in {sheet.seat}, since "
         f"{' + '.join(f'{size:,}' for size in sizes)} papers are just those that are due."
         for sheet in numbered
     ]
