@@ -99,7 +99,7 @@ def is_running(pid):
     return status.exists() and "zombie" not in status.read_text()
 
 
-@pytest.mark.skipif(not Path("/proc/self/task").is_dir(), reason="reads Linux's process table")
+@pytest.mark.skipif(sys.platform != "linux", reason="reads Linux's process table")
 def test_ctrl_c_leaves_no_worker_behind():
     names = ",".join(map(str, range(14)))
     for seat in range(3):

@@ -37,7 +37,7 @@ SAVES = {
     "loud.csv": lambda path, table: write(
         path, as_text([f" {cell.upper()} " for cell in row] for row in table)
     ),
-    "from a stick/Caf\u00e9 <1>: copy.csv": lambda path, table: write(path, as_text(table)),
+    "from a stick/Caf\u00e9 [1]; copy.csv": lambda path, table: write(path, as_text(table)),
 }
 
 
