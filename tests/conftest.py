@@ -31,14 +31,26 @@ def chromium():
     return require(shutil.which("chromium") or shutil.which("google-chrome"), "Chromium")
 
 
-@pytest.fixture(scope="module")
-def browser(chromium, tmp_path_factory):
-    from tests.browser import Browser
+@pytest.fixture(scope="module", params=["chromium", "firefox"])
+def browser(request, tmp_path_factory):
+    """A test that asks for this is run in each browser. `-k chromium` picks one."""
+    from tests.browser import Chromium, Firefox
 
-    driver = require(shutil.which("chromedriver"), "ChromeDriver")
-    own = Browser(chromium, driver, tmp_path_factory.mktemp("profile"))
+    if request.param == "chromium":
+        kind, program = Chromium, request.getfixturevalue("chromium")
+    else:
+        kind, program = Firefox, shutil.which("firefox-esr") or shutil.which("firefox")
+    driver = require(program and shutil.which(kind.DRIVER), f"{kind.__name__} and {kind.DRIVER}")
+    own = kind(program, driver, tmp_path_factory.mktemp("browser"))
     yield own
     own.driver.quit()
+
+
+@pytest.fixture
+def printed(browser):
+    """Prints a page on A4, and gives the text of each sheet of paper as one line."""
+    require(shutil.which("pdftotext"), "Poppler's pdftotext")
+    return browser.printed
 
 
 @pytest.fixture(scope="session")

@@ -82,6 +82,8 @@ def next_step(
     from audit.folder.advance import advance_audit
     from audit.report.folder import folder_report
 
+    if not folder.exists() and folder == Path(Path.cwd().name):  # it is run inside the folder
+        folder = Path()
     with working() as work:
         standing = advance_audit(
             folder,

@@ -8,17 +8,23 @@ from audit.running.counts.form import blank_form
 from audit.running.journal.chain import CHECKER, sha256
 from audit.running.journal.course import Course
 from audit.running.journal.standing import Standing, board_file
+from audit.running.sheets.boards import paper_numbers
 
 
-def pages_of(folder: Path, course: Course, standing: Standing) -> dict[str, bytes]:
-    """The index, and whichever of the boards' files are missing. Someone may be writing in one."""
+def pages_of(folder: Path, course: Course, standing: Standing, name: str = "") -> dict[str, bytes]:
+    """The index, and the boards' files that are missing. The rest may be in use, and are left.
+
+    `name` is what the folder will be called, if it is still a draft.
+    """
     # The templates are slow to import.
     from audit.report.board import board_page
     from audit.report.folder_page import index_page
 
-    plan, pages = course.plan, {}
+    plan, pages, numbers = course.plan, {}, {}
     for sitting in course.seeded:
         for board in sitting.boards:
+            whose = f"round {sitting.number}" + (f", board {board.number}" if board.label else "")
+            numbers |= {key: f"No. {n} of {whose}" for key, n in paper_numbers([board]).items()}
             sheet, page = (board_file(sitting, board, suffix) for suffix in (".csv", ".html"))
             if not (folder / sheet).exists():
                 pages[sheet] = board.csv(plan)
@@ -26,7 +32,7 @@ def pages_of(folder: Path, course: Course, standing: Standing) -> dict[str, byte
                 saves_as = Path(board_file(sitting, board, "-read.csv")).name
                 pages[page] = board_page(plan, sitting.seed, sitting.number, board, saves_as)
     pages |= _standing_files(folder, course, standing)
-    return pages | {INDEX: index_page(standing)}
+    return pages | {INDEX: index_page(standing, name or folder.resolve().name, numbers)}
 
 
 def _standing_files(folder: Path, course: Course, standing: Standing) -> dict[str, bytes]:

@@ -35,7 +35,8 @@ def require_agreement(folder: Path, course: Course) -> None:
         "is lost: all that was handed in is in the journal. Keep the papers as they lie, and "
         "report the fault with a copy of the folder."
     )
-    store.commit(folder, course.journal, {}, {store.INDEX: fault_page(course.plan, message)})
+    page = fault_page(course.plan, message, folder.resolve().name)
+    store.commit(folder, course.journal, {}, {store.INDEX: page})
     raise ProgramFault(message)
 
 

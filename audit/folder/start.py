@@ -55,7 +55,7 @@ def start_audit(
                 hashes[name] = sha256(data)
             copy = _reopened(plan, open_copied_plan(draft, source, work))
             course = Course(copy, new_journal(hashes, source, boards, site_of, double_entry))
-            standing = _open_first_round(draft, course)
+            standing = _open_first_round(draft, course, folder.resolve().name)
     except OSError as error:
         cure = "Check that the disk has room, and that you may write there."
         raise InputError(folder, f"it cannot be made ({error.strerror}). {cure}") from None
@@ -108,13 +108,13 @@ def _reopened(plan: SavedPlan, copy: SavedPlan) -> SavedPlan:
     return copy
 
 
-def _open_first_round(draft: Path, course: Course) -> Standing:
+def _open_first_round(draft: Path, course: Course, name: str) -> Standing:
     course.advance()
     if course.judgement().confirmed:  # as where no seat is contested
         store.commit(draft, course.journal, {}, {})
         require_agreement(draft, course)
     standing = standing_of(course)
-    pages = pages_of(draft, course, standing)
+    pages = pages_of(draft, course, standing, name)
     if problems := store.commit(draft, course.journal, {}, pages):
         raise AuditError(problems[0])
     return standing

@@ -7,20 +7,23 @@ import base64
 import hashlib
 import json
 import re
+from collections.abc import Iterator
 from importlib.resources import files
 from itertools import groupby
 from typing import Any
 
 from markupsafe import Markup
 
-from audit.election.model import Seat
+from audit.election.model import Election
 from audit.files import limits
 from audit.planning.saved import SavedPlan
 from audit.report.page import templates
 from audit.running.sheets.boards import Board
 from audit.running.sheets.boxes import Layout
+from audit.running.sheets.observed import Reader
 
-_SCRIPTS = ("rules.js", "sheet.js", "entry.js", "load.js", "board.js")
+_SCRIPTS = ("rules.js", "sheet.js", "entry.js", "typed.js", "load.js", "haste.js", "board.js")
+_STYLES = ("board.css", "board-print.css", "running.css")
 
 # The printed list's columns, in order.
 _HEADINGS = {
@@ -36,6 +39,9 @@ _HEADINGS = {
     "draw": "Draw",
 }
 _NOT_ON_CARDS = ("size", "bundle", "in_bundle", "find_by", "draw")  # or are put there in words
+_OF_A_STACK = ("location", "batch", "pile", "size")
+_ROOM_ACROSS, _NARROWEST_COLUMN = 66, 6  # characters, beside the number and the boxes to tick
+_ROWS_UNDER_A_HEADING = 6
 
 
 def board_page(plan: SavedPlan, seed: str, round_number: int, board: Board, saves_as: str) -> bytes:
@@ -48,11 +54,16 @@ def board_page(plan: SavedPlan, seed: str, round_number: int, board: Board, save
         "file": saves_as,
         "header": header,
         "rows": rows,
-        "seats": [_paper(election.seat(name)) for name in dict.fromkeys(map(_seat_of, rows))],
+        "seats": [_paper(election, name) for name in dict.fromkeys(map(_seat_of, rows))],
         "rules": vars(election.rules) | {"largest": limits.RANKS},
     }
     to_fetch = _to_fetch(plan, board, rows)
-    listed = [column for column in _HEADINGS if any(row.get(column) for row in to_fetch)]
+    used = [column for column in _HEADINGS if any(row.get(column) for row in to_fetch)]
+    widths = (max(len(row[column]) for row in to_fetch) for column in used)
+    is_wide = sum(max(width, _NARROWEST_COLUMN) for width in widths) > _ROOM_ACROSS
+    # Where the columns would not fit across the page, each stack's place is a heading above it.
+    above = [column for column in used if is_wide and column in _OF_A_STACK]
+    off_cards = (*_NOT_ON_CARDS, "location", "ballot_id") if is_wide else _NOT_ON_CARDS
     # The scripts become one, so they need not import each other.
     script = re.sub(r"(?m)^import [^;]*;\n", "", "".join(map(_asset, _SCRIPTS)))
     page = (
@@ -65,12 +76,15 @@ def board_page(plan: SavedPlan, seed: str, round_number: int, board: Board, save
             seed=seed,
             how_to_fetch=plan.steps.how_to_fetch(board.draws),
             total=len(rows),
+            takes_ticks=election.rules.ticks != "refuse",
             seats=[(name, list(in_seat)) for name, in_seat in groupby(to_fetch, _seat_of)],
             headings=_HEADINGS,
-            listed=listed,
-            on_cards=[column for column in listed if column not in _NOT_ON_CARDS],
+            above=above,
+            listed=[column for column in used if column not in above],
+            by_stack=_by_stack,
+            on_cards=[column for column in used if column not in off_cards],
             data=data,
-            style=Markup(_asset("board.css") + _asset("board-print.css")),
+            style=Markup("".join(map(_asset, _STYLES))),
             script=Markup(script),
             script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         )
@@ -106,12 +120,23 @@ def _to_fetch(plan: SavedPlan, board: Board, rows: list[dict[str, str]]) -> list
     return listed
 
 
+def _by_stack(rows: list[dict[str, str]]) -> Iterator[list[dict[str, str]]]:
+    """The rows in groups that share a batch and a pile, each small enough to keep on one page."""
+    for _, group in groupby(rows, lambda row: (row["batch"], row.get("pile"))):
+        stack = list(group)
+        for start in range(0, len(stack), _ROWS_UNDER_A_HEADING):
+            yield stack[start : start + _ROWS_UNDER_A_HEADING]
+
+
 def _seat_of(row: dict[str, str]) -> str:
     return row["seat"]
 
 
-def _paper(seat: Seat) -> dict[str, Any]:
+def _paper(election: Election, name: str) -> dict[str, Any]:
+    """What the page's script needs to know of a seat's ballot paper."""
+    seat = election.seat(name)
     layout = Layout.of(seat)
+    exact, loose = Reader(seat, election.rules).name_tables()
     return {
         "name": seat.name,
         "names": layout.names,
@@ -119,6 +144,8 @@ def _paper(seat: Seat) -> dict[str, Any]:
         "inOrder": layout.in_order,
         "writeIns": layout.write_ins,
         "withdrawn": layout.withdrawn,
+        "exactNames": exact,
+        "looseNames": loose,
     }
 
 

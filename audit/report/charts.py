@@ -7,6 +7,7 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import chdir, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +36,8 @@ with _without_users_settings():
 _ROWS_IN_ONE_PANEL = 30
 _INCHES_A_ROW = {1: 0.145, 2: 0.115}  # so that a hundred seats fit under the verdict on A4
 _MOST_ROWS = 160
-_LONGEST_LABEL = 28
+_LONGEST_LABEL = {1: 48, 2: 28}  # characters, with one panel and with two
+_LABEL_START = 8  # characters, kept where a label's middle is cut
 _LEGEND_LINE = 125  # characters
 _LEGEND_KEY = 8  # the room that a name's symbol takes, in characters
 _DEFAULTS: Any = {k: v for k, v in dict.items(matplotlib.rcParamsDefault) if k != "backend"}
@@ -43,6 +45,7 @@ _STYLE: Any = {
     "svg.fonttype": "none",  # text stays text: it can be searched, and is escaped as text
     "text.parse_math": False,
     "font.size": 7,
+    "figure.labelsize": 8,
     "font.family": "sans-serif",
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
     "axes.spines.top": False,
@@ -50,11 +53,19 @@ _STYLE: Any = {
 }
 
 
+def is_telling(chart: Chart) -> bool:
+    """Whether a chart compares anything. One dot by itself says no more than its number."""
+    beside = (chart.limit, *(dot.other for dot in chart.dots))
+    return len(chart.dots) > 1 or (bool(chart.dots) and any(v is not None for v in beside))
+
+
 def svg(chart: Chart) -> str:
     """The chart's markup, the same for the same chart."""
     dots = chart.dots[:_MOST_ROWS]
     panels = 1 if len(dots) <= _ROWS_IN_ONE_PANEL else 2
     rows = math.ceil(len(dots) / panels)
+    labels = row_labels([dot.label for dot in dots], _LONGEST_LABEL[panels])
+    dots = [replace(dot, label=label) for dot, label in zip(dots, labels, strict=True)]
     with (
         matplotlib.rc_context(_DEFAULTS | _STYLE | {"svg.hashsalt": chart.title}),
         warnings.catch_warnings(action="ignore"),  # of glyphs that the browser, not we, must find
@@ -65,6 +76,8 @@ def svg(chart: Chart) -> str:
         for number, panel in enumerate(axes):
             _draw(panel, chart, dots[number * rows : (number + 1) * rows], rows)
         _scale(axes[0], chart)
+        if (total := len(chart.dots) + chart.left_out) > len(dots):
+            figure.supxlabel(f"The chart shows {len(dots):,} of {total:,}. The table has them all.")
         legend = {n: h for a in axes for h, n in zip(*a.get_legend_handles_labels(), strict=True)}
         names = [_label(name, _LEGEND_LINE) for name in legend]
         widths = sorted(map(len, names), reverse=True)
@@ -85,6 +98,30 @@ def svg(chart: Chart) -> str:
 def _label(text: str, longest: int) -> str:
     shown = "".join(filter(str.isprintable, text[:longest]))
     return f"{shown}…" if len(text) > longest else shown
+
+
+def row_labels(names: Sequence[str], longest: int) -> list[str]:
+    """Each name in about so many characters, cut so that the part which tells it apart is kept.
+
+    >>> row_labels(["City of Shellharbour - Ward A", "City of Shellharbour - Ward B", "Bega"], 20)
+    ['City of …Ward A', 'City of …Ward B', 'Bega']
+    """
+    labels: list[str] = []
+    for row, name in enumerate(names, 1):
+        shared = max((_common_start(name, other) for other in names if other != name), default=0)
+        if len(name) > longest and shared >= longest - _LABEL_START:
+            earliest = max(_LABEL_START, shared - (longest - _LABEL_START) // 2)
+            start = name.find(" ", earliest, shared) + 1 or earliest  # a word's, if one is near
+            name = f"{name[:_LABEL_START]}…{name[start:]}"
+        label = _label(name, longest)
+        labels.append(f"{label} ({row})" if label in labels else label)
+    return labels
+
+
+def _common_start(one: str, other: str) -> int:
+    """How many characters two texts share before they differ."""
+    pairs = enumerate(zip(one, other, strict=False))
+    return next((place for place, (a, b) in pairs if a != b), min(len(one), len(other)))
 
 
 def _draw(panel: Axes, chart: Chart, dots: Sequence[Dot], rows: int) -> None:
@@ -128,7 +165,7 @@ def _draw(panel: Axes, chart: Chart, dots: Sequence[Dot], rows: int) -> None:
             )
     if chart.limit is not None:
         panel.axvline(chart.limit, color="black", linestyle="--", linewidth=0.9, label="Risk limit")
-    panel.set_yticks(range(len(dots)), [_label(dot.label, _LONGEST_LABEL) for dot in dots])
+    panel.set_yticks(range(len(dots)), [dot.label for dot in dots])
     panel.set_ylim(rows - 0.4, -0.6)
     panel.grid(color="#e4e4e4", linewidth=0.5)
     panel.tick_params(axis="y", length=0, pad=6)

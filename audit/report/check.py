@@ -303,7 +303,8 @@ def _chart(report: IncidentReport, seats: _Seats) -> Chart:
     if is_a_count(report):
         return Chart("How safe each is", "Further votes needed", dots, "Safe", "In doubt")
     names = ("Could not have changed", "Not ruled out")
-    return Chart("How far short the incident falls", "Further ballots needed", dots, *names)
+    title, axis = "How far short the incident falls", "Further ballots needed"
+    return Chart(title, axis, dots, *names, left_out=len(seats) - len(dots))
 
 
 def _entry(finding: Finding) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from audit.running.counts.words import what_would_settle
 from audit.running.verdict import Verdict
 
 REHEARSAL = "REHEARSAL: rows were filled in by the program, so this says nothing about any paper."
+MAY_STOP = "You may stop."
 
 
 def finding(result: Verdict, next_steps: Sequence[str] = (), goes_on: bool = False) -> list[str]:
@@ -34,8 +35,8 @@ def _confirmed(result: Verdict) -> list[str]:
             f"papers like these would confirm this: {claimed(result)}."
         ]
     sentences = [
-        f"Confirmed: {claimed(result)}, with a risk of {risk} against a limit of {limit}. "
-        "You may stop."
+        f"Confirmed: {claimed(result)}, with a risk of {risk} against a limit of {limit}.",
+        MAY_STOP,
     ]
     if plan.goal is Goal.MAJORITY:
         reported = words.who_governs(plan.election)
@@ -50,9 +51,10 @@ def _not_confirmed(result: Verdict, goes_on: bool) -> list[str]:
         for count in result.hand_counts
         if (steps := what_would_settle(count))
     ]
+    goes_on = goes_on or bool(result.next_sample or result.hand_counts_due or to_settle)
     if result.overturned:
-        return [*_overturned(result), *to_settle]
-    if goes_on or result.next_sample or result.hand_counts_due or to_settle:
+        return [*_overturned(result, goes_on), *to_settle]
+    if goes_on:
         risk, limit = words.risk_percent(result.risk), words.percent(result.plan.risk_limit)
         return [f"Not confirmed yet: the risk is {risk}, against a limit of {limit}.", *to_settle]
     strangers = [count.seat for count in result.hand_counts if count.holder == UNLISTED]
@@ -64,14 +66,15 @@ def _not_confirmed(result: Verdict, goes_on: bool) -> list[str]:
     return ["Not confirmed, and no further sample or count can confirm it."]
 
 
-def _overturned(result: Verdict) -> list[str]:
+def _overturned(result: Verdict, goes_on: bool) -> list[str]:
     election, word = result.plan.election, result.plan.election.seat_word
     if result.plan.goal is Goal.SEATS:
         who = words.who_won(map(election.seat, result.overturned))
+        others = f"The audit of any other {word} goes on. " if goes_on else ""
         return [
             f"Not confirmed: the hand counts change {who} {join(result.overturned)}, and take the "
             "place of the reported result there.",
-            f"The audit of any other {word} goes on. To see who now governs, correct the records.",
+            f"{others}To see who now governs, correct the records.",
         ]
     routes = [election.route(c) for c in election.coalitions if c.name in result.overturned]
     return [

@@ -1,15 +1,18 @@
 """A folder's index.html: where the audit stands and, in the end, the report to sign."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from importlib.metadata import version
 from typing import Any
 
+from audit.common.shell import as_typed
 from audit.planning.saved import SavedPlan
 from audit.report import folder, record, words
-from audit.report.measure import measure_report
-from audit.report.page import templates
+from audit.report.measure import measure_report, seats_table
+from audit.report.page import render
+from audit.report.steps import next_steps
 from audit.report.view import Points, Report, Table
 from audit.running.journal.standing import Standing, State
+from audit.running.sheets.readings import Key
 
 _STAGES = {
     State.NEEDS_SEED: "Publish, then roll the dice",
@@ -23,19 +26,25 @@ _HOW_TO_CHECK = (
 )
 
 
-def index_page(standing: Standing) -> bytes:
-    """One page that needs no network and no script. Its links lead into the folder."""
+def index_page(standing: Standing, name: str, numbers: Mapping[Key, str]) -> bytes:
+    """The page of the folder with this `name`. It needs no network and no script.
+
+    `numbers` has what its board calls each paper that has been drawn.
+    """
+    common = {"command": as_typed("next", name), "fingerprint": standing.fingerprint}
+    steps = next_steps(standing, name)
     if standing.state is State.FINISHED or _awaits_only_fuller_counts(standing):
-        return _report_to_sign(standing)
+        return _report_to_sign(standing, steps=steps, **common)
     title = standing.plan.stored.contents.election
-    sections = [*_how_to_count(standing), _meaning(standing.plan), *_journal_sections(standing)]
-    if standing.verdict:
-        sections += record.hand_counts(standing.verdict)
+    sections = [*folder.decisions_section(standing), *_so_far(standing, numbers)]
+    sections += [_meaning(standing.plan), *_journal_sections(standing)]
     return _render(
         "standing.html",
         standing.plan,
+        Report(title, folder.headline(standing), sections, folder.folder_document(standing)),
+        **common,
         heading="A risk-limiting audit under way",
-        report=Report(title, folder.headline(standing), sections, folder.folder_document(standing)),
+        steps=steps,
         standing=standing,
         stages=_STAGES,
         awaited=folder.awaited(standing),
@@ -60,33 +69,29 @@ def _risk_if_changed(standing: Standing) -> str:
     return "" if now == words.risk_percent(shown[-1]) else now
 
 
-def _how_to_count(standing: Standing) -> list[Table | Points]:
-    """What the counting staff need to know, while a hand count is due."""
-    seats = [standing.plan.election.seat(name) for name in standing.hand_counts_due]
-    if not seats:
+def _so_far(standing: Standing, numbers: Mapping[Key, str]) -> list[Table | Points]:
+    """The discrepancies, each seat's state and the hand counts, once there is a risk to show."""
+    if not (verdict := standing.verdict):
         return []
-    steps = ["Count every paper, the informal ones too, and batch by batch if you can."]
-    if any(seat.members == 1 for seat in seats):
-        steps.append(
-            "Save a table with the headings seat, round, candidate and tally; and batch, if you "
-            "count by batch. Give a row to each candidate in each round, down to the last two."
-        )
-    if any(seat.members > 1 for seat in seats):
-        steps.append(
-            "Where several are elected, give every paper's ranking; or else a table with the "
-            "headings Candidate, Stage 1, Stage 2 and so on."
-        )
-    steps.append("In a table, add a row named Informal, even if it holds 0.")
-    if any(seat.paperless for seat in seats):
-        steps.append("Leave out the votes with no paper, and add a row named Paperless with 0.")
-    steps.append("Put the file in the inbox, under any name.")
-    return [Points("How to give a hand count", steps)]
+    notes = {(note.seat, note.draw): note.note for note in verdict.notes}
+    rows = []
+    for found in verdict.discrepancies:
+        key = (found.draw.seat, found.draw.draw)
+        place = f"Draw {found.draw.draw}: {found.draw.place}"
+        read = f"{found.observed} ({notes[key]})" if key in notes else found.observed
+        rows.append((numbers[key], found.draw.seat, place, found.recorded, read))
+    headings = ("Paper", standing.plan.election.seat_word.capitalize(), "Place", "Reported", "Read")
+    title = "Discrepancies so far"
+    discrepancies = Table(title, headings, rows) if rows else Points(title, ["None."])
+    seats = [] if standing.waits_for else [seats_table(verdict)]
+    return [discrepancies, *seats, *record.hand_counts(verdict)]
 
 
-def fault_page(plan: SavedPlan, message: str) -> bytes:
+def fault_page(plan: SavedPlan, message: str, name: str) -> bytes:
     """What stands in the place of a verdict that the checker would not accept."""
     report = Report(plan.stored.contents.election, ["There is no verdict.", message], [], {})
-    return _render("report.html", plan, heading="A fault in the program", report=report)
+    command = as_typed("next", name)
+    return _render("report.html", plan, report, heading="A fault in the program", command=command)
 
 
 def _awaits_only_fuller_counts(standing: Standing) -> bool:
@@ -96,16 +101,11 @@ def _awaits_only_fuller_counts(standing: Standing) -> bool:
     return {count.seat for count in standing.verdict.hand_counts} >= {*standing.hand_counts_due}
 
 
-def _report_to_sign(standing: Standing) -> bytes:
+def _report_to_sign(standing: Standing, **values: Any) -> bytes:
     assert standing.verdict is not None
     report = measure_report(standing.verdict, ())
     problems = [Points("Not entered", standing.problems)] if standing.problems else []
-    # What is signed is thereby the whole record.
-    findings = [
-        *report.front.findings,
-        *_decisions(standing),
-        ("Fingerprint", standing.fingerprint),
-    ]
+    findings = [*report.front.findings, *_decisions(standing)]
     report = replace(
         report,
         front=replace(report.front, findings=findings),
@@ -118,7 +118,12 @@ def _report_to_sign(standing: Standing) -> bytes:
         ],
     )
     return _render(
-        "result.html", standing.plan, heading="Result of a risk-limiting audit", report=report
+        "result.html",
+        standing.plan,
+        report,
+        heading="Result of a risk-limiting audit",
+        fingerprint_title="The fingerprint of its whole record",
+        **values,
     )
 
 
@@ -168,17 +173,6 @@ def _journal_sections(standing: Standing) -> list[Table | Points]:
     return sections
 
 
-def _render(template: str, plan: SavedPlan, **values: Any) -> bytes:
-    page = (
-        templates()
-        .get_template(template)
-        .render(
-            figures=[],
-            inputs=[(item.name, item.sha256) for item in plan.stored.contents.inputs],
-            notices=[],
-            command="audit next FOLDER",
-            version=version("parliament-audit"),
-            **values,
-        )
-    )
-    return page.encode(errors="replace")
+def _render(template: str, plan: SavedPlan, report: Report, **values: Any) -> bytes:
+    inputs = [(item.name, item.sha256) for item in plan.stored.contents.inputs]
+    return render(template, report, inputs=inputs, **values)

@@ -23,10 +23,8 @@ _SMALLEST_RISK_DRAWN = 1e-4
 
 def measure_report(result: Verdict, shares: Sequence[Share]) -> ToSign:
     """Whether the audit may stop and, if not, what comes next."""
-    plan, further = result.plan, Counter(result.next_sample)
-    tested = [s for s in result.seats if plan.design.checks(s.name) or s.hand_count_winner]
-    tested.sort(key=lambda seat: -seat.risk)
-    seats, counts = _table(result, tested, further), record.hand_counts(result)
+    plan = result.plan
+    seats, counts = seats_table(result), record.hand_counts(result)
     facts = [f"The seed is {result.seed}.", f"The plan's fingerprint: {plan.fingerprint}"]
     rules = plan.election.rules
     assumed = Points("What this assumes", [PAPER_TRAIL, rules.in_words, *plan.steps.assumptions])
@@ -55,7 +53,7 @@ def measure_report(result: Verdict, shares: Sequence[Share]) -> ToSign:
         sections,
         document,
         csv,
-        [_chart(result, tested)],
+        [_chart(result, _tested(result))],
         front=front_page(result),
         body=[*record.sections(result), seats, assumed],
         appendix=facts,
@@ -118,7 +116,15 @@ def _next_steps(result: Verdict, shares: Sequence[Share]) -> list[str]:
     return sentences
 
 
-def _table(result: Verdict, seats: list[SeatRisk], further: Counter[str]) -> Table:
+def _tested(result: Verdict) -> list[SeatRisk]:
+    """The seats that were sampled or counted, the highest risk first."""
+    seats = [s for s in result.seats if result.plan.design.checks(s.name) or s.hand_count_winner]
+    return sorted(seats, key=lambda seat: -seat.risk)
+
+
+def seats_table(result: Verdict) -> Table:
+    """Each seat's papers, discrepancies and risk, and whether it is done."""
+    seats, further = _tested(result), Counter(result.next_sample)
     unsettled = {count.seat for count in result.hand_counts if count.holder == UNSETTLED}
     counted = {count.seat: join(count.winners) for count in result.hand_counts}
     word = result.plan.election.seat_word
@@ -136,7 +142,7 @@ def _table(result: Verdict, seats: list[SeatRisk], further: Counter[str]) -> Tab
             return f"{further[seat.name]:,} more"
         if result.plan.goal is Goal.SEATS and seat.risk <= result.plan.risk_limit:
             return "within the limit" if result.rehearsal else "confirmed"
-        return ""
+        return "no more for now" if further else ""
 
     rows = [
         (s.name, f"{s.examined:,}", f"{s.discrepancies:,}", words.risk_percent(s.risk), status(s))

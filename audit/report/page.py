@@ -1,13 +1,19 @@
 """A report as one self-contained page that needs no network and no script."""
 
+import hashlib
+import json
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
+from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from audit.election.inputs import Input
+from audit.report.finding import MAY_STOP
 from audit.report.front import ToSign
 from audit.report.view import Advice, Report, Table
 
@@ -19,6 +25,7 @@ _HEADINGS = {
 }
 _TEMPLATES: dict[type, str] = {ToSign: "result.html", Advice: "advice.html"}
 _ATTESTED = {"audit-check/1": "As far as we know, the incident was no larger than is stated here."}
+_LONG_WORD = re.compile(r"\S{25}")
 
 
 @cache
@@ -32,7 +39,20 @@ def templates() -> Environment:
         lstrip_blocks=True,
     )
     environment.tests["table"] = lambda section: isinstance(section, Table)
+    environment.tests["unbreakable"] = lambda text: bool(_LONG_WORD.search(str(text)))
     return environment
+
+
+def render(template: str, report: Report, **values: Any) -> bytes:
+    """A report's page. One that is to be signed leaves out the advice that the audit may stop."""
+    report = replace(report, verdict=[line for line in report.verdict if line != MAY_STOP])
+    common = {
+        "report": report,
+        "figures": [],
+        "notices": [],
+        "version": version("parliament-audit"),
+    }
+    return templates().get_template(template).render(common | values).encode(errors="replace")
 
 
 def html_bytes(
@@ -41,20 +61,21 @@ def html_bytes(
     """The page, ending with notes on its inputs, their hashes, and the command that made it."""
     from audit.report import charts  # the plotting library is slow to import
 
-    page = (
-        templates()
-        .get_template(_TEMPLATES.get(type(report), "report.html"))
-        .render(
-            report=report,
-            heading=_HEADINGS[report.document["format"]],
-            attested=_ATTESTED.get(report.document["format"]),
-            figures=[
-                (chart.title, Markup(charts.svg(chart))) for chart in report.charts if chart.dots
-            ],
-            inputs=[(item.name, item.sha256()) for item in inputs],
-            notices=list(dict.fromkeys(notices)),
-            command=command,
-            version=version("parliament-audit"),
-        )
+    kind, hashes = report.document["format"], [(item.name, item.sha256()) for item in inputs]
+    signed = {}
+    if isinstance(report, ToSign):
+        signed = {"fingerprint": report.document["fingerprint"]}
+    elif kind in _ATTESTED:
+        answer = json.dumps([report.document, [sha256 for _, sha256 in hashes]]).encode()
+        signed = {"fingerprint": hashlib.sha256(answer).hexdigest(), "attested": _ATTESTED[kind]}
+    return render(
+        _TEMPLATES.get(type(report), "report.html"),
+        report,
+        heading=_HEADINGS[kind],
+        figures=[(c.title, Markup(charts.svg(c))) for c in report.charts if charts.is_telling(c)],
+        inputs=hashes,
+        notices=list(dict.fromkeys(notices)),
+        command=command,
+        fingerprint_title="The plan's fingerprint",
+        **signed,
     )
-    return page.encode(errors="replace")

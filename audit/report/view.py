@@ -43,7 +43,10 @@ class Dot:
 
 @dataclass(frozen=True)
 class Chart:
-    """Rows of dots on a logarithmic axis. The names are those of the legend."""
+    """Rows of dots on a logarithmic axis. The names are those of the legend.
+
+    `left_out` is how many rows of the table have no dot.
+    """
 
     title: str
     axis: str
@@ -52,6 +55,7 @@ class Chart:
     marked_name: str
     other_name: str = ""
     limit: float | None = None
+    left_out: int = 0
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,25 @@
 // Enter a board's papers, keep the work in the browser, and save it as a sheet.
 // Users' text only ever goes into textContent.
 
-import { emptyEntry, isConfirmed, readEntry } from "./entry.js";
-import { loadSheet } from "./load.js";
+import {
+  emptyEntry,
+  faultOfNote,
+  hasReading,
+  isConfirmed,
+  isMark,
+  readEntry,
+  tidyMark,
+} from "./entry.js";
+import { isSeen, markSeen, markUnseen, watchForHaste } from "./haste.js";
+import { isAlike, isSeparate, openSheet, takeSheet } from "./load.js";
 import { checkOf, hex, markFor, savesIn, tidy, toCsv } from "./sheet.js";
 
 const byId = (id) => document.getElementById(id);
 const { id, file, header, rows, seats, rules } = JSON.parse(byId("data").textContent);
 const STORE = `audit-board/1/${id}`;
 const KEYS = { b: "blank", i: "informal", n: "not found", u: "unlisted" };
+const KEYS_AT_CONFIRM = ["i", "u"]; // any other letter there begins a note
+const MOST_NAMED = 8;
 const WHERE_SAVED =
   "Look in the browser's downloads. A later save may get a number in its name: use the newest.";
 const LONGEST_WAIT_FOR_STORAGE = 3000; // milliseconds
@@ -63,6 +74,16 @@ const unread = () => toRead.filter((index) => !isConfirmed(work.entries[index]))
 const boxInputs = () => [...byId("boxes").querySelectorAll("input")];
 const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 
+const inWords = (items) => new Intl.ListFormat("en-AU").format(items);
+const numberOf = (index) => `No. ${index + 1}`;
+
+/** Some papers by their numbers, for a sentence. */
+function named(indexes) {
+  const names = [...indexes].sort((a, b) => a - b).map(numberOf);
+  const more = names.length - MOST_NAMED;
+  return inWords(more > 0 ? [...names.slice(0, MOST_NAMED), `${more} more`] : names);
+}
+
 const read = (index) => readEntry(work.entries[index], paperOf(index), rules);
 const isSaved = () => work.saved === checkOf(filledRows());
 
@@ -114,7 +135,7 @@ function showStart() {
 
 function showPaper() {
   const [row, paper, entry] = [rows[work.at], paperOf(work.at), current()];
-  byId("which").textContent = `No. ${work.at + 1}: ${row.seat}`;
+  byId("which").textContent = `${numberOf(work.at)}: ${row.seat}`;
   const facts = [...placeOf(row), ["Id", row.ballot_id], ["Draw", row.draw]].filter(
     ([, value]) => value,
   );
@@ -146,6 +167,7 @@ function showPaper() {
   byId("previous").disabled = work.at === toRead[0];
   byId("next").disabled = work.at === toRead.at(-1);
   showReading();
+  markUnseen();
   scrollTo(0, 0);
   boxInputs()[0].focus();
 }
@@ -160,6 +182,7 @@ function showReading() {
   byId("ranking").replaceChildren(...names.map((name) => make("li", {}, name)));
   byId("reasons").textContent = said.slice(1).join(" ");
   byId("reading").classList.remove("refused");
+  byId("refusal").textContent = "";
   byId("confirmed").hidden = !isConfirmed(entry);
   byId("who-field").hidden = entry.kind !== "unlisted";
   byId("boxes").classList.toggle("set-aside", Boolean(entry.kind));
@@ -176,43 +199,68 @@ function showPointers(pointers) {
   }
   const names = paperOf(work.at).names.filter((_, box) => pointers.has(box));
   const boxes = names.length === 1 ? "box" : "boxes";
-  const list = new Intl.ListFormat("en-AU").format(names);
-  byId("look-at").textContent = names.length ? `Look at the ${boxes} for ${list}.` : "";
+  byId("look-at").textContent = names.length ? `Look at the ${boxes} for ${inWords(names)}.` : "";
 }
 
-/** Any change to a paper has to be confirmed afresh. */
+/** Any change to a paper's reading has to be confirmed afresh. */
 function change(changes) {
-  Object.assign(current(), changes, { by: undefined, saved: false });
+  Object.assign(current(), changes, { by: undefined, saved: false, given: undefined });
+  markSeen();
   showReading();
   keep();
 }
 
-function review() {
-  byId("boxes").classList.remove("first-pass");
-  if (read(work.at).fault) {
-    byId("reading").classList.add("refused");
-    return false;
-  }
-  byId("confirm").focus();
-  return true;
+/** A note leaves a confirmed paper confirmed, unless no sheet could have it. */
+function changeNote(note) {
+  const by = faultOfNote(note) ? undefined : current().by;
+  Object.assign(current(), { note, by, saved: false });
+  showReading();
+  keep();
 }
 
-function choose(kind) {
-  change({ kind: current().kind === kind ? "" : kind, given: "" });
-  if (current().kind === "unlisted") {
-    byId("who").focus();
-  } else if (!current().kind || !review()) {
-    boxInputs()[0].focus();
+/** Bring into view why the paper is not confirmed. The reading itself says so, if `why` is empty. */
+function refuse(why) {
+  byId("refusal").textContent = why;
+  byId("reading").classList.add("refused");
+  byId("reading").scrollIntoView({ block: "nearest" });
+}
+
+/** Go to Confirm, or else to what is wrong. Returns whether the paper can be confirmed. */
+function review() {
+  byId("boxes").classList.remove("first-pass");
+  const { fault, pointers = new Map() } = read(work.at);
+  const noteFault = faultOfNote(current().note);
+  if (!fault && !noteFault) {
+    byId("confirm").focus();
+    return true;
   }
+  // On a touch screen the focus would bring up the keyboard, and that would hide the reason.
+  if (!matchMedia("(pointer: coarse)").matches) {
+    const [box = 0] = pointers.keys();
+    const field = current().kind === "unlisted" ? byId("who") : boxInputs()[box];
+    (fault ? field : byId("note")).focus({ preventScroll: true });
+  }
+  refuse(noteFault);
+  return false;
+}
+
+/** Choose a reading in place of the boxes, or take it back. The focus goes to what it asks for. */
+function choose(kind) {
+  change({ kind: current().kind === kind ? "" : kind });
+  const asksFor = { blank: "confirm", informal: "note", "not found": "note", unlisted: "who" };
+  (current().kind ? byId(asksFor[kind]) : boxInputs()[0]).focus();
 }
 
 function confirmPaper() {
   if (!review()) {
-    boxInputs()[0].focus();
+    return;
+  }
+  if (!isSeen()) {
+    refuse(`This is ${numberOf(work.at)}. Check it against the paper, and then confirm it.`);
     return;
   }
   Object.assign(current(), { by: work.members.filter(Boolean).join("; "), clash: "" });
-  byId("last").textContent = `No. ${work.at + 1} was entered as: ${summary(work.at)}.`;
+  byId("last").textContent = `${numberOf(work.at)} was entered as: ${summary(work.at)}.`;
   carryOn();
 }
 
@@ -228,7 +276,7 @@ function step(by) {
 function showFinish() {
   const left = unread().length;
   byId("standing").textContent = left
-    ? `${count(left, "paper")} still to enter. A sheet saved now has empty rows for them.`
+    ? `${count(left, "paper")} still to enter: ${named(unread())}. A sheet saved now lacks them.`
     : "Every paper is entered. Check the list, then save the sheet.";
   byId("carry-on").hidden = !left;
   const saved = `Saved as ${file}, marked as save ${savesIn(work.history)}. ${WHERE_SAVED}`;
@@ -241,14 +289,15 @@ function showFinish() {
 
 function listed(index) {
   const [row, entry] = [rows[index], work.entries[index]];
-  const open = make("button", { type: "button", className: "link" }, `No. ${index + 1}`);
+  const open = make("button", { type: "button", className: "link" }, numberOf(index));
   open.addEventListener("click", () => go("entry", index));
   const place = placeOf(row)
     .map(([name, value]) => `${name} ${value}`)
     .join(", ");
+  const owed = hasReading(entry) ? "Not confirmed" : "Not entered";
   const reading = isConfirmed(entry)
     ? summary(index)
-    : make("strong", {}, entry?.clash ? "Read again" : "Not entered");
+    : make("strong", {}, entry?.clash ? "Read again" : owed);
   const cells = [open, row.seat, place, reading, entry?.note ?? ""];
   return make("tr", {}, ...cells.map((cell) => make("td", {}, cell)));
 }
@@ -264,7 +313,21 @@ function filledRows() {
   });
 }
 
+/** Why `audit next` would not take a sheet that was saved now; or nothing. */
+function whyNoSheet() {
+  const left = unread();
+  const withdrawn = left.filter((index) => work.entries[index]?.inSheet);
+  if (withdrawn.length) {
+    return `First confirm ${named(withdrawn)}, or this sheet would lack what an earlier one has.`;
+  }
+  return left.length && left.length === toRead.length ? "No paper is confirmed yet." : "";
+}
+
 function save() {
+  if (whyNoSheet()) {
+    byId("saved").textContent = `Not saved. ${whyNoSheet()}`;
+    return;
+  }
   work.history[work.browser] = (work.history[work.browser] ?? 0) + 1;
   const filled = filledRows();
   const saved = markFor(filled, work.history);
@@ -275,66 +338,138 @@ function save() {
   const href = URL.createObjectURL(new Blob([sheet], { type: "text/csv" }));
   make("a", { href, download: file }).click();
   work.saved = checkOf(filled);
-  for (const entry of Object.values(work.entries)) {
-    entry.saved = true;
+  for (const entry of Object.values(work.entries).filter(isConfirmed)) {
+    Object.assign(entry, { saved: true, inSheet: true });
   }
   go("finish");
 }
 
-async function load({ target }) {
-  const [chosen] = target.files;
-  if (!chosen) {
-    return;
-  }
-  const bytes = new Uint8Array(await chosen.arrayBuffer());
-  const { refusal, taken, clash, others } = loadSheet(bytes, work, { rows, paperOf, rules });
-  target.value = "";
-  const said = refusal
-    ? [`${chosen.name} was not loaded: ${refusal}`]
-    : [`Loaded ${count(taken, "paper")} from ${chosen.name}.`];
-  if (clash) {
-    said.push(`It differs from this page on ${count(clash, "paper")}, to be read again.`);
-  }
-  if (others) {
-    said.push(`Passed over ${count(others, "row")} for no paper of this page.`);
-  }
-  if (!refusal) {
-    work.saved = "";
-    go(work.view);
-  }
-  byId("loaded").textContent = said.join(" ");
+/** A warning of what is typed on this page and is in no sheet; or nothing. */
+function wouldBeLost() {
+  const isTyped = (entry) => hasReading(entry) || entry?.note;
+  const typed = unread().filter((index) => isTyped(work.entries[index]));
+  return typed.length ? `What is typed and not confirmed will be lost: ${named(typed)}.` : "";
 }
 
-function onKey(event) {
+function clear() {
+  const question = `Clear every entry from this page? First check that you have ${file}.`;
+  if (confirm(`${question} ${wouldBeLost()}`.trim())) {
+    work = fresh();
+    go("start");
+  }
+}
+
+const readersOf = (entries) => [...new Set(entries.map((entry) => entry?.by).filter(Boolean))];
+
+/** Ask what to do with a separate reading. Resolves to "correct", "join", or nothing. */
+function askAbout(name, sheet) {
+  const by = (entries) => inWords(readersOf(entries)) || "nobody named";
+  const differ = sheet.papers.filter(({ index, entry }) => {
+    const here = work.entries[index];
+    return entry && isConfirmed(here) && !isAlike(here, entry, paperOf(index), rules);
+  });
+  byId("whose").textContent =
+    `${name} was read by ${by(sheet.papers.map((paper) => paper.entry))}, and this page's ` +
+    `papers by ${by(Object.values(work.entries))}. ` +
+    `They differ on ${named(differ.map((paper) => paper.index)) || "no paper"}.`;
+  const stuck = isSaved() ? "" : whyNoSheet();
+  const kept = isSaved() ? "in the sheet that was saved" : "in a sheet, which will be saved now";
+  byId("correct").disabled = Boolean(stuck);
+  byId("cleared").textContent = stuck || `This page's reading stays ${kept}. ${wouldBeLost()}`;
+  const dialog = byId("separate");
+  dialog.returnValue = "";
+  dialog.showModal();
+  return new Promise((resolve) => {
+    dialog.addEventListener("close", () => resolve(dialog.returnValue), { once: true });
+  });
+}
+
+/** Load a file. Returns the sentences that say what came of it. */
+async function load(chosen) {
+  const page = { rows, paperOf, rules };
+  const sheet = openSheet(new Uint8Array(await chosen.arrayBuffer()), work, page);
+  if (sheet.refusal) {
+    return [`${chosen.name} was not loaded: ${sheet.refusal}`];
+  }
+  const answer = isSeparate(sheet, work) ? await askAbout(chosen.name, sheet) : "join";
+  if (!answer) {
+    return [`${chosen.name} was not loaded.`];
+  }
+  if (answer === "correct") {
+    if (!isSaved()) {
+      save();
+    }
+    work = fresh(); // whoever corrects it is asked for their names
+  }
+  const { taken, differ, unclear } = takeSheet(sheet, work, page);
+  work.saved = "";
+  go(work.view);
+  return [
+    `Loaded ${count(taken.length, "paper")} from ${chosen.name}.`,
+    differ.length &&
+      `It differs from this page on ${count(differ.length, "paper")}, to be read again: ` +
+        `${named(differ)}. What was typed here is kept.`,
+    unclear.length && `What it says of ${named(unclear)} cannot be read. Read the paper again.`,
+    sheet.others && `Passed over ${count(sheet.others, "row")} for no paper of this page.`,
+  ].filter(Boolean);
+}
+
+/** A key that moves about. Returns whether it was one. */
+function move({ key, target }) {
   const inputs = boxInputs();
-  const box = inputs.indexOf(event.target);
-  const typing = box < 0 && event.target.tagName === "INPUT";
-  const kind = KEYS[event.key.toLowerCase()];
-  if (event.key === "PageUp" || event.key === "PageDown") {
-    step(event.key === "PageUp" ? -1 : 1);
-  } else if (event.key === "Escape") {
+  const box = inputs.indexOf(target);
+  if (key === "PageUp" || key === "PageDown") {
+    step(key === "PageUp" ? -1 : 1);
+  } else if (key === "Escape") {
     inputs[0].focus();
-  } else if (event.key.toLowerCase() === "l" && !typing) {
-    go("finish");
-  } else if (kind && !typing) {
-    choose(kind);
-  } else if (event.key === "ArrowUp" && (box > 0 || event.target === byId("confirm"))) {
+  } else if (key === "ArrowUp" && (box > 0 || target === byId("confirm"))) {
     inputs.at(box > 0 ? box - 1 : -1).focus();
-  } else if (box >= 0 && ["Enter", "ArrowDown", ",", " "].includes(event.key)) {
+  } else if (box >= 0 && ["Enter", "ArrowDown", ",", " "].includes(key)) {
     box + 1 < inputs.length ? inputs[box + 1].focus() : review();
-  } else if (typing && event.key === "Enter") {
+  } else if (key === "Enter" && target.tagName === "INPUT") {
     review();
   } else {
-    return;
+    return key === " " && target === byId("confirm"); // the space between words confirms nothing
   }
-  event.preventDefault();
+  return true;
 }
 
+/** A letter that stands for a button. Returns whether it was one. Within words none is. */
+function shortcut({ key, target }) {
+  const letter = key.toLowerCase();
+  const { kind, boxes } = current();
+  const isAtConfirm = target === byId("confirm");
+  const isWords =
+    [byId("note"), byId("who")].includes(target) ||
+    !boxes.every(isMark) ||
+    (isAtConfirm && (kind || !KEYS_AT_CONFIRM.includes(letter)));
+  if (isWords || !(letter === "l" || Object.hasOwn(KEYS, letter))) {
+    return false;
+  }
+  letter === "l" ? go("finish") : choose(KEYS[letter]);
+  return true;
+}
+
+/** A stray character replaces nothing: it joins what its box holds, or else goes into the note. */
+function placeCharacter({ key, target }) {
+  const isInBox = boxInputs().includes(target);
+  const isStray = isInBox ? !isMark(tidyMark(key)) : target.tagName !== "INPUT";
+  if (key.length === 1 && key !== " " && isStray) {
+    const field = isInBox ? target : byId("note");
+    field.focus();
+    field.setSelectionRange(field.value.length, field.value.length);
+  }
+}
+
+watchForHaste();
 document.addEventListener("keydown", (event) => {
-  if (event.repeat && ["Enter", " "].includes(event.key)) {
-    event.preventDefault(); // a key held down must not confirm a paper unseen
-  } else if (work.view === "entry" && !(event.ctrlKey || event.metaKey || event.altKey)) {
-    onKey(event);
+  if (work.view !== "entry" || event.ctrlKey || event.metaKey || event.altKey) {
+    return;
+  }
+  if (move(event) || shortcut(event)) {
+    event.preventDefault();
+  } else {
+    placeCharacter(event);
   }
 });
 byId("boxes").addEventListener("focusin", ({ target }) => {
@@ -342,18 +477,15 @@ byId("boxes").addEventListener("focusin", ({ target }) => {
   if (lastBox === boxInputs().length - 1) {
     byId("boxes").classList.remove("first-pass");
   }
+  byId("symbols").style.top = `${target.parentElement.offsetTop}px`;
   target.select();
 });
 byId("boxes").addEventListener("input", ({ target }) => {
   // Nothing typed is dropped in silence: what is no mark stays in its box, and is refused.
-  target.value = target.value
-    .trim()
-    .toLowerCase()
-    .replace(/^[v\\]$/, "/")
-    .replace(/^[-.]$/, "");
-  change({ boxes: boxInputs().map((input) => input.value), kind: "", given: "" });
+  target.value = tidyMark(target.value);
+  change({ boxes: boxInputs().map((input) => input.value), kind: "" });
 });
-// A phone's number pad has no tick and no cross. These buttons leave the focus in the box.
+// A phone's number pad has no tick and no cross. These buttons stay beside the box that has the focus.
 for (const button of byId("symbols").querySelectorAll("button")) {
   button.addEventListener("mousedown", (event) => event.preventDefault());
   button.addEventListener("click", () => {
@@ -363,11 +495,14 @@ for (const button of byId("symbols").querySelectorAll("button")) {
     input.focus();
   });
 }
-byId("symbols").hidden = rules.ticks === "refuse";
-byId("load").addEventListener("change", load);
-for (const field of ["note", "who"]) {
-  byId(field).addEventListener("input", ({ target }) => change({ [field]: target.value }));
-}
+byId("load").addEventListener("change", async ({ target }) => {
+  const said = target.files.length ? await load(target.files[0]) : [];
+  target.value = "";
+  byId("loaded").textContent = said.join(" ");
+  byId("loaded").scrollIntoView({ block: "nearest" });
+});
+byId("note").addEventListener("input", ({ target }) => changeNote(target.value));
+byId("who").addEventListener("input", ({ target }) => change({ who: target.value }));
 for (const button of byId("kinds").querySelectorAll("button")) {
   button.addEventListener("click", () => choose(button.value));
 }
@@ -391,12 +526,7 @@ const actions = {
   "carry-on": carryOn,
   "to-start": () => go("start"),
   save,
-  clear: () => {
-    if (confirm(`Clear every entry from this page? First check that you have ${file}.`)) {
-      work = fresh();
-      go("start");
-    }
-  },
+  clear,
 };
 for (const [name, action] of Object.entries(actions)) {
   byId(name).addEventListener("click", action);

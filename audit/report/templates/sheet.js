@@ -7,12 +7,12 @@ const [FNV_START, FNV_PRIME] = [0x811c9dc5, 0x01000193];
 
 export const hex = (number) => (number >>> 0).toString(16).padStart(8, "0");
 
-/** As `tidy` in audit/common/names.py. */
+/** As `tidy` in audit/common/names.py, but control characters become spaces. */
 export const tidy = (text) =>
   text
     .replace(/[\u200b\u200e\u200f\u2060\ufeff\u00ad]/g, "")
     .normalize("NFC")
-    .replace(/\s+/g, " ")
+    .replace(/[\s\p{Cc}\u202a-\u202e\u2066-\u2069]+/gu, " ")
     .trim();
 
 /** The sum of each row's FNV-1a hash, so that sorting the rows does not change it. */

@@ -54,6 +54,14 @@ class Reader:
                 found.setdefault(form, []).append(candidate)
         return found
 
+    def name_tables(self) -> list[dict[str, str | None]]:
+        """The candidate for each folded name, and for each loose spelling. None if several fit."""
+        names = self._seat.candidates
+        return [
+            {typed: names[fit[0]] if len(fit) == 1 else None for typed, fit in table.items()}
+            for table in (self._known, self._loosely)
+        ]
+
     def candidate(self, name: str, where: str, hint: str = "") -> Candidate:
         """The one candidate whom a name stands for, or `UNLISTED` if it is marked so."""
         unlisted = f"For someone who stood but is in no record, write '{name[:60]} (unlisted)'."

@@ -124,9 +124,8 @@ def test_corrections_and_odd_papers_where_the_order_is_not_known(audit, browser)
     browser.enter("2,1")
     assert browser.text("ranking").split() == ["Zed", "Ada"]
     browser.press(Keys.ENTER, "n")
-    browser.run("document.getElementById('note').focus()")
     browser.press('-bin "lost", 1', Keys.ENTER, Keys.ENTER, "u", "Lin Bu", Keys.ENTER, Keys.ENTER)
-    browser.press("i", Keys.ENTER, "1", "l", Keys.TAB, Keys.ENTER)
+    browser.press("i", Keys.ENTER, Keys.ENTER, "1", "l", Keys.TAB, Keys.ENTER)
     rows = read_rows(browser.wait_for("p-read.csv"))
     assert [row["observed"] for row in rows[:5]] == [
         *("Zed > Ada", "not found", "Lin Bu (unlisted)", "informal"),

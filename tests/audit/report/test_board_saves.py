@@ -31,12 +31,6 @@ def page(audit, browser):
     return opened
 
 
-def enter(browser, *papers):
-    for boxes in papers:
-        browser.enter(boxes)
-        browser.press(Keys.ENTER)
-
-
 def mark(path):
     plan = open_plan("plan.json")
     draws = {(draw.seat, draw.draw): draw for draw in draw_sample(plan, SEED)}
@@ -49,15 +43,15 @@ def observed(path):
 
 def test_work_goes_on_at_another_computer_whose_clock_is_wrong(browser, page, axe):
     page()
-    enter(browser, "4,3,2,1", "1,,,")
+    browser.confirm("4,3,2,1", "1,,,")
     browser.press("u", " M\u00fcller, \u674e ", Keys.ENTER, Keys.ENTER)
     first = browser.save("p-read.csv", "first.csv")
     browser.start_afresh()
-    browser.run("Date.prototype.toISOString = () => '2001-01-01T00:00:00.000Z'")
+    browser.run("window.Date.prototype.toISOString = () => '2001-01-01T00:00:00.000Z'")
     assert browser.load(first) == "Loaded 3 papers from first.csv."
     assert browser.violations(axe) == []
     browser.click("carry-on")
-    enter(browser, "2,1,,")
+    browser.confirm("2,1,,")
     second = browser.save("p-read.csv", "second.csv")
     assert observed(second)[:5] == [*observed(first)[:3], "2,1,,", ""]
     assert (mark(second).supersedes(mark(first)), mark(second).time[:4]) == (True, "2001")
@@ -71,20 +65,25 @@ def test_work_goes_on_at_another_computer_whose_clock_is_wrong(browser, page, ax
     write("edited.csv", Path("edited.csv").read_text("utf-8").encode("utf-16"))
     assert browser.load("edited.csv") == "Loaded 4 papers from edited.csv."
     third = browser.save("p-read.csv", "third.csv")
-    assert observed(third)[1] == "ada > bo"
+    assert observed(third)[1] == "Ada > Bo"
     assert mark(third).supersedes(mark("edited.csv"))
     assert browser.errors() == []
 
 
 def test_a_paper_that_two_computers_read_differently_is_read_again(audit, browser, page):
     page()
-    enter(browser, "4,3,2,1", "1,,,")
+    browser.confirm("4,3,2,1", "1,,,")
     first = browser.save("p-read.csv", "first.csv")
     browser.start_afresh()
-    enter(browser, "4,3,2,1", ",1,,")
+    browser.confirm("4,3,2,1", ",1,,")
     assert not mark(browser.save("p-read.csv", "apart.csv")).same_reading(mark(first))
-    assert "differs from this page on 1 paper" in browser.load(first)
-    assert observed(browser.save("p-read.csv", "both.csv"))[:2] == ["4,3,2,1", ""]
+    assert "differs from this page on 1 paper" in browser.load(first, "join")
+    browser.click("save")
+    assert browser.text("saved").startswith("Not saved. First confirm No. 2")
+    browser.find("#list tr:nth-child(2) button").click()
+    assert "The loaded sheet has 1,,,." in browser.text("clash")
+    browser.confirm("2,1,,")
+    assert observed(browser.save("p-read.csv", "both.csv"))[:2] == ["4,3,2,1", "2,1,,"]
     audit.text("sample", "plan.json", "--seed", "9" * 20, "--out", "other.csv")
     assert "another board, round or seed" in browser.load("other.csv")
     assert "not a sheet" in browser.load("plan.json")
@@ -117,22 +116,15 @@ def test_the_boxes_that_make_a_paper_informal_are_pointed_to(browser, page, rule
 
 
 def test_a_phone(browser, page, axe):
-    browser.driver.execute_cdp_cmd(
-        "Emulation.setDeviceMetricsOverride",
-        {"width": 390, "height": 780, "deviceScaleFactor": 1, "mobile": True},
-    )
-    try:
+    with browser.on_a_phone():
         page()
-        header = browser.driver.find_element("tag name", "header").size
-        assert header["height"] < 780 / 5
+        assert browser.find("header").size["height"] < 780 / 5
         assert browser.run("return document.activeElement.inputMode") == "numeric"
-        browser.driver.find_element("css selector", "#symbols button").click()
+        browser.find("#symbols button").click()
         assert (browser.text("ranking"), browser.violations(axe)) == ("Di", [])
         for button in ("confirm", "to-finish", "to-start"):
             browser.click(button)
-            assert browser.run("return document.documentElement.scrollWidth") == 390
-    finally:
-        browser.driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+            assert browser.overflow() == 0
 
 
 def test_each_paper_has_a_slip_and_a_cover_with_its_number(audit):

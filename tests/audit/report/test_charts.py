@@ -18,7 +18,7 @@ def page(audit, *arguments):
 def test_only_an_exact_margin_of_victory_is_called_the_true_margin(audit):
     # Five changes swap Ann for her ally Bob; it takes far more to elect Wil.
     ballots = {"Ann>Bob": 105, "Bob>Ann": 95, "Wil": 60}
-    election = parliament({"North": ballots}, "coalitions: {Alliance: [A, B]}\n")
+    election = parliament({"North": ballots, "South": ballots}, "coalitions: {Alliance: [A, B]}\n")
     assert "True margin" in page(audit, "margins", election)
     for arguments, legend in (
         (["plan", "--goal", "majority"], "Margin to a winner who would affect the majority"),

@@ -53,7 +53,7 @@ def test_in_a_browser_a_name_is_text_and_the_page_prints_on_a4(audit, chromium, 
         ).stdout
 
     document = load("--dump-dom")
-    assert "<td>&lt;script&gt;document.title" in document
+    assert re.search("<td[^>]*>&lt;script&gt;document.title", document)
     assert "<script" not in document
     load("--print-to-pdf=page.pdf")
     assert re.search(rb"/MediaBox \[0 0 59[45][.\d]* 84[12]", Path("page.pdf").read_bytes())
