@@ -73,22 +73,34 @@ def take_counts(intake: Intake, deliveries: Sequence[Delivery]) -> set[str]:
     return named - intake.course.counts.keys()
 
 
-def hold_misread_counts(intake: Intake) -> None:
-    """Hold any count of several members that `audit-folder/1` took, and its file does not give.
-
-    Its reader could take each stage's gains for tallies.
-    """
+def hold_older_counts(intake: Intake) -> None:
+    """Hold each count of `audit-folder/1` that is in doubt, and ask for it again."""
     counts = intake.course.hand_counts
-    for seat, count in counts.standing.items():
-        files = list(counts.entries[seat][-1]["files"])
-        if files and count.given.elected and counts.is_of_first_format(seat):
-            try:
-                compare_count(intake.folder, intake.course, seat)
-            except AuditError as error:
-                problem = f"{files[0]} was entered by an earlier release, and is in doubt: {error}"
-                cure = f"Hand in the count of {seat} again, with each stage's running totals."
-                hold = Hold([problem, cure], State.NEEDS_COUNTS, frozenset({(seat, "")}))
-                intake.hold(Delivery.at(intake.folder, intake.folder / files[0]), hold)
+    for seat in counts.standing:
+        if doubt := _why_in_doubt(intake, seat):
+            files = list(counts.entries[seat][-1]["files"])
+            problem = f"{files[0]} was entered by an earlier release, and is in doubt: {doubt}"
+            cure = f"Hand in the count of {seat} again, on its blank form."
+            hold = Hold([problem, cure], State.NEEDS_COUNTS, frozenset({(seat, "")}))
+            intake.hold(Delivery.at(intake.folder, intake.folder / files[0]), hold)
+            intake.course.ask_for_count(seat)
+
+
+def _why_in_doubt(intake: Intake, seat: str) -> str:
+    """Why a seat's count, if it was entered under `audit-folder/1`, cannot be relied on."""
+    counts = intake.course.hand_counts
+    if seat not in counts.standing or seat in counts.rehearsed:
+        return ""
+    if not counts.is_of_first_format(seat):
+        return ""
+    if seat in counts.once_lost and seat in counts.volunteered and counts.may_be_copied(seat):
+        return f"it has the reported figures, and replaced a count in which {seat} changed hands."
+    try:
+        if counts.standing[seat].given.elected:  # each stage's gains could pass for its tallies
+            compare_count(intake.folder, intake.course, seat)
+    except AuditError as error:
+        return str(error)
+    return ""
 
 
 def repeats_count(intake: Intake, delivery: Delivery, latest: bool) -> bool:
@@ -158,8 +170,9 @@ def _offers(intake: Intake, files: Mapping[Delivery, Sequence[TallySheet]]) -> I
     for seat in dict.fromkeys(sheet.seat for sheets in files.values() for sheet in sheets):
         new = [sheet for sheets in files.values() for sheet in sheets if sheet.seat == seat]
         standing, notices = course.hand_counts.sheets.get(seat, []), list[str]()
+        kept = [] if _why_in_doubt(intake, seat) else standing
         try:
-            recount, sheets = merge(course.plan.election, standing, new, notices)
+            recount, sheets = merge(course.plan.election, kept, new, notices)
             count = course.doubt.rule_on(recount)
         except AuditError as error:
             for delivery in (d for d in files if any(s.file == d.label for s in new)):

@@ -7,7 +7,7 @@ moved the papers. Taking the count first may cost work, but cannot add risk.
 from collections.abc import Sequence
 
 from audit.common.errors import AuditError
-from audit.folder.counts import hold_misread_counts, take_counts
+from audit.folder.counts import hold_older_counts, take_counts
 from audit.folder.doubt import is_doubt, take_doubt
 from audit.folder.inbox import Delivery, Hold, Intake, check_instructions
 from audit.folder.sheets import take_sheets
@@ -19,7 +19,7 @@ def take_inbox(intake: Intake, deliveries: Sequence[Delivery]) -> None:
     """Enter all that can be entered, and hold the rest with what is wrong with it."""
     strays = strays_of(intake)
     check_instructions(intake, [*deliveries, *strays])
-    hold_misread_counts(intake)
+    hold_older_counts(intake)
     sheets, others = [], []
     for delivery in (*deliveries, *strays):
         if delivery.name in intake.instructions.set_aside:

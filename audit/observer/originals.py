@@ -102,25 +102,28 @@ def _compare_sheet(course: Course, entry: Entry, paths: list[Path], line: int) -
 def compare_count(folder: Path, course: Course, seat: str) -> None:
     """Raise unless a seat's count is the sum of tally sheets that are in its files.
 
-    Every sheet in those files must stand, or have been replaced.
+    Every sheet in the files of `audit-folder/2` must stand, or have been replaced.
     """
     election, counts = course.plan.election, course.hand_counts
-    entries = counts.entries[seat]
-    names = dict.fromkeys(name for entry in entries for name in entry["files"])
-    found = [sheet for name in names for sheet in _sheets_in(folder, name, election, seat)]
     stated, given = counts.sheets[seat], course.counts[seat].given
+    last = counts.entries[seat][-1]
+    newer = {name for e in counts.entries[seat] if "dropped" in e for name in e["files"]}
+    if not {sheet.file for sheet in stated} <= course.journal.files.keys():
+        raise AuditError(f"the hand count of {seat} has a sheet from no file of the record")
+    names = sorted({*newer, *last["files"], *(sheet.file for sheet in stated)})
+    found = [sheet for name in names for sheet in _sheets_in(folder, name, election, seat)]
     if counts.is_of_first_format(seat):
         # It has one sheet for several members, and does not match up parts or mixed batches.
         if given.elected or not stated:
-            stated = [sheet for sheet in found if sheet.file in entries[-1]["files"]]
+            stated = [sheet for sheet in found if sheet.file in last["files"]]
         read = add_up(election, stated, []) if all(s.is_among(found) for s in stated) else None
         if read and any(sheet.part or len(sheet.batches) > 1 for sheet in stated):
             read = replace(read, batches=given.batches, joined=given.joined)
     else:
         known = [*stated, *counts.replaced[seat]]
-        newer = [sheet for sheet in found if sheet.file not in counts.files_of_first_format(seat)]
-        agrees = all(s.is_among(found) for s in stated) and all(s.is_among(known) for s in newer)
-        agrees &= entries[-1]["reported"] == is_reported(election, stated)
+        agrees = all(sheet.is_among(found) for sheet in stated)
+        agrees &= all(sheet.is_among(known) for sheet in found if sheet.file in newer)
+        agrees &= last["reported"] == is_reported(election, stated)
         read = add_up(election, stated, []) if agrees else None
     if read is None or _in_order(read) != _in_order(given):
         raise AuditError(f"the journal does not have the hand count of {seat} as its files do")

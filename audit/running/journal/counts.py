@@ -37,6 +37,7 @@ class CountLedger:
         self.asked: set[str] = set()
         self.volunteered: set[str] = set()
         self.rehearsed: set[str] = set()
+        self.once_lost: set[str] = set()  # some count has had these seats change hands
 
     def has_moved(self, seat: str) -> bool:
         """Whether a count may have moved a seat's papers, as it has been asked for or made."""
@@ -45,10 +46,6 @@ class CountLedger:
     def is_of_first_format(self, seat: str) -> bool:
         """Whether a seat's count was last entered under `audit-folder/1`, and by its reader."""
         return "dropped" not in self.entries[seat][-1]
-
-    def files_of_first_format(self, seat: str) -> set[str]:
-        """The files of a seat's count that were entered under `audit-folder/1`."""
-        return {name for e in self.entries[seat] if "dropped" not in e for name in e["files"]}
 
     def may_be_copied(self, seat: str) -> bool:
         """Whether a seat's count has the reported figures, and did not come on the blank form."""
@@ -93,6 +90,8 @@ class CountLedger:
         replaced = [old for old in before if figures.get(old.key) != old.figures]
         if seat not in self.asked:
             self.volunteered.add(seat)
+        if count.holder != UNSETTLED and not count.upholds:
+            self.once_lost.add(seat)
         if entry["rehearsal"]:
             self.rehearsed.add(seat)
         self.standing[seat], self.sheets[seat] = count, now

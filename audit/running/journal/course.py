@@ -316,6 +316,11 @@ class Course:
         if not found.confirmed and not found.hopeless:
             self._ask_for_more()
 
+    def ask_for_count(self, seat: str) -> None:
+        """Add a seat to those whose hand counts are due."""
+        if seat not in self.counts_due:
+            self.add({"kind": "counts-due", "seats": [*self.counts_due, seat]})
+
     def _record_interim(self) -> None:
         """Record the risk of the complete rounds and the counts, if it is new and will be shown."""
         if not self.results and not self.counts:
