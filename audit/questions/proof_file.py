@@ -92,7 +92,7 @@ def read_proof(path: Path) -> dict[str, Any]:
         document = {}
     stated = document.get("format") if isinstance(document, dict) else None
     if isinstance(stated, str) and stated.startswith("audit-plan/"):
-        problem = "this is a plan, whose proofs `audit sample` and `audit measure` check."
+        problem = "this is a plan, whose proofs `audit start` checks."
         raise InputError(path, f"{problem} For `audit verify`, give a proof. {_CURE}")
     if not isinstance(stated, str) or not stated.startswith("audit-proof/"):
         raise InputError(path, f"this is not a whole proof file. {_CURE}")
