@@ -23,7 +23,7 @@ class Caution:
 
 
 def about(kind: str, seats: Iterable[str], message: str, *details: str) -> list[Caution]:
-    """A caution, if there are seats that it is about. They, or `details` of them, replace {}."""
+    """A list of one caution for these seats, or [] if none. They, or `details`, replace {}."""
     names = tuple(seats)
     if not names:
         return []
@@ -83,7 +83,7 @@ def on_the_count(election: Election, seats: Sequence[Seat] | None = None) -> lis
 
 
 def on_contenders(seats: Iterable[Seat], contenders: int | None) -> list[Caution]:
-    """The caution that goes with an assumption of who could win. Only tallies have need of one."""
+    """The caution for --contenders, in seats where it ruled some candidate out."""
     narrowed = []
     for seat in seats:
         possible = seat.votes.contenders(contenders)
@@ -99,7 +99,7 @@ def on_contenders(seats: Iterable[Seat], contenders: int | None) -> list[Caution
 
 
 def on_the_papers(seats: Sequence[Seat]) -> list[Caution]:
-    """The further cautions that go with an audit of these seats."""
+    """The cautions about manifests and papers that go with an audit of these seats."""
     # A record with no paper is scored as not found. A place in a pile is not, so it needs saying.
     unissued = {
         seat.name: f"{excess:,} of {seat.papers:,} in {seat.name}"

@@ -14,7 +14,7 @@ TABLE = Path("(table in memory)")
 
 @dataclass(frozen=True)
 class Input:
-    """A file that a result rests on. `name` stays the same wherever the election is moved."""
+    """One input file and its role. `name` stays the same wherever the election is moved."""
 
     role: str
     name: str
@@ -27,7 +27,7 @@ class Input:
 
 @dataclass
 class ElectionFiles:
-    """An election's settings and files. `named` is the files that were asked for singly.
+    """An election's settings and files. `named` is those named singly, not by a pattern.
 
     `found` is the tallies and piles that lay among other files, where ballots were looked for.
     `tallied` is the seats that have tallies, once those are read: they need have no ballots.
@@ -58,16 +58,16 @@ class ElectionFiles:
         )
 
     def paths(self, role: str) -> list[Path]:
-        """The files that play one role."""
+        """The paths of the files that have one role, such as 'ballots' or 'manifest'."""
         return [item.path for item in self.inputs if item.role == role]
 
     @property
     def given_as(self) -> str:
-        """What to type for this election."""
+        """The election's name or path, as a user would type it in a command."""
         return self.path.name if self.bundled else str(self.path)
 
     @property
     def how_to_get_ballots(self) -> str:
-        """A sentence for whoever has this election without its ballots."""
+        """The sentence that tells a user how to supply the missing ballots."""
         fetch = f"Run `audit fetch {self.given_as}` once, or give" if self.spec.download else "Give"
         return f"{fetch} a copy of the ballots with --data."

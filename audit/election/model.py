@@ -90,7 +90,7 @@ class Seat:
 
     @cached_property
     def votes(self) -> Votes:
-        """What is known of its votes, to which questions about its margins are put."""
+        """The seat's ballots, tallies or saved margins, as the object that computes margins."""
         if self.poll and self.stages:
             from audit.election.votes.stv import StvVotes
 
@@ -105,7 +105,7 @@ class Seat:
 
     @property
     def basis(self) -> Basis:
-        """What its margins are found from."""
+        """Whether the seat's margins come from ballots, tallies or a saved table."""
         return self.votes.basis
 
     @property
@@ -115,7 +115,7 @@ class Seat:
 
     @property
     def informal_unknown(self) -> bool:
-        """Whether its `ballots` are only the formal votes of its tallies."""
+        """Whether the number of informal papers is unknown, and so is not in `ballots`."""
         return bool(self.tallies and self.tallies.informal is None and not self.has_manifest)
 
     @property
@@ -125,7 +125,7 @@ class Seat:
 
     @property
     def members(self) -> int:
-        """How many it elects."""
+        """How many members the seat elects."""
         return self.poll.members if self.poll else 1
 
     @property
@@ -135,7 +135,7 @@ class Seat:
 
     @property
     def winner_names(self) -> list[str]:
-        """Their names."""
+        """The names of the reported winners."""
         return [self.candidates[winner] for winner in self.winners]
 
     @property
@@ -176,7 +176,7 @@ class Seat:
 
     @cached_property
     def reach(self) -> Reach | None:
-        """How each record's paper is found."""
+        """How each record's paper is to be fetched, by position or id; None without records."""
         return find_reach(self.records) if self.records and self.has_paper_records else None
 
     @cached_property
@@ -196,7 +196,7 @@ class Seat:
 
 
 def manifest_notices(seats: Sequence[Seat]) -> list[str]:
-    """What the manifests leave uncovered. Cautions say this too, so no command prints it."""
+    """Notices of seats with no manifest, and of papers with no record. Cautions repeat them."""
     notices = []
     counted = [seat for seat in seats if seat.votes.has_ballots]
     bare = [seat.name for seat in counted if seat.ballots and not seat.has_manifest]
@@ -212,8 +212,9 @@ def manifest_notices(seats: Sequence[Seat]) -> list[str]:
 
 @dataclass(frozen=True)
 class Election:
-    """Seats in order of name. `coalitions` are the named ones, then parties that stand alone.
+    """An election that has been read and counted, with its seats in order of name.
 
+    `coalitions` are the named ones, then parties that stand alone.
     `notices` say how its files were read. What limits a result is a `Caution` of that result.
     """
 
@@ -268,7 +269,7 @@ class Election:
         return any(seat.votes.is_saved for seat in self.seats)
 
     def need_ballots(self, purpose: str, seats: Sequence[Seat] | None = None) -> None:
-        """Refuse to go on unless these seats have their ballots; by default, all."""
+        """Raise an error unless these seats, by default all, have their ballots."""
         self.refuse_saved(purpose)
         asked = self.seats if seats is None else seats
         if bare := [seat.name for seat in asked if not seat.votes.has_ballots]:
@@ -278,7 +279,7 @@ class Election:
             )
 
     def refuse_saved(self, purpose: str) -> None:
-        """Refuse to go on with saved margins alone."""
+        """Raise an error if the election has only saved margins, which `purpose` cannot use."""
         if self.from_saved:
             raise AuditError(
                 f"{purpose} needs the ballots, and only saved margins are here. "
@@ -307,7 +308,7 @@ class Election:
 
     @property
     def why_no_parliament(self) -> str:
-        """What is lacking, if there are no coalitions."""
+        """The sentence that says what to add so that a majority can be worked out."""
         if not any(party for seat in self.seats for party in seat.parties):
             if table := self.files.spec.candidates:
                 return f"To say who governs, fill in the party column of {table}."

@@ -20,7 +20,7 @@ _LEADING_ZEROS = re.compile(r"(?<![0-9])0+(?=[0-9])")
 
 @dataclass(frozen=True)
 class Reach:
-    """A flag of each kind for each record.
+    """How each record's paper is to be fetched, as arrays with a flag for each record.
 
     `by_id`: its paper is found by its id, not by its position. `unfetched`: no paper is sought,
     and it counts as not found. `in_doubt`: its batch has ids and no positions, but its own id is
@@ -35,7 +35,7 @@ class Reach:
 
 
 def find_reach(records: Records) -> Reach:
-    """Positions are used where the file gives them, and otherwise ids, if they will serve."""
+    """Decide how to fetch each paper: by position if the file gives one, or else by id."""
     nothing = np.zeros(len(records.ranking), bool)
     lost = nothing if records.lost is None else records.lost
     if records.numbered:
@@ -53,12 +53,12 @@ def find_reach(records: Records) -> Reach:
 
 
 def plain_id(text: str) -> str:
-    """An id as people read it: 'P07' and 'p7' are one."""
+    """An id without case or leading zeros, so that 'P07' and 'p7' compare equal."""
     return _LEADING_ZEROS.sub("", fold(text))
 
 
 def _as_people_read_them(ids: Labels) -> NDArray[Any]:
-    """A code for each row's id, or -1 for none."""
+    """A code for each row's id, the same for ids that `plain_id` makes equal; -1 for none."""
     names = ids.names
     if not isinstance(names, list):
         from pyarrow import compute

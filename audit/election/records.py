@@ -15,7 +15,7 @@ Indices: TypeAlias = NDArray[np.int32]
 
 
 def indices(values: Any) -> Indices:
-    """An array of the size used for anything that has an entry for each paper."""
+    """The values as an array of 32-bit integers, the type used for every column of papers."""
     return np.asarray(values, np.int32)
 
 
@@ -53,7 +53,7 @@ class Labels:
         return str(self.names[code]) if code >= 0 else ""
 
     def take(self, rows: NDArray[Any]) -> Self:
-        """Just these rows. Row -1 is an empty cell."""
+        """A copy with just these rows. Row -1 gives an empty cell."""
         return type(self)(indices(np.append(self.codes, -1)[rows]), self.names)
 
     def empty(self) -> NDArray[np.bool_]:
@@ -106,7 +106,7 @@ class Records:
     deck: str = ""
 
     def take(self, rows: NDArray[Any]) -> Self:
-        """Just these rows."""
+        """A copy with just these rows, in every column."""
         columns = {field.name: getattr(self, field.name) for field in fields(self)}
         taken: dict[str, Any] = {
             name: column.take(rows) for name, column in columns.items() if hasattr(column, "take")
@@ -114,7 +114,7 @@ class Records:
         return replace(self, **taken)
 
     def carrying(self) -> Self:
-        """The cards that carry the contest."""
+        """The records of just those cards that have this contest on them."""
         if self.absent is None:
             return self
         return replace(self.take(np.flatnonzero(~self.absent)), absent=None, lacking="not found")
@@ -132,7 +132,7 @@ class Records:
 
 
 def concatenate(parts: Sequence[Records]) -> Records:
-    """The rows of several parts of a seat, as their files gave them."""
+    """Join the records of several parts of a seat, one after another."""
 
     def labels(name: str) -> Labels:
         seen: dict[str, int] = {}

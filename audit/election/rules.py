@@ -67,7 +67,7 @@ FORMER_PRESETS = {
 
 @dataclass(frozen=True)
 class Rules:
-    """See docs/reference/rules.md. `preset` only says where the others came from."""
+    """How unclear marks become a ranking: see docs/reference/rules.md. `preset` is a label."""
 
     overvotes: Literal["stop", "skip"] = "stop"
     skipped_ranks: Literal["stop-after-two", "stop", "ignore"] = "stop-after-two"
@@ -94,7 +94,7 @@ class Rules:
 
     @property
     def stated(self) -> dict[str, str]:
-        """Each rule's choice, less those that an ordinary ranking never meets."""
+        """Each rule's choice, to be shown. Rarely needed rules are left out while at default."""
         silent = {"ticks": "refuse", "numbering": "optional", "preset": None}
         return {k: v for k, v in vars(self).items() if k not in silent or v != silent[k]}
 
@@ -123,14 +123,14 @@ def with_preset(given: Any) -> Any:
 
 
 def is_write_in(name: str) -> bool:
-    """Whether a name stands for write-ins at large, and not for one person."""
+    """Whether a name is a line for write-ins in general, such as 'Undeclared Write-ins'."""
     return bool(
         re.fullmatch(r"uwi|(undeclared|unresolved|uncertified)?writeins?\d*", heading(name))
     )
 
 
 def as_mark(group: Iterable[Candidate]) -> Mark:
-    """The mark for all the candidates at one rank."""
+    """The mark for the candidates at one rank: the candidate if just one, or else a tuple."""
     distinct = tuple(dict.fromkeys(group))
     return distinct[0] if len(distinct) == 1 else distinct
 
@@ -183,7 +183,7 @@ def interpret(
 def _with_symbols(
     numbers: Marks, symbols: dict[int, tuple[Candidate, ...]], rules: Rules, boxes: int
 ) -> tuple[Marks, bool]:
-    """What is left of a paper with ticks or crosses, and whether one of them is its 1."""
+    """The marks that count on a paper with ticks or crosses, and whether one became its 1."""
     if rules.ticks in ("refuse", "ignore"):
         return numbers, False
     ticks, crosses = symbols.get(TICK, ()), symbols.get(CROSS, ())
@@ -198,7 +198,7 @@ def _with_symbols(
 
 
 def _completed(marks: Marks, rules: Rules, boxes: Collection[Candidate], stray: bool) -> Marks:
-    """A paper that must be numbered in full, with an empty box last; nothing if it is informal."""
+    """A paper's marks under full numbering, with one empty box put last; () if informal."""
     if len(boxes) == 2 and rules.numbering != "full":
         marks = marks[:1]
         stray = stray and rules.numbering != "full-unless-two"
@@ -227,7 +227,7 @@ def _follow(
     withdrawn: Container[Candidate],
     effects: set[str],
 ) -> Ranking:
-    """Go down the ranks until a rule ends the ranking."""
+    """Turn marks into a ranking, rank by rank, until a rule ends it. Adds to `effects`."""
     ranking: list[Candidate] = []
     ends_at = {"overvote": rules.overvotes == "stop", "repeat": rules.repeats == "stop"}
     skipped = 0
@@ -259,7 +259,7 @@ def _after_erasing(
     ranked: Container[Candidate],
     effects: set[str],
 ) -> tuple[Candidate, ...]:
-    """Those at one rank, less the marks that are erased before any other rule applies."""
+    """The candidates at one rank, less any write-in or repeat that the rules erase."""
     if rules.write_ins == "erase" and any(c in write_ins for c in group):
         effects.add("write_in")
         group = tuple(c for c in group if c not in write_ins)
@@ -275,7 +275,7 @@ def _fault(
     withdrawn: Container[Candidate],
     ranked: Container[Candidate],
 ) -> str:
-    """Which of `EFFECTS` keeps a rank from being the next preference, if any does."""
+    """Why a rank is not the next preference, as a key of `EFFECTS`; empty if it is."""
     if len(group) > 1:
         return "overvote"
     if group[0] in write_ins:

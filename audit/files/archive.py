@@ -43,7 +43,7 @@ class Unpacker:
         self._bytes = self._files = 0
 
     def files(self, source: Source, depth: int = 0) -> Iterator[Source]:
-        """The source itself or, if it is an archive, every file in it."""
+        """Yield the file itself or, if it is an archive, every file in it."""
         zipped = source.data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
         tarred = source.data.startswith(b"\x1f\x8b") or _is_tar(source.data)
         if source.is_spreadsheet or not (zipped or tarred):

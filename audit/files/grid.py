@@ -58,7 +58,7 @@ class Grid:
     noted: dict[str, Any] = field(default_factory=dict, init=False, compare=False)
 
     def at(self, row: Row) -> str:
-        """A place in this grid, for an error."""
+        """The file and row number, for an error."""
         return f"{self.label}, row {row.number}"
 
 
@@ -75,12 +75,12 @@ def clean(cell: str) -> str:
 
 
 def guard(cell: str) -> str:
-    """Text that a spreadsheet will not run as a formula. `clean` gives the original back."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     return "'" + cell if _GUARDED.match("'" + cell) else cell
 
 
 def read_grids(source: Source) -> list[Grid]:
-    """Every tab that has anything in it."""
+    """Parse a file as tables: one for each tab of a workbook that is not empty, or else one."""
     if source.is_spreadsheet:
         grids = list(_workbook(source))
     elif source.is_parquet:
@@ -96,7 +96,7 @@ def read_grids(source: Source) -> list[Grid]:
 
 
 def delimiter(lines: list[str]) -> str:
-    """The separator that splits the most of these lines, and the most evenly."""
+    """Guess a CSV file's separator: that which splits the most lines, and most evenly."""
     if lines and (stated := re.fullmatch(r'"?sep=(.)"?', lines[0])):
         return stated[1]
 
@@ -220,11 +220,11 @@ class LargeRows(LazyRows):
         self._reader = reader
 
     def new_reader(self) -> TextReader:
-        """A reader that has passed the top."""
+        """A fresh reader whose row and line counts start just below the top rows."""
         return replace(self._reader)
 
     def pieces(self, size: int) -> Iterator[bytes]:
-        """What is below the top, in whole rows. Progress is told."""
+        """Yield the bytes below the top rows, in pieces of whole rows, reporting progress."""
         start, source = self._start, self._reader.source
         while start < len(self._data):
             end = self._cut(start, size)
@@ -234,7 +234,7 @@ class LargeRows(LazyRows):
             source.settings.progress(f"Reading {source.name} (MB)", done, total)
 
     def _cut(self, start: int, size: int) -> int:
-        """The end of a line, and of one that is not within quotation marks if that can be told."""
+        """The end of a row about `size` bytes on, outside quotation marks if possible."""
         data = self._data
         end = first = data.find(b"\n", start + size) + 1 or len(data)
         quotes = data.count(b'"', start, end) if data.find(b'"', start, end) >= 0 else 0
@@ -259,12 +259,12 @@ class ParquetRows(LazyRows):
         self._in_top = len(first) if first else 0
 
     def rows_of(self, batch: Any, rows_before: int) -> list[Row]:
-        """The rows of a batch, one by one."""
+        """Convert a batch to tidy rows, numbered on from `rows_before`."""
         cells = zip(*(column.to_pylist() for column in batch.columns), strict=True)
         return _rows(map(list, cells), self.broken, rows_before + 1)
 
     def batches(self, coded: Collection[int] = ()) -> Iterator[tuple[Any, int]]:
-        """Each batch of text below the top, and how many rows lie before it. Progress is told."""
+        """Yield each batch below the top rows, with the number of rows before it."""
         done, source = 0, self._table.source
         for batch in self._table.batches(_BATCH_ROWS, coded):
             if (skipped := max(0, self._in_top - done)) < len(batch):
@@ -278,5 +278,5 @@ class ParquetRows(LazyRows):
 
 
 def _holds_rows(cell: str, separator: str, width: int) -> bool:
-    """Whether a cell has run over other rows, rather than holding a line break of its own."""
+    """Whether a cell has swallowed other rows, because its quotation mark was not closed."""
     return cell.endswith("\n\n") or ("\n" in cell and cell.count(separator) >= max(1, width - 1))

@@ -12,7 +12,7 @@ _SCIENTIFIC = re.compile(r"([0-9])(?:[.,]([0-9]{1,14}))?[eE]\+?([0-9]{1,2})")
 
 
 def as_whole(text: str) -> int | None:
-    """The whole number in a cell, if the cell can mean no other.
+    """The whole number in a cell; None if it holds none, or is ambiguous like '1.000'.
 
     >>> [as_whole(text) for text in ("1,200", "1.0", "6.00E+02", "1.2E+03", "1.000", "1.5", "-1")]
     [1200, 1, 600, None, None, None, None]

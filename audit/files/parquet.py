@@ -16,7 +16,7 @@ _PANDAS_ROW_NUMBERS = "__index_level_"  # the start of the name of an index that
 
 
 class ParquetTable:
-    """The `names` of its columns, and its `size` in rows."""
+    """A Parquet file, with the `names` of its columns and its `size` in rows."""
 
     def __init__(self, source: Source) -> None:
         self.source = source

@@ -43,7 +43,7 @@ or refuses what an earlier edition read must test the edition. docs/reference/ve
 
 @dataclass(frozen=True)
 class Settings:
-    """What the election file tells a reader of ballots, and whom that reader tells of progress.
+    """What the election file tells the readers, and the function to report progress to.
 
     `columns` is the role of each heading, and `names` what each folded name stands for. `ticks`
     is whether the rules say what a tick or a cross means, and `several_members` whether the
@@ -82,7 +82,7 @@ class Source:
     hidden_tabs: list[str] = field(default_factory=list)  # not empty, and not read with the others
 
     def at_line(self, number: int) -> str:
-        """A place in this file, for an error."""
+        """The file and line number, for an error."""
         return f"{self.label}, line {number}"
 
     @cached_property
@@ -104,7 +104,7 @@ class Source:
 
     @cached_property
     def opening(self) -> bytes:
-        """The first characters, whatever the encoding: enough to tell JSON or XML from the rest."""
+        """The file's first megabyte without nulls or a byte-order mark, to tell JSON and XML by."""
         return self.data[: limits.MEGABYTE].translate(None, b"\0\xef\xbb\xbf\xfe\xff").lstrip()
 
     @cached_property
@@ -117,7 +117,7 @@ class Source:
 
     @cached_property
     def utf8(self) -> bytes:
-        """The file in UTF-8. If it is so already, a large one need never be held as text."""
+        """The file's bytes in UTF-8, not copied if they are so already."""
         data, decoder = self.data, codecs.getincrementaldecoder("utf-8")()
         try:
             for start in range(0, 0 if data.isascii() else len(data), limits.MEGABYTE):
@@ -164,7 +164,7 @@ class Source:
             return self._decode_legacy(where)
 
     def _decode_legacy(self, where: str) -> str:
-        """Read Windows-1252, but not text that plainly is in some other code page."""
+        """Decode as Windows-1252, with a notice. Raises if the result is plainly garbled."""
         text = self.data.decode("cp1252", errors="replace")
         if "\ufffd" not in text and not _GARBLED.search(text):
             # A short name in another code page can pass for this one. Only its reader can tell.
@@ -185,7 +185,7 @@ class Source:
 
 
 def as_text(piece: bytes) -> str:
-    """Some whole lines of `Source.utf8`, as `Source.text` would have them."""
+    """Decode a piece of a UTF-8 file, with every line ending as a plain line feed."""
     return _plain_lines(piece.decode())
 
 

@@ -49,13 +49,13 @@ class Entry:
         return self.cells.get(column, "")
 
     def text(self, column: str) -> str:
-        """A cell that must be filled in."""
+        """The cell in a column. Raises an error if it is empty."""
         if not self[column]:
             raise InputError(self.where, f"the {column} is empty. Fill it in.")
         return self[column]
 
     def number(self, column: str) -> int:
-        """A cell that must be a whole number."""
+        """The whole number in a column. Raises an error if it is anything else."""
         return whole(self[column], self.where, f"the column '{column}'")
 
     @property
@@ -71,7 +71,7 @@ def is_total(cells: Sequence[str]) -> bool:
 
 
 def match_columns(header: Row, columns: Columns) -> dict[str, int]:
-    """Where each known column is. Its own name wins over its other headings."""
+    """The index of each of `columns` in a header, by its own name or else by a synonym."""
     headings = [heading(cell) for cell in header.cells]
     found = {}
     for name, others in columns.items():
@@ -92,7 +92,7 @@ def find_header(grid: Grid, columns: Columns, required: Sequence[str]) -> int | 
 
 
 def body(grid: Grid, header_index: int, used: Sequence[int]) -> Iterator[Row]:
-    """The rows under a header, less any repeats of it. The `used` headings must be unique."""
+    """Yield the rows under a header, skipping its repeats. Raises on a stray extra cell."""
     header = grid.rows[header_index]
     headings = [heading(cell) for cell in header.cells]
     for column in used:
@@ -160,7 +160,7 @@ def tell_of_unused(source: Source, entries: Sequence[Entry], used: Collection[st
 def _no_header(
     source: Source, grids: Sequence[Grid], columns: Columns, required: Sequence[str]
 ) -> InputError:
-    """Name the row that comes nearest to being the header, and just what it lacks."""
+    """The error for a missing header, naming the nearest row and the headings it lacks."""
     where, lacking = source.label, list(required)
     for grid in grids:
         for row in grid.rows[:TITLE_ROWS]:

@@ -29,7 +29,7 @@ def is_json(source: Source) -> bool:
 
 
 def json_has(source: Source, pattern: bytes) -> bool:
-    """Whether a file is JSON with such keys anywhere in it, as JSON's keys have no order."""
+    """Whether a file is JSON and has a match for `pattern` anywhere in it."""
     return is_json(source) and bool(re.search(pattern, as_utf8(source)))
 
 
@@ -46,7 +46,7 @@ def xml_root(source: Source) -> str:
 
 
 def as_utf8(source: Source) -> bytes:
-    """The file in UTF-8. An editor may have changed the encoding and left XML's declaration."""
+    """A JSON or XML file's bytes in UTF-8, whatever encoding it has or declares."""
     data = source.data.removeprefix(codecs.BOM_UTF8)
     if b"\0" not in data[:200]:
         with suppress(UnicodeDecodeError):
@@ -89,7 +89,7 @@ class _RepeatedKeyError(Exception):
 
 
 class _Object(dict[str, Any]):
-    """A JSON object that takes each key once."""
+    """A dict that raises an error if a key is set twice."""
 
     __slots__ = ()
 
@@ -110,7 +110,7 @@ def _is_bytes(error: Exception) -> bool:
 
 
 def _json_depth(data: bytes) -> int:
-    """Found before parsing, as the parser's memory grows with the square of the depth.
+    """How deeply some JSON nests, found before parsing because depth costs the parser memory.
 
     >>> _json_depth(b'{"a": ["]]", [1], "{"]}')
     3
@@ -148,7 +148,7 @@ def xml_items(source: Source) -> Iterator[tuple[str, Any]]:
 
 
 class _XmlBuilder:
-    """What the XML parser reports to. It keeps only the elements that are open."""
+    """Builds records from the XML parser's events, holding only the elements still open."""
 
     def __init__(self, label: str) -> None:
         self._label = label

@@ -34,7 +34,7 @@ def page_rows(source: Source) -> list[list[str]]:
 
 
 class _Page(HTMLParser):
-    """A cell that spans columns is in the first of them, as it would be in a workbook."""
+    """Collects the rows of a page's tables. A cell that spans columns goes in the first."""
 
     def __init__(self, label: str) -> None:
         super().__init__()
@@ -81,7 +81,7 @@ class _Page(HTMLParser):
             self._text.append(data)
 
     def end_row(self) -> None:
-        """Close the open row. A page need not do so itself."""
+        """Finish the current row, which a page may have left unclosed."""
         self._end_text()
         if self._row:
             self._fill_from_above()

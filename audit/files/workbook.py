@@ -69,7 +69,7 @@ def read_tabs(source: Source) -> tuple[dict[str, Iterator[list[str]]], int]:
 
 
 def _fill_down(rows: list[list[Any]], column: int, top: int, bottom: int) -> None:
-    """Only the first cell of a merged range holds its value."""
+    """Copy a merged cell's value down its rows. A number becomes `MERGED`, unless a label."""
     if top == bottom or top >= len(rows) or column >= len(rows[top]):
         return
     value = rows[top][column]
@@ -124,7 +124,7 @@ def _old_errors(data: bytes, tabs: list[str]) -> dict[str, list[tuple[int, int, 
 
 
 def _errors_as_text(data: bytes) -> bytes:
-    """An ods file whose error cells hold the text that they show, in place of an empty value."""
+    """An ods file rewritten so that error cells read as text; any other file unchanged."""
     if b"opendocument" not in data[:100]:
         return data
     copy = io.BytesIO()
@@ -140,7 +140,7 @@ def _errors_as_text(data: bytes) -> bytes:
 
 
 def _tab_of(archive: zipfile.ZipFile, path: str) -> str:
-    """The name of the tab that is kept at a path."""
+    """The name of the tab that an xlsx file stores at this path."""
 
     def attribute(part: str, having: str, wanted: str) -> str:
         text = archive.read(part).decode() if part in archive.namelist() else ""

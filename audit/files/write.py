@@ -20,7 +20,7 @@ _WIDEST_COLUMN = 40
 
 
 def write_whole(path: Path, data: bytes) -> None:
-    """Write beside the target and then rename, so that a failure leaves the old file as it was."""
+    """Write a file through a temporary one, so that a failure leaves the old file as it was."""
     if path.exists() and not path.is_file():
         raise InputError(path, "this is not a file. Give the name of a file to write.")
     if path.suffix.lower() in (".xlsx", ".xls", ".ods") and not data.startswith(_ZIP):

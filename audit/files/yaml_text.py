@@ -29,7 +29,7 @@ class Document:
     lines: dict[Keys, int]
 
     def at(self, *keys: str | int) -> str:
-        """The place of a value, or of the nearest value that contains it."""
+        """The file and line of a value, or of the nearest value that contains it."""
         keys = tuple(_plain(key) for key in keys)
         while keys and keys not in self.lines:
             keys = keys[:-1]

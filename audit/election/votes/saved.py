@@ -69,7 +69,10 @@ class SavedVotes(Votes):
         return found
 
     def _last_round_bounds(self, targets: Candidates) -> bool:
-        """Not for tallies, since a table does not say by how much they failed to add up."""
+        """Whether the saved last-round margin is an upper bound on the margin to `targets`.
+
+        It is not for tallies, since a table does not say by how much they failed to add up.
+        """
         whole_margin = targets == self.challengers
         return whole_margin and self.last_round_margin is not None and not self.from_tallies
 
@@ -83,7 +86,7 @@ class SavedVotes(Votes):
         }
 
     def _lower_left(self, margin: Margin, incident: Incident) -> int:
-        """Each ballot of an incident counts as a changed one.
+        """A lower bound on the margin left after an incident, each ballot taken as changed.
 
         A changed ballot can imitate an added one well enough to unseat the winner, but somebody
         else may then win. So where any are missing, only the seat's own margin can be relied on.

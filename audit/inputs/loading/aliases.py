@@ -35,18 +35,21 @@ _NO_CANDIDATE = re.compile(
 
 
 def by_alias(names: Mapping[str, Sequence[str]]) -> dict[str, str]:
-    """From the election file's lists to the name that each folded spelling stands for."""
+    """Map every folded spelling in 'names' or 'seat_names' to the name it stands for."""
     return {fold(other): name for name, others in names.items() for other in (name, *others)}
 
 
 def apply_names(seat: RawSeat, aliases: Mapping[str, str]) -> RawSeat:
-    """The seat with the election file's names for its candidates."""
+    """The seat with its candidates renamed by `aliases`, which `by_alias` makes."""
     named = {name: aliases[fold(name)] for name in seat.candidates if fold(name) in aliases}
     return _renamed(seat, {name: _WORDS.get(fold(to), (to,)) for name, to in named.items()})
 
 
 def check_names(seat: RawSeat, vouched: Collection[str], notices: list[str]) -> RawSeat:
-    """Check names that were only met on papers. The folded names in `vouched` are people."""
+    """Merge or refuse doubtful names, in a seat whose file does not list its candidates.
+
+    `vouched` holds folded names that the user has listed, which are never doubted.
+    """
     if seat.declared or seat.nominated:
         return seat
     names, meanings = _Names(seat, vouched, notices), {}
@@ -67,7 +70,7 @@ def check_names(seat: RawSeat, vouched: Collection[str], notices: list[str]) -> 
 
 
 class _Names:
-    """The names on one seat's papers, each judged beside the others."""
+    """Judges whether each name on a seat's papers is really one distinct candidate."""
 
     def __init__(self, seat: RawSeat, vouched: Collection[str], notices: list[str]) -> None:
         self._seat, self._vouched, self._notices = seat, vouched, notices
@@ -76,7 +79,7 @@ class _Names:
         self._first_with_stem: dict[str, str] = {}
 
     def meaning(self, name: str, where: str) -> tuple[str, ...]:
-        """The other names that this one stands for, if any. An unclear one is refused."""
+        """The candidates that a name stands for, or () if itself. Raises if that is unclear."""
         cure = f"Under 'names' in an election file, list '{name}' beside"
         if _NO_CANDIDATE.fullmatch(name[-_LONGEST_JUDGED:]) or name in self._odd:
             problem = f"'{name}' does not look like a candidate."
@@ -108,7 +111,10 @@ class _Names:
         return fold(name) in self._spelling or fold(name) in self._vouched
 
     def _twin(self, name: str, bare: str, joins_others: bool) -> str:
-        """Another name that may or may not be the same person's. `bare` is a known name in it."""
+        """Another name in the seat that may be the same person's; empty if there is none.
+
+        `bare` is a known name that this one contains, as 'Lee (Red)' contains 'Lee'.
+        """
         coded = _bare(name, _CODES)
         if bare:
             first = self._first_with_stem.setdefault(fold(bare), name)
@@ -125,7 +131,7 @@ class _Names:
 
 
 def _odd_ones(names: list[str]) -> set[str]:
-    """Numbers or dates among names, and a lone X among names in full."""
+    """The names that are unlikely to be people: stray numbers or dates, and a lone X."""
     numbers = set(filter(_NUMBER.fullmatch, names))
     short = [name for name in names if len(name) == 1]
     ticks = {name for name in short if fold(name) in SYMBOLS and len(short) == 1 < len(names) - 1}
@@ -138,7 +144,7 @@ def without_code(name: str) -> str:
 
 
 def _bare(name: str, patterns: Sequence[re.Pattern[str]]) -> str:
-    """A name without the code or the tag that it carries; empty if it has none."""
+    """A name without the code or tag that `patterns` find in it; empty if they find none."""
     bare = next((m[1] for pattern in patterns if (m := pattern.fullmatch(name[:200]))), "")
     return "" if is_write_in(bare) else bare
 
@@ -152,7 +158,7 @@ def _beside(seat: RawSeat, name: str, other: str) -> bool:
 
 
 def _several(name: str, known: Collection[str], vouched: Collection[str]) -> list[str]:
-    """The names that this one joins, if it joins those of other candidates."""
+    """The separate names in a cell like 'Ann/Bo', if it joins known candidates; else []."""
 
     def is_known(part: str) -> bool:
         return fold(part) in known or fold(part) in vouched
@@ -173,7 +179,7 @@ def _several(name: str, known: Collection[str], vouched: Collection[str]) -> lis
 
 
 def _renamed(seat: RawSeat, meanings: Mapping[str, tuple[str, ...] | Mark]) -> RawSeat:
-    """The seat with some of its names replaced, each by other names or by a mark."""
+    """The seat with each name in `meanings` replaced by other names, a blank or an overvote."""
     if not meanings:
         return seat
     new = replace(seat, candidates=[], mentions={})

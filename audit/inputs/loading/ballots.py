@@ -61,7 +61,7 @@ _BYTES_WORTH_THREADS = 4 * limits.MEGABYTE
 
 @contextmanager
 def _uncollected() -> Iterator[None]:
-    """Reading makes millions of objects and no cycles. Looking for some takes a quarter of it."""
+    """Pause garbage collection, which would take a quarter of the time of reading."""
     collecting = gc.isenabled()
     gc.disable()
     try:
@@ -134,7 +134,7 @@ def _read_ballot_files(
 
 
 def _originals(raws: list[RawSeat], notices: list[str]) -> list[RawSeat]:
-    """The seats, less any that says it was made from another file that is here."""
+    """Drop each seat whose file is a converted copy of another file that was read."""
     paths = {raw.file for raw in raws}
     kept = []
     for raw in raws:
@@ -174,7 +174,7 @@ def _seat(
     manifest: list[Batch],
     notices: list[str],
 ) -> Seat:
-    """One seat: its marks under the rules, its records set against its manifest, and its count."""
+    """Build one counted seat: apply the rules, match its records to the manifest, and count."""
     limits.check(raw.label, max(map(len, raw.marks), default=0), limits.RANKS, "ranks")
     if files.spec.paperless and raw.records:
         raw.records = mark_paperless(raw.records, files.spec.paperless)
@@ -239,7 +239,7 @@ def _seat(
 def _whole_seats(
     files: ElectionFiles, raws: list[RawSeat], notices: list[str]
 ) -> tuple[list[RawSeat], dict[str, list[Batch]]]:
-    """Each seat under its own names and in one piece, and its batches under its folded name."""
+    """Rename and join the parts of each seat. Also returns its batches, by folded name."""
     names = by_alias(files.spec.names)
     met = {fold(name) for raw in raws for name in raw.candidates} if names else set()
     listed = [spellings for name, spellings in files.spec.names.items() if fold(name) != "blank"]
@@ -264,7 +264,7 @@ def _whole_seats(
 
 
 def refuse_twins(seats: Iterable[tuple[str, str]]) -> None:
-    """Refuse two seats of one name. Each is given with the label of its file."""
+    """Raise an error if two seats have one name. `seats` are pairs of name and file label."""
     seen: dict[str, tuple[str, str]] = {}
     for name, label in seats:
         key = fold(name).strip(".,;:*")  # or a slip in one row would split a seat in two
@@ -280,7 +280,7 @@ def refuse_twins(seats: Iterable[tuple[str, str]]) -> None:
 def read_nominations(
     files: ElectionFiles, seats: list[str], notices: list[str]
 ) -> dict[str, list[Nomination]]:
-    """The candidates table, under each seat's folded name. For one seat, it need name none."""
+    """The rows of the candidates table, by folded seat name. One seat needs no seat column."""
     table: dict[str, list[Nomination]] = {}
     for source in map(read_source, files.paths("candidates")):
         table |= read_candidates(source, files.edition)
@@ -293,7 +293,7 @@ def read_nominations(
 def _nominations(
     files: ElectionFiles, raws: list[RawSeat], notices: list[str]
 ) -> dict[str, list[Nomination]]:
-    """Check the candidates table. A seat with one candidate and no ballots is added to `raws`."""
+    """Read the candidates table and check it against `raws`, adding any uncontested seat."""
     table = read_nominations(files, [raw.name for raw in raws], notices)
     names = {fold(raw.name): raw.name for raw in raws}
     for key, (first, *others) in table.items():

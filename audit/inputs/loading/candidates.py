@@ -32,7 +32,7 @@ class Nomination:
 
 
 def read_candidates(source: Source, edition: int) -> dict[str, list[Nomination]]:
-    """The nominations under each seat's folded name."""
+    """The rows of a candidates table, grouped by folded seat name."""
     seats: dict[str, list[Nomination]] = {}
     entries = read_table(source, _COLUMNS, ["candidate", "party"], name_titles=True)
     tell_of_unused(source, entries)

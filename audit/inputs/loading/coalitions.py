@@ -22,12 +22,12 @@ _STEM = 5  # letters, so that Green and Greens are alike
 
 
 def is_independent(party: str) -> bool:
-    """Whether this is a word for having no party, so that its candidates govern nothing."""
+    """Whether a party's name is really a word for having no party, such as 'IND'."""
     return fold(party) in _INDEPENDENT or fold(short_name(party)) in _INDEPENDENT
 
 
 def _parties_called(name: str, parties: Sequence[str]) -> list[str]:
-    """The party of this name; or, if there is none, all that have it for their short name."""
+    """The party with this name; or else every party that has it as its short name."""
     shortened = [party for party in parties if fold(short_name(party)) == fold(name)]
     if shortened and fold(name) not in map(fold, parties):
         return shortened
@@ -35,7 +35,7 @@ def _parties_called(name: str, parties: Sequence[str]) -> list[str]:
 
 
 def query_spellings(seats: Sequence[Seat], coalitions: Iterable[Coalition]) -> list[str]:
-    """A notice of parties that may be one. Councils print whatever each candidate chose."""
+    """A notice of parties with similar names, of which only one is in a coalition."""
     together = [coalition.parties for coalition in coalitions]
     if not together or not any(seat.poll for seat in seats):
         return []
@@ -61,7 +61,7 @@ def _stems(party: str) -> set[str]:
 
 
 def one_spelling_a_party(seats: list[Seat]) -> list[Seat]:
-    """The same seats, with each party spelt as it first is."""
+    """The same seats, with all spellings of a party replaced by the first one met."""
     spelling: dict[str, str] = {}
     return [
         replace(seat, parties=tuple(p and spelling.setdefault(fold(p), p) for p in seat.parties))

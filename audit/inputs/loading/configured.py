@@ -18,7 +18,7 @@ def configured(
     configurations: Sequence[Configuration],
     notices: list[str],
 ) -> list[RawSeat]:
-    """The seats, with what each configuration says of those whose candidates it lists."""
+    """The seats, with each RCTab configuration applied to those whose candidates it lists."""
     if configurations and not raws:
         problem = "this is an RCTab configuration, which is not read as ballots."
         raise InputError(configurations[0].label, f"{problem} Give the files that it names.")

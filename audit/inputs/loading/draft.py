@@ -154,7 +154,7 @@ def _winners(seat: Seat) -> str:
 
 
 def _counting(election: Election) -> str:
-    """The lines that give the rule, if the seats with several members have just one."""
+    """The draft's lines for 'counting', if all seats with several members share one rule."""
     rules = {seat.poll.rule.name for seat in election.seats if seat.poll}
     return _COUNTING.format(rule=rules.pop()) if len(rules) == 1 else ""
 
@@ -183,7 +183,7 @@ def _check_absent(targets: Iterable[Path]) -> None:
 
 
 def _is_federal(election: Election) -> bool:
-    """Whether its tallies are the AEC's."""
+    """Whether an election's tallies are the AEC's distribution of preferences."""
     if any(seat.tallies and seat.tallies.undistributed for seat in election.seats):
         return True
     paths = election.files.paths("tallies")
@@ -196,7 +196,7 @@ def _is_federal(election: Election) -> bool:
 
 
 def _coalitions(spec: Spec, election: Election) -> str:
-    """Each coalition, with those of its parties that stood."""
+    """The draft's lines for 'coalitions', leaving out parties that did not stand."""
     stood = {party for seat in election.seats for party in seat.parties}
     lines = [
         f"  {name}: [{', '.join(party for party in parties if party in stood)}]"

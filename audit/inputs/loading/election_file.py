@@ -79,7 +79,7 @@ def read_spec(document: Document) -> Spec:
 
 
 def _known_keys(document: Document, given: Mapping[str, Any], path: tuple[str, ...]) -> Any:
-    """The same values under their keys' proper spellings. A key with no value is left out."""
+    """The settings with each key spelt properly and empty ones dropped. Raises on a stray."""
     known = {heading(key): key for key in _KEYS[path]}
     values = {}
     for written, value in given.items():

@@ -50,7 +50,7 @@ def fetch(files: ElectionFiles) -> Path:
 
 
 def _download(sha256: str, url: str, path: str, _: object) -> None:
-    """Keep the bytes as they were sent, unless they were zipped only for the journey.
+    """Download `url` to `path`, undoing gzip only if the SHA-256 shows that to be needed.
 
     A server says 'Content-Encoding: gzip' of both, so only the hash can tell.
     """

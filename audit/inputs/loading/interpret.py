@@ -28,8 +28,9 @@ _COLORADO = (
 
 @dataclass(frozen=True)
 class Interpreted:
-    """`records.ranking` is an index into `contest.ballots`. `effects` counts what the rules did.
+    """A seat after the ballot rules are applied, and before it is counted.
 
+    `records.ranking` is an index into `contest.ballots`. `effects` counts what the rules did.
     `terms` are its file's, with the candidates numbered as in `contest`.
     """
 
@@ -82,7 +83,7 @@ def interpret_seat(
 
 
 def _is_colorado_but_for_write_ins(raw: RawSeat, rules: Rules) -> bool:
-    """Whether the rules look like Colorado's, less its way with the write-ins that are here."""
+    """Whether the seat has write-ins, and rules that differ from Colorado's only on those."""
     alike = (rules.repeats, rules.skipped_ranks, rules.preset) == ("erase", "stop", None)
     return alike and rules.write_ins == "as-declared" and any(map(is_write_in, raw.candidates))
 
@@ -90,7 +91,7 @@ def _is_colorado_but_for_write_ins(raw: RawSeat, rules: Rules) -> bool:
 def _in_order(
     rankings: list[Ranking], counts: list[int], candidates: int
 ) -> tuple[dict[Ranking, int], Indices]:
-    """The papers for each distinct ranking, sorted, and the place there of each of `rankings`."""
+    """Total the papers for each distinct ranking, sorted. Also gives each input's index there."""
     lengths = np.fromiter(map(len, rankings), int, len(rankings))
     width = lengths.max(initial=1)
     table = np.zeros((len(rankings), width), np.min_scalar_type(candidates))
@@ -105,14 +106,14 @@ def _in_order(
 
 
 def _all_plain(raw: RawSeat) -> bool:
-    """Whether all the marks are rankings already, as they are in most large files."""
+    """Whether no paper has an overvote, a skipped rank or a repeat, so no rule can apply."""
     if not all(isinstance(mark, int) for mark in set(chain.from_iterable(raw.marks))):
         return False
     return sum(map(len, raw.marks)) == sum(map(len, map(set, raw.marks)))
 
 
 def _write_ins(raw: RawSeat, nominations: list[Nomination], rules: Rules) -> frozenset[Candidate]:
-    """The candidates who stand for write-ins at large, and are to be passed over."""
+    """The candidates who are only lines for write-ins, and whom the rules pass over."""
     if rules.write_ins == "candidate" or (rules.write_ins == "as-declared" and raw.declared):
         return frozenset()
     listed = {fold(n.name) for n in nominations if rules.write_ins == "as-declared"}
@@ -154,7 +155,7 @@ def _candidates(
 
 
 def _lookalikes(raw: RawSeat, names: tuple[str, ...]) -> list[str]:
-    """Without a candidates table, a misspelling would become a candidate unseen."""
+    """Notices of candidates whose names are so alike that one may be a misspelling."""
     bare: dict[str, str] = {}
     for candidate, name in enumerate(raw.candidates):
         if (other := bare.setdefault(heading(name) or name, name)) != name:
@@ -176,7 +177,7 @@ def _lookalikes(raw: RawSeat, names: tuple[str, ...]) -> list[str]:
 
 
 def _shortened(raw: RawSeat, names: tuple[str, ...]) -> Iterator[tuple[str, str]]:
-    """Names like 'Ann Lee' and 'Lee', 'A. Lee' or 'LEE Ann', that no paper ranks together."""
+    """Pairs of names like 'Ann Lee' and 'A. Lee' that no paper ranks together."""
 
     def is_within(short: list[str], full: list[str]) -> bool:
         known = {*full, *(word[0] for word in full if word not in short)}

@@ -112,7 +112,7 @@ def _majority(files: ElectionFiles, seats: list[Seat]) -> int:
 def _read_seats(
     files: ElectionFiles, notices: list[str], progress: Progress
 ) -> tuple[list[Seat], set[Path]]:
-    """The seats in the ballots and the tallies, and the files that were of no use."""
+    """Read all the ballots, tallies and piles. Returns the seats, and the files not used."""
     if not files.paths("tallies") and not files.paths("piles"):
         return read_seats(files, notices, progress)
     from audit.inputs.loading.manifests.piles import with_manifests

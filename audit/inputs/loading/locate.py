@@ -35,7 +35,7 @@ def cached_path(download: Download) -> Path:
 
 
 def read_settings(path: Path, data: Path | None = None) -> ElectionFiles:
-    """Read the election file at `path`, or stand in for one if `path` is ballots."""
+    """Read the election file at `path`. If `path` is ballots, use the default settings."""
     notices, bundled = [], False
     if not path.exists():
         known = {file.stem: file for file in sorted(BUNDLED.glob("*.yaml"))}
@@ -63,7 +63,7 @@ def read_settings(path: Path, data: Path | None = None) -> ElectionFiles:
 
 
 def locate(path: Path, data: Path | None = None, edition: int = EDITION) -> ElectionFiles:
-    """Find everything that an election rests on.
+    """List all the files of an election, each with its role, without reading the ballots.
 
     `data` takes the place of its ballots and, if it holds tallies, of its tallies.
     """
@@ -143,7 +143,7 @@ def add_own_tallies(files: ElectionFiles) -> None:
 
 
 def _tell_roles(files: ElectionFiles, role: str, among: set[Path] | None = None) -> None:
-    """Give files of one role, or those of them `among` some, the role that their content shows."""
+    """Look into the files listed as `role` (or just those `among`), and correct their roles."""
     from audit.inputs.readers.registry import Holds
     from audit.inputs.readers.roles import role_of
 
@@ -235,7 +235,7 @@ def _matches(folder: Path, pattern: str) -> list[Path]:
 
 
 def _is_pattern(text: str) -> bool:
-    """A pattern reaches the program if it is quoted, and always on Windows."""
+    """Whether a path has wildcards, which Windows and quotation marks leave unexpanded."""
     return "*" in text or "?" in text
 
 

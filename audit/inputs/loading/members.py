@@ -20,7 +20,7 @@ _OFFERED = "scotland, rctab, nsw-local or senate"
 
 
 def stated_members(files: ElectionFiles, seat: str) -> int | None:
-    """How many the election file says that a seat elects, if it says."""
+    """The number of members that the election file gives for a seat; None if it gives none."""
     members = files.spec.members
     if isinstance(members, dict):
         return next((n for name, n in members.items() if fold(name) == fold(seat)), None)
@@ -28,7 +28,7 @@ def stated_members(files: ElectionFiles, seat: str) -> int | None:
 
 
 def check_counting(files: ElectionFiles, seats: Collection[str]) -> None:
-    """Refuse a rule that is not offered, and members for a seat that is not there."""
+    """Raise an error if 'counting' names an unknown rule, or 'members' an unknown seat."""
     if files.spec.counting:
         _rule(files.spec.counting, files.document.at("counting"))
     if isinstance(files.spec.members, dict):
@@ -81,14 +81,14 @@ def _rule(name: str, where: str, reason: str = "") -> "Rule":
 
 
 def ballot_rules(rules: Rules, rule: "Rule | None") -> Rules:
-    """RCTab keeps the votes for undeclared write-ins, which count towards its quota."""
+    """The ballot rules for a count. RCTab's keeps write-ins, as they add to its quota."""
     if rule and rule.name == "rctab" and rules.write_ins == "as-declared":
         return replace(rules, write_ins="candidate")
     return rules
 
 
 def make_poll(contest: Contest, members: int, rule: "Rule", rules: Rules) -> "Poll":
-    """A contest under its rule. Write-ins that `ballot_rules` kept go out before anybody else."""
+    """The contest ready for an STV count. Any line for write-ins is excluded first."""
     from margins.stv import Poll
 
     write_ins = frozenset(c for c, name in enumerate(contest.candidates) if is_write_in(name))
@@ -98,7 +98,7 @@ def make_poll(contest: Contest, members: int, rule: "Rule", rules: Rules) -> "Po
 
 
 def refuse_without_ballots(files: ElectionFiles, seats: Sequence[Seat]) -> None:
-    """Refuse several members for a seat that has only tallies or saved margins."""
+    """Raise an error if a seat elects several, but has only tallies or saved margins."""
     bare = [seat.name for seat in seats if not seat.votes.has_ballots and seat.challengers]
     if several := [name for name in bare if (stated_members(files, name) or 1) > 1]:
         raise InputError(
@@ -109,7 +109,7 @@ def refuse_without_ballots(files: ElectionFiles, seats: Sequence[Seat]) -> None:
 
 
 def refuse_published(files: ElectionFiles, seats: Sequence[Seat]) -> None:
-    """Refuse official tallies for a seat that elects several."""
+    """Raise an error if official tallies are given for a seat that elects several."""
     tallied = set(map(fold, files.tallied))
     if several := [seat.name for seat in seats if seat.poll and fold(seat.name) in tallied]:
         raise InputError(

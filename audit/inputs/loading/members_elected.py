@@ -12,7 +12,7 @@ from audit.inputs.readers.results.aec_members import Member
 
 
 def with_members_elected(files: ElectionFiles, seats: list[Seat], notices: list[str]) -> list[Seat]:
-    """The same seats, if they are the whole House and have the winners that are listed."""
+    """The seats, once checked against the AEC's list of members, if one was given."""
     aliases = by_alias(files.spec.seat_names)
     for source in map(read_source, files.paths("members")):
         listed = {
@@ -31,7 +31,7 @@ def with_members_elected(files: ElectionFiles, seats: list[Seat], notices: list[
 
 
 def _check_size(label: str, listed: dict[str, Member], seats: list[Seat]) -> None:
-    """A House that lacks a seat has a wrong majority, and so a wrong margin."""
+    """Raise an error unless the list of members and the tallies have just the same seats."""
     read = {fold(seat.name) for seat in seats}
     if lacking := [member.division for key, member in listed.items() if key not in read]:
         raise InputError(

@@ -12,7 +12,7 @@ from audit.election.records import Records, indices, positions_within
 
 
 def check_channels(files: ElectionFiles, labels: Iterable[str]) -> None:
-    """Refuse a paperless channel that no vote came through: it would be a slip, and go unseen."""
+    """Raise an error if a name under 'paperless' is no channel, place or batch in `labels`."""
     known = sorted(set(filter(None, labels)))
     for index, name in enumerate(files.spec.paperless):
         with blame(files.document.at("paperless", index)):
@@ -30,7 +30,7 @@ def is_paperless(files: ElectionFiles, label: str) -> bool:
 
 
 def mark_paperless(records: Records, channels: Sequence[str]) -> Records:
-    """The same records, with those of these channels marked, and the rest closed up behind them."""
+    """The records with these channels' votes marked paperless, and the papers renumbered."""
     columns = (records.channel, records.place, records.batch)
     marked = np.logical_or.reduce([c.equals(name) for c in columns for name in channels])
     position = records.position

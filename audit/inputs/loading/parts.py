@@ -46,7 +46,7 @@ _LIST_THEM = "If they are different papers, list the files under 'seat_names' in
 
 
 class _Repeat(NamedTuple):
-    """A part's `row` whose id or place is in an earlier part too, and whether its vote differs."""
+    """A paper found in two parts: its row, the earlier part, and whether the votes differ."""
 
     row: int
     other_part: int
@@ -71,7 +71,7 @@ def name_tabs(seats: list[RawSeat], notices: list[str]) -> None:
 
 
 def query_files(seats: Sequence[RawSeat], notices: list[str]) -> None:
-    """Files in which just the same people stand may be the parts of one contest."""
+    """Add a notice if separate seats have the same candidates, as they may be one contest."""
     alike: dict[frozenset[str], list[RawSeat]] = {}
     for seat in seats:
         people = [name for name in seat.candidates if not is_write_in(name)]
@@ -86,7 +86,7 @@ def query_files(seats: Sequence[RawSeat], notices: list[str]) -> None:
 
 
 def group_parts(raws: list[RawSeat], aliases: Mapping[str, str]) -> list[list[RawSeat]]:
-    """The parts of each seat, under the election file's name for it if it has one."""
+    """Group the files' seats by name, after 'seat_names', so that each group is one seat."""
     _apply_seat_names(raws, aliases)
     _name_by_title(raws)
     titles: dict[str, set[str]] = {}
@@ -106,7 +106,7 @@ def group_parts(raws: list[RawSeat], aliases: Mapping[str, str]) -> list[list[Ra
 
 
 def _apply_seat_names(raws: list[RawSeat], aliases: Mapping[str, str]) -> None:
-    """The election file may list a part by its seat's name, by its title, or by its file."""
+    """Rename each part that 'seat_names' lists, whether by its name, its title or its file."""
     seats_in = Counter(raw.label for raw in raws)
     for raw in raws:
         path = raw.file.parts
@@ -133,7 +133,7 @@ def _name_by_title(raws: list[RawSeat]) -> None:
 
 
 def _query_copy(pair: list[RawSeat]) -> None:
-    """'North (2)' is what a computer calls a copy of 'North', so it must hold other papers."""
+    """Raise an error if a part named like a copy, as 'North (2)', repeats the original."""
     if _stranger(pair):
         return
     marks = _pool(pair)[1]
@@ -143,7 +143,7 @@ def _query_copy(pair: list[RawSeat]) -> None:
 
 
 def _stranger(parts: Sequence[RawSeat]) -> RawSeat | None:
-    """A part that has none of the candidates of the fullest one."""
+    """A part that shares no candidate with the part that has the most; None if there is none."""
     people = [
         {fold(re.sub(r"\s*\(\d+\)$", "", name)) for name in p.candidates if not is_write_in(name)}
         for p in parts
@@ -197,7 +197,7 @@ def _shares_marking(part: RawSeat) -> dict[str, float]:
 
 
 def join_parts(parts: list[RawSeat], counties: Mapping[str, str], notices: list[str]) -> RawSeat:
-    """One seat from its parts. `counties` names the files, by label, that have manifests."""
+    """Join a contest's parts into one seat. `counties` gives each file's county, by label."""
     first = parts[0]
     if len(parts) == 1:
         return first
@@ -230,7 +230,7 @@ def _other(parts: Sequence[RawSeat], part: RawSeat) -> str:
 
 
 def _pool(parts: list[RawSeat]) -> tuple[RawSeat, list[list[Marks]]]:
-    """The parts' votes as one seat with no records, and each part's marks as that seat has them."""
+    """Merge the parts' votes, without records. Also returns each part's marks, renumbered."""
     seat = RawSeat(parts[0].name, parts[0].label, [], declared=all(p.declared for p in parts))
     seat.file = parts[0].file
     places: dict[str, int] = {}
@@ -255,7 +255,7 @@ def _pool(parts: list[RawSeat]) -> tuple[RawSeat, list[list[Marks]]]:
 
 
 def _agreed(seat: RawSeat, terms: CountingTerms) -> CountingTerms:
-    """The terms of a seat, once one more of its parts has given its own."""
+    """Merge one more part's terms into a seat's. Raises if they elect different numbers."""
     known = seat.terms
     if known.members and terms.members and known.members != terms.members:
         problem = f"{seat.name} elects {terms.members} here, but {known.members} in {known.where}."
@@ -294,7 +294,7 @@ def _place(records: Records, row: int) -> str:
 def _numbered_apart(
     parts: list[RawSeat], marks: list[list[Marks]], counties: Sequence[str | None]
 ) -> bool:
-    """Whether the parts use the same batches or ids for different papers. Refuses the same ones."""
+    """Whether the parts reuse batches or ids for different papers. Raises on a true repeat."""
     batched = all(part.records and any(part.records.batch.names) for part in parts)
     owners: dict[str, int] = {}
     seen: dict[tuple[str | None, str, str | int], tuple[int, Marks | None]] = {}
@@ -355,7 +355,7 @@ def _refuse_repeats(part: RawSeat, records: Records, twice: list[_Repeat], other
 
 
 def _are_other_papers(part: RawSeat, records: Records, twice: list[_Repeat]) -> bool:
-    """Scanners in two counties both count from 1. Then, unlike in a copy, many votes differ."""
+    """Whether enough votes differ to show that papers with the same numbers are not copies."""
     differing = sum(repeat.differs for repeat in twice)
     if differing < _FEWEST_DIFFERING:
         return False
@@ -368,7 +368,7 @@ def _are_other_papers(part: RawSeat, records: Records, twice: list[_Repeat]) -> 
 
 
 def _short_names(parts: list[RawSeat]) -> list[str]:
-    """The least that tells the parts apart: the names of their files, folders or tabs."""
+    """A short, distinct name for each part: that of its file, its folder or its tab."""
     paths = [part.file for part in parts]
     for names in (
         [path.stem for path in paths],

@@ -34,7 +34,7 @@ class _Row(NamedTuple):
 def with_piles(
     files: ElectionFiles, seats: list[Seat], notices: list[str], progress: Progress
 ) -> tuple[list[Seat], set[Path]]:
-    """The same seats with their piles, and the files that were of no use."""
+    """Read the files of piles. Returns the seats with their piles, and the files not used."""
     by_name = {fold(seat.name): seat for seat in seats}
     aliases = by_alias(files.spec.seat_names)
     by_name |= {alias: by_name[fold(to)] for alias, to in aliases.items() if fold(to) in by_name}
@@ -141,7 +141,7 @@ def _rows_of(division: Division, seat: Seat, sorted_by: str) -> list[_Row]:
 
 
 def _candidate(seat: Seat, figure: Figure) -> int:
-    """The AEC's files differ in how much of a given name they have."""
+    """The candidate whom an AEC figure is for: by full name, surname, or place on the paper."""
     same = [c for c, name in enumerate(seat.candidates) if fold(name) == fold(figure.name)]
     alike = [c for c, name in enumerate(seat.candidates) if fold(figure.surname) in fold(name)]
     if len(found := same or alike) == 1:
@@ -205,7 +205,7 @@ def _piled(files: ElectionFiles, seat: Seat, rows: list[_Row], notices: list[str
 
 
 def _expected(published: Published, sorted_by: str) -> dict[int, int]:
-    """The formal papers that each holder should have."""
+    """How many formal papers the tallies give to each pile, when sorted in this way."""
     if sorted_by == LAST:
         last = published.rounds[-1]
         exhausted = max(0, published.formal - sum(last.values())) if published.may_exhaust else 0

@@ -14,7 +14,7 @@ from audit.inputs.readers.results.raw import Tallied
 def one_for_each_seat(
     files: ElectionFiles, reports: list[Tallied], notices: list[str]
 ) -> list[Tallied]:
-    """The reports under their seats' names, less any that says again what another does."""
+    """The reports of results, each named for its seat, with duplicates dropped."""
     in_use = _names_in_use(files) if any(report.file_name for report in reports) else set()
     by_contest: dict[str, list[Tallied]] = {}
     for report in reports:
@@ -26,7 +26,7 @@ def one_for_each_seat(
 
 
 def _names_in_use(files: ElectionFiles) -> Collection[str]:
-    """Whatever the election's other files may call a seat. They may call it by its file's name."""
+    """Every folded name by which the election file or its tables may refer to a seat."""
     spec = files.spec
     names = {*spec.winners, *spec.tie_breaks, *spec.seat_names}
     names.update(alias for aliases in spec.seat_names.values() for alias in aliases)
@@ -39,7 +39,7 @@ def _names_in_use(files: ElectionFiles) -> Collection[str]:
 
 
 def _distinct(alike: list[Tallied], notices: list[str]) -> list[Tallied]:
-    """Each count once, of the reports with one name. Those that differ are left to be refused."""
+    """Drop duplicates among reports of one name. Those that disagree are refused later."""
     kept: list[Tallied] = []
     # One that gives the informal papers says more.
     for report in sorted(alike, key=lambda report: report.published.informal is None):
@@ -60,7 +60,7 @@ def _is_same_count(one: Tallied, other: Tallied) -> bool:
 
 
 def _by_name(report: Tallied) -> tuple[str, list[dict[str, int]]]:
-    """The winner and the rounds, whatever the order of the candidates."""
+    """A report's winner and rounds, keyed by folded name so that two can be compared."""
     names = [fold(name) for name in report.candidates]
     rounds = [{names[c]: n for c, n in tallies.items()} for tallies in report.published.rounds]
     return names[report.published.winner], rounds

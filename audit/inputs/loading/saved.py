@@ -30,7 +30,7 @@ _COALITION_COLUMN = re.compile(r"(to|from) .* \[(.*)\] margin")
 
 
 def parties_cell(seat: Seat) -> str:
-    """The parties of all of a seat's candidates."""
+    """The parties of all of a seat's candidates, joined into one cell of the table."""
     return _SEPARATOR.join(party or _NO_PARTY for party in seat.parties)
 
 
@@ -45,7 +45,7 @@ def coalition_columns(coalition: Coalition, loses: bool) -> tuple[str, str]:
 
 
 def fact_columns(seats: Sequence[Seat]) -> dict[str, list[object]]:
-    """The columns that carry the cautions. One that would say nothing is left out."""
+    """The extra columns from which cautions are rebuilt, leaving out any that is empty."""
     manifests: list[object] = []
     if len({seat.has_manifest for seat in seats if seat.challengers}) > 1:
         manifests = ["yes" if seat.has_manifest else "no" for seat in seats]
@@ -60,7 +60,7 @@ def fact_columns(seats: Sequence[Seat]) -> dict[str, list[object]]:
 
 
 def read_saved_margins(source: Source, has_manifest: bool) -> list[Seat]:
-    """Seats with their margins, and without their ballots. A row may overrule `has_manifest`."""
+    """Read seats from a table of saved margins. `has_manifest` is for rows that do not say."""
     return [
         replace(
             _seat(entry),

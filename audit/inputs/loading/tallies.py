@@ -64,7 +64,7 @@ def _renamed(tallied: Tallied, spec: Spec) -> Tallied:
 def with_tallies(
     files: ElectionFiles, counted: list[Seat], official: list[Tallied], notices: list[str]
 ) -> list[Seat]:
-    """All the seats. Those that were `counted` from ballots keep them."""
+    """The seats `counted` from ballots, checked against any tallies; then those of tallies."""
     waiting = {fold(tallied.name): tallied for tallied in official}
     seats = []
     for seat in counted:
@@ -120,7 +120,7 @@ def _seat(files: ElectionFiles, tallied: Tallied, nominated: list[Nomination]) -
 
 
 def _compared(seat: Seat, tallied: Tallied) -> Seat:
-    """A seat with its ballots' ties going the official way, and with any differences noted."""
+    """Recount a seat with the official order of ties, and note where its tallies differ."""
     assert seat.contest is not None
     places = {fold(name): c for c, name in enumerate(seat.candidates)}
     ours = {
@@ -159,7 +159,7 @@ def _compared(seat: Seat, tallied: Tallied) -> Seat:
 
 
 def _boxes(tallied: Tallied, stated: tuple[str, ...]) -> tuple[str, ...]:
-    """The order of the paper, from the tallies or as `stated` in the candidates table."""
+    """The candidates in their order on the paper, from the tallies or the candidates table."""
     if tallied.in_box_order and stated and [*map(fold, stated)] != [*map(fold, tallied.candidates)]:
         problem = f"the boxes of {tallied.name} are in another order in the candidates table."
         raise InputError(tallied.label, f"{problem} Correct its 'box' column, or remove it.")

@@ -12,7 +12,7 @@ from margins import Contest, MarginError
 
 
 def check_seats_named(files: ElectionFiles, seats: Collection[str], ties: bool = True) -> None:
-    """Refuse a winner for a seat that is not there; and a draw, if `ties` are to be broken."""
+    """Raise an error if 'winners', or with `ties` 'tie_breaks', names an unknown seat."""
     draws = files.spec.tie_breaks if ties else {}
     for key, named in (("winners", files.spec.winners), ("tie_breaks", draws)):
         for name in named:
@@ -46,7 +46,7 @@ def with_tie_breaks(files: ElectionFiles, contest: Contest) -> Contest:
 
 
 def with_stated_winner(files: ElectionFiles, seat: Seat) -> Seat:
-    """The seat, if it has the winner that the election file states. See `as_declared`."""
+    """The seat, once its count is checked against 'winners' in the election file."""
     for name, stated in files.spec.winners.items():
         if fold(name) == fold(seat.name):
             where = files.document.at("winners", name)

@@ -29,7 +29,7 @@ def check_withdrawn(
 def with_withdrawn(
     files: ElectionFiles, raw: RawSeat, nominated: list[Nomination]
 ) -> tuple[RawSeat, list[Nomination]]:
-    """The seat with its withdrawals, by the election file and the table; and who is left there."""
+    """The seat with its withdrawn candidates marked, and the nominations of all the others."""
     stated = files.spec.withdrawn
     if isinstance(stated, dict):
         stated = next((names for s, names in stated.items() if fold(s) == fold(raw.name)), [])

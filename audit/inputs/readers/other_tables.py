@@ -24,7 +24,7 @@ _PLACE = re.compile("batch|seat|county|scanner|tabulator|stor|cont|device|machin
 
 
 def recognises(grid: Grid) -> bool:
-    """Whether a table is a sheet, a list of names or one of our own answers."""
+    """Whether a table is a board's sheet, a list of names, or this program's own output."""
     for row in grid.rows[:TITLE_ROWS]:
         headings = {heading(cell) for cell in row.cells}
         is_ours = any(headings >= known for known in _OURS)

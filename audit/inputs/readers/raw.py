@@ -108,7 +108,7 @@ def attach(seat: RawSeat, papers: Sequence[Paper]) -> RawSeat:
 
 
 def attach_records(seat: RawSeat, records: Records, where: Callable[[int], str]) -> RawSeat:
-    """The same, for a seat that has its marks. A card without the contest has the ranking -1."""
+    """Set a seat's records and counts, refusing a repeat. A card without it has ranking -1."""
     ids, weight, ranking = records.ids, records.weight, records.ranking
     papers = len(ranking) if weight is None else int(weight.sum(dtype=float))
     limits.check(seat.label, papers, limits.PAPERS_IN_A_SEAT, "papers")
@@ -132,12 +132,12 @@ def attach_records(seat: RawSeat, records: Records, where: Callable[[int], str])
 
 
 def within(county: str, batch: str) -> str:
-    """The name of a batch, where counties number theirs alike."""
+    """A batch's name with its county before it, as in 'East: 1'."""
     return f"{county}: {batch}" if county and batch else county or batch
 
 
 def position(text: str, where: str) -> int:
-    """A paper's place in its batch, counted from 1."""
+    """Parse a paper's position in its batch, which must be a whole number from 1."""
     number = whole(text, where, "the position in the batch")
     if not 1 <= number <= limits.PAPERS_IN_A_SEAT:
         raise InputError(where, f"{number} is not a position in a batch. Number papers from 1.")
@@ -145,7 +145,7 @@ def position(text: str, where: str) -> int:
 
 
 def look_up(ids: dict[str, Candidate], text: str, where: str) -> Candidate:
-    """The candidate that a file's own id stands for."""
+    """The candidate whom a file's own id stands for. Raises an error for an unknown id."""
     if text.strip() not in ids:
         problem = f"'{text.strip()[:40]}' is not one of the candidates that the file lists."
         raise InputError(where, f"{problem} Correct the line, or the list.")
@@ -153,7 +153,7 @@ def look_up(ids: dict[str, Candidate], text: str, where: str) -> Candidate:
 
 
 def check_total(where: str, what: str, declared: int, found: int) -> None:
-    """Refuse a file that does not hold what it says it does."""
+    """Raise an error if a total that a file declares is not what was found in it."""
     if declared != found:
         raise InputError(
             where,
@@ -171,7 +171,7 @@ def refuse_multi_winner(where: str, winners: int, cure: str = "") -> InputError:
 
 
 def name_from_tab(source: Source, grid: Grid) -> str:
-    """The name of a seat whose table does not give one."""
+    """A default name for a table's seat: that of its tab, or else of its file."""
     return grid.tab or name_from_file(source)
 
 

@@ -62,7 +62,7 @@ def read_ballots(source: Source, format: str | None, among_others: bool) -> list
 
 
 def _name_unheeded_text(source: Source, seat: RawSeat) -> None:
-    """Quote a comment, title or key that speaks of withdrawals or of members, and had no effect."""
+    """Add a notice if a comment, title or key speaks of withdrawals or members, to no effect."""
     if source.is_binary:
         return
     data = source.data
@@ -144,7 +144,7 @@ def _reader_of_table(grid: Grid, format: str | None, is_alone: bool) -> Format[G
 
 
 def _refuse(source: Source, kinds: set[Holds]) -> list[RawSeat]:
-    """Say what a file holds in place of ballots."""
+    """Raise the error for a file that holds results or some other table, and no ballots."""
     if Holds.TALLIES in kinds:
         problem = "this holds the results of a count, and no ballots."
         raise InputError(source.label, f"{problem} Name it under 'tallies' in an election file.")
@@ -153,7 +153,7 @@ def _refuse(source: Source, kinds: set[Holds]) -> list[RawSeat]:
 
 
 def _unknown(grids: Sequence[Grid], format: str | None, among_others: bool) -> str:
-    """What to say of tables that no reader recognises."""
+    """The message for tables that no reader recognises."""
     if format and not forced(OF_TABLES, format):
         return f"this is not in the format '{format}'. Correct 'format', or leave it out."
     problem = (
@@ -167,7 +167,7 @@ def _unknown(grids: Sequence[Grid], format: str | None, among_others: bool) -> s
 
 
 def read_rounds(source: Source, among_others: bool, doubt_members: bool = False) -> list[RawRounds]:
-    """The counts in a file, as it has them. One that is `among_others` may have none.
+    """Read the round-by-round counts in a file, unchecked. One `among_others` may have none.
 
     With `doubt_members`, every table is searched for signs that several members are elected.
     """
@@ -214,7 +214,7 @@ def read_members(source: Source) -> list[Member]:
 
 
 def _take_cover(cover: Grid, count: RawRounds) -> None:
-    """A workbook's first tab may say what the count on another is of."""
+    """Name a count for the contest that its workbook's first tab gives, if it gives one."""
     said = read_statements(cover.label, cover.rows[:TITLE_ROWS])
     if said.contest and not count.file_name:
         count.name, count.file_name = said.contest, count.name
@@ -226,7 +226,7 @@ def _passed_over(source: Source, why: str = "") -> list[RawSeat]:
 
 
 def _is_document(source: Source) -> bool:
-    """Whether a file is a document, or JSON that holds results: plans and assertions."""
+    """Whether a file is a README or the like, a plan, or a list of assertions."""
     start = source.data[:200]
     is_ours = b'"format": "audit-' in start or b'"audits"' in start
     is_assertions = start.startswith(b"{") and b'"solution"' in source.data
@@ -234,7 +234,7 @@ def _is_document(source: Source) -> bool:
 
 
 def _is_prose(grid: Grid) -> bool:
-    """Whether a file is a few lines of words, which no damaged ballot file is."""
+    """Whether a file is a short note in words, and so is safe to pass over."""
     numeric = sum(any(map(str.isdigit, "".join(row.cells))) for row in grid.rows)
     tabular = sum(len(row.cells) > 1 for row in grid.rows)
     return len(grid.rows) < _LINES_OF_A_NOTE and 2 * max(numeric, tabular) <= len(grid.rows)

@@ -139,7 +139,7 @@ FORMATS = (*dict.fromkeys(filter(None, _NAMES)), "parquet")
 def first_to_recognise(
     readers: tuple[Format[_Looked], ...], looked_at: _Looked, format: str | None = None
 ) -> Format[_Looked] | None:
-    """The reader of a file or a table. If `format` is stated, no other ballots are looked for."""
+    """The first format to recognise a file or table. Of ballots, only `format`, if given."""
     for reader in readers:
         is_allowed = format is None or reader.holds != BALLOTS or reader.name == format
         if is_allowed and reader.recognises(looked_at):
@@ -148,5 +148,5 @@ def first_to_recognise(
 
 
 def forced(readers: tuple[Format[_Looked], ...], format: str | None) -> Format[_Looked] | None:
-    """The reader that `format` names, if it is to be given what it does not recognise."""
+    """The format named `format`, if it is one that will try a file it does not recognise."""
     return next((r for r in readers if r.name == format and r.can_be_forced), None)

@@ -30,7 +30,7 @@ _TOLD = (Holds.TALLIES, Holds.PILES, Holds.MEMBERS, Holds.UNUSED, Holds.MANIFEST
 
 
 def role_of(path: Path) -> Holds | None:
-    """What a file holds, if that is results or a manifest. None is anything else."""
+    """Whether a file holds tallies, piles, members or a manifest; None for ballots or others."""
     try:
         with path.open("rb") as stream:
             start = stream.read(_START)
@@ -54,7 +54,7 @@ def role_of(path: Path) -> Holds | None:
 
 
 def role_of_source(source: Source) -> Holds | None:
-    """The same as `role_of`, for a file that is no archive and is already in memory."""
+    """What kind of results or manifest a file in memory holds; None for ballots or others."""
     held = _holds(source)
     return held if held in _TOLD else None
 
@@ -82,7 +82,7 @@ def _whole_lines(data: bytes) -> bytes:
 
 
 def _is_page_of_tallies(page: Source) -> bool:
-    """Our own reports show tallies too, and may have been written beside what they were made of."""
+    """Whether a web page has a table of tallies, and is not one of this program's reports."""
     readers = (first_to_recognise(OF_TABLES, grid) for grid in read_grids(page))
     is_ours = _OUR_PAGE in page.opening
     return not is_ours and any(reader and reader.holds == Holds.TALLIES for reader in readers)

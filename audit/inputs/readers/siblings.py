@@ -11,7 +11,7 @@ from audit.inputs.readers.raw import RawSeat
 
 @dataclass
 class ExportPart(RawSeat):
-    """What one file holds, named for that file. It stands in for seats until `assemble`.
+    """One file of an export that is in many. `assemble` later makes seats of them all.
 
     So the file is read just once, wherever it lies, and stays among the election's inputs.
     """
@@ -29,7 +29,7 @@ class Unvoted(RawSeat):
 def part(
     source: Source, content: Any, finish: Callable[[list[ExportPart], list[str]], list[RawSeat]]
 ) -> list[RawSeat]:
-    """A reader's result, for a file that `finish` is to be given along with its fellows."""
+    """Wrap one file's `content` as a part, for `finish` to combine with the export's others."""
     name, label, folder, settings = source.name, source.label, source.folder_label, source.settings
     return [
         ExportPart(
@@ -39,7 +39,7 @@ def part(
 
 
 def assemble(found: Iterable[RawSeat], notices: list[str]) -> list[RawSeat]:
-    """The seats that all the files make between them."""
+    """Combine the parts of exports into seats, and drop contests in which nobody voted."""
     seats: list[RawSeat] = []
     parts: dict[object, list[ExportPart]] = {}
     for item in found:

@@ -30,8 +30,9 @@ Lot: TypeAlias = tuple[tuple[Candidate, ...], ...]
 
 @dataclass(frozen=True)
 class CountingTerms:
-    """`members` is None if the file does not say how many are elected, and `where` is its place.
+    """What a ballot file says about how its contest was counted.
 
+    `members` is None if it does not say how many are elected, and `where` is where it says so.
     `counting` names the rule that the file implies, offered or not, and `because` ends a sentence
     that says why. `winners` are those declared elected. A paper `has_line` if a voter may mark
     groups above a line, in place of candidates.

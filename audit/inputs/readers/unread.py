@@ -10,7 +10,7 @@ from audit.files.web_page import is_web_page
 
 
 class Other(NamedTuple):
-    """A file that is not read. Unless it `may_hold_ballots`, it can lie among ballot files."""
+    """A kind of file that is known but not read. Unless it `may_hold_ballots`, it is skipped."""
 
     what: str
     cure: str
@@ -18,12 +18,12 @@ class Other(NamedTuple):
 
     @property
     def problem(self) -> str:
-        """The error for it."""
+        """The message for such a file, where ballots were wanted."""
         return f"this is {self.what}, which is not read as ballots. {self.cure}"
 
     @property
     def as_tallies(self) -> str:
-        """The error for it, where tallies were wanted."""
+        """The message for such a file, where tallies were wanted."""
         return f"this is {self.what}, which is not read as tallies. {_ROUNDS}"
 
 
@@ -71,7 +71,7 @@ _OF_BALLOTS = re.compile(rb"(?i)ballot|cvr|vote|rank|pref|choice|contest|candida
 
 
 def identify(source: Source) -> Other | None:
-    """What a file is, if it is no table and in no format that is read."""
+    """Which known but unread kind of file this is; None if it may be a table."""
     if is_web_page(source):
         source.lines()  # if the encoding is at fault, that is the error
         return Other("a web page with no tallies that add up", f"{_ROUNDS} {_TABLE}")

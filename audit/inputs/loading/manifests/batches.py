@@ -13,7 +13,7 @@ _MOST_NAMED = 200
 
 
 def named_apart(batches: list[Batch], records: Records | None) -> list[Batch]:
-    """A seat's batches, with their counties in their names if that is needed to tell them apart."""
+    """The batches, each with its county put before its name if names would otherwise clash."""
     full = [replace(batch, name=within(batch.county, batch.name)) for batch in batches]
     recorded = set(map(fold, records.batch.names)) if records else set()
     if len({fold(batch.name) for batch in batches}) == len(batches) and not any(
@@ -32,7 +32,7 @@ def named_apart(batches: list[Batch], records: Records | None) -> list[Batch]:
 
 
 def lists_paperless_votes(batch: Batch, paperless: Mapping[str, int]) -> bool:
-    """Whether a row gives just the votes of a batch that holds no paper, by its folded name.
+    """Whether a manifest's row counts just the votes of a batch that has no papers.
 
     A manifest need not list such a batch, and may list it with its votes. Any other number is
     taken for papers with no record, which is the safe reading.
@@ -43,7 +43,7 @@ def lists_paperless_votes(batch: Batch, paperless: Mapping[str, int]) -> bool:
 def mismatch(
     where: str, seat: str, in_manifest: Sequence[str], elsewhere: Sequence[str], what: str
 ) -> InputError:
-    """The error for batches that are only in the manifest, beside others only in `what`."""
+    """The error for batches whose names differ between the manifest and the records or piles."""
     return InputError(
         where,
         f"the batches of {seat} do not match. Only in the manifest: "
@@ -54,5 +54,5 @@ def mismatch(
 
 
 def storage_of(batches: Sequence[Batch]) -> dict[str, str]:
-    """Where each batch is kept, for those whose rows say."""
+    """The storage place of each batch, for those that the manifest gives one."""
     return {batch.name: batch.storage for batch in batches if batch.storage}

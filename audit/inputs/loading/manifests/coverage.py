@@ -18,8 +18,9 @@ _FOLDERS_SEARCHED = 3  # a county's name is looked for in a file's name, and two
 def cover(
     files: ElectionFiles, groups: Sequence[Sequence[RawSeat]], notices: list[str]
 ) -> tuple[dict[str, list[Batch]], dict[str, str]]:
-    """Each seat's batches under its folded name, and the county of each file that has one.
+    """Read the manifests, and work out which seats and ballot files each is for.
 
+    Returns the batches by folded seat name, and the county by the label of each ballot file.
     `groups` are the parts of each seat. Batches of a seat that has only tallies are passed over.
     """
     labels_of = {fold(parts[0].name): {part.label for part in parts} for parts in groups}
@@ -50,7 +51,7 @@ def _words(text: str) -> list[str]:
 def _county(
     source: Source | None, county: str, paths: Mapping[str, PurePosixPath]
 ) -> tuple[str, set[str]]:
-    """A county's name and its ballot files: some, but not all, that have it in their paths."""
+    """A manifest's county, and the labels of the ballot files whose paths name that county."""
     path = source.path if source else PurePosixPath()
     for name in (county, " ".join(_words(path.stem)), " ".join(_words(path.parent.name))):
         if wanted := set(map(fold, _words(name))):
@@ -67,7 +68,7 @@ def _county(
 
 
 def _seats_of(source: Source, labels_of: Mapping[str, set[str]], its_files: set[str]) -> list[str]:
-    """A manifest that names no seat is for the county in its name, or for all.
+    """The seats that a manifest with no seat column is for: its county's, or else all.
 
     Its seats must then lie in the same files, as contests on the same cards do.
     """

@@ -17,7 +17,7 @@ from audit.inputs.loading.manifests.table import Batch, read_manifests, unnamed_
 
 
 def with_manifests(files: ElectionFiles, seats: list[Seat], notices: list[str]) -> list[Seat]:
-    """The same seats, with manifests for those that have no ballots."""
+    """The seats, with each that has only tallies checked against its manifest."""
     by_seat: dict[str, list[Batch]] = {}
     for source, batches in read_manifests(files, [seat.name for seat in seats], notices):
         for batch in batches:

@@ -54,7 +54,7 @@ def reconcile(seat: Interpreted, batches: list[Batch], notices: list[str]) -> In
 
 
 def _without_paperless(batches: list[Batch], records: Records) -> list[Batch]:
-    """The manifest with every batch that holds no paper in it, and with no papers in those."""
+    """The manifest's batches, with each batch of paperless votes listed as having 0 papers."""
     codes, on_paper = records.batch.codes, records.on_paper
     listed, paperless = {fold(batch.name): batch for batch in batches}, {}
     for code in np.setdiff1d(codes[~on_paper], codes[on_paper]):
@@ -71,7 +71,7 @@ def _without_paperless(batches: list[Batch], records: Records) -> list[Batch]:
 def _align(
     seat: str, records: Records, batches: list[Batch], blank: int, notices: list[str]
 ) -> Records:
-    """A record for each paper of the manifest, in its order. A new one's ranking is `blank`."""
+    """The records in the manifest's order, plus a `blank` one for each unrecorded paper."""
     sizes = np.array([batch.papers for batch in batches], np.int64)
     starts = np.cumsum(sizes) - sizes
     batch_of_paper = indices(np.repeat(np.arange(len(batches)), sizes))
@@ -126,7 +126,7 @@ def _align(
 
 
 def _counted_off(batch: Indices, serial: Indices, held: Indices) -> Indices:
-    """Where a batch has a record for each paper, a paper's position is its record's order."""
+    """Positions 1, 2, 3... in order of serial number, in batches that match the manifest."""
     in_order = np.lexsort((serial, batch))
     order = np.empty_like(serial)
     order[in_order] = positions_within(batch[in_order])
@@ -139,7 +139,7 @@ def _used(records: Records) -> list[str]:
 
 
 def _batch_numbers(seat: str, records: Records, batches: list[Batch], names: list[str]) -> Indices:
-    """Each record's batch, as a place in `names`. Batches that it lacks are added to it."""
+    """Each record's batch as an index into `names`, to which unlisted batches are added."""
     used = _used(records)
     number = {fold(name): i for i, name in enumerate(names)}
     # Records that name no tabulator can still be matched, where the batch alone is unique.

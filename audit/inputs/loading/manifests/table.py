@@ -64,7 +64,7 @@ class Batch:
 def read_manifests(
     files: ElectionFiles, seats: Collection[str], notices: list[str]
 ) -> Iterator[tuple[Source, list[Batch]]]:
-    """Each manifest of an election, and its batches under the names of these `seats`.
+    """Yield each manifest with its batches, whose seats are spelt as in `seats`.
 
     A batch's seat is left empty if neither its row nor the name of its file gives one.
     """
@@ -127,7 +127,7 @@ def read_manifest(source: Source, edition: int = EDITION) -> list[Batch]:
 
 
 def _headed(source: Source, grid: Grid) -> Grid:
-    """The table with a known heading on its papers and its tabulator, and one on any remarks.
+    """The manifest with standard headings on its columns of papers, tabulator and remarks.
 
     They are told by their words; or else by Colorado's order, which is county, tabulator, batch
     and papers, whatever a county calls them.
@@ -159,7 +159,7 @@ def _headed(source: Source, grid: Grid) -> Grid:
 
 
 def _has_split_number(rows: Sequence[Row], width: int, papers: int) -> bool:
-    """Whether a row that is wider than its header may be so from the comma in '1,200'."""
+    """Whether an extra cell in some row may come from the comma in a number like 1,200."""
     is_usual = any(row.get(papers + 1).isdecimal() for row in rows if len(row.cells) <= width)
     wide = (row.get(papers + 1) for row in rows if len(row.cells) > width)
     return not is_usual and any(len(cell) == 3 and cell.isdecimal() for cell in wide)

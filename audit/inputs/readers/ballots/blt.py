@@ -75,7 +75,7 @@ def read(source: Source) -> list[RawSeat]:
 
 
 def _statements(source: Source, lines: Sequence[BltLine]) -> Iterator[BltLine]:
-    """The lines after the first two numbers, cut or joined so that each option has its own.
+    """The lines after the first two numbers, regrouped so that each option is one line.
 
     So has each ballot, if the ballots start on the first line. Otherwise a line must be one ballot
     already, so that a lost 0 or a stray one is noticed.

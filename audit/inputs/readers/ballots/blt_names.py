@@ -73,7 +73,7 @@ def _texts(line: BltLine, unread: list[str]) -> list[str]:
 
 
 def _entries(source: Source, entries: list[list[str]], size: int) -> list[list[str]]:
-    """Each name with any party after it, from each line's texts. Names may share a line."""
+    """Group the texts of the closing lines into entries: a name, then any party."""
     flat = [[text] for entry in entries for text in entry]
     if len(entries) < size:
         return flat

@@ -149,7 +149,7 @@ def _refuse_other_systems(source: Source, file: _File) -> None:
 
 
 def _candidates(source: Source, about: _Metadata, place: str, numbers: Sequence[int]) -> Ranking:
-    """These numbers, once each is known to be a candidate's."""
+    """The same numbers as a ranking. Raises an error if any is not a candidate's."""
     if max(numbers, default=-1) >= len(about.candidates):
         problem = f"candidates must be numbered from 0 to {len(about.candidates) - 1}."
         raise InputError(f"{source.label}, {place}", f"{problem} {_FRESH_COPY}")
@@ -164,7 +164,7 @@ def _group(source: Source, about: _Metadata, place: str, number: int) -> _Group:
 
 
 def _parties(source: Source, about: _Metadata) -> list[str | None]:
-    """A group with no name is no party, and nor is the column of the ungrouped."""
+    """Each candidate's party: the name of their group, unless it has none or is 'ungrouped'."""
     parties: list[str | None] = []
     for number, candidate in enumerate(about.candidates):
         name = ""
@@ -202,7 +202,7 @@ def _terms(source: Source, about: _Metadata) -> CountingTerms:
 
 
 def _lot(decision: _Decision | list[int]) -> Lot:
-    """ConcreteSTV has written a decision in three ways. A bare list is in increasing favour."""
+    """An official's decision of a tie, from any of ConcreteSTV's three ways of writing it."""
     if isinstance(decision, list):
         return tuple((candidate,) for candidate in decision)
     groups = decision.increasing_favour or [decision.disfavoured, decision.favoured]
@@ -210,7 +210,7 @@ def _lot(decision: _Decision | list[int]) -> Lot:
 
 
 def _counting(name: _Name) -> str:
-    """The rule of the body that the file names, be it offered or not."""
+    """The name of the counting rule that the file's authority uses; empty if it is unknown."""
     words = set(re.findall(r"\w+", f"{name.authority} {name.name}".casefold()))
     if "senate" in words and words & {"aec", "federal", "australian"}:
         return "senate"
@@ -225,7 +225,7 @@ def _counting(name: _Name) -> str:
 
 
 def _records(source: Source, file: _File, counts: list[int]) -> Records:
-    """A row for each total, with its channel. The informal papers, in the last row, name none."""
+    """Records with one weighted row for each ranking, so that its channel is known."""
     channels = [
         *_channels(source, "atl_types", file.atl_types, len(file.atl)),
         *_channels(source, "btl_types", file.btl_types, len(file.btl)),

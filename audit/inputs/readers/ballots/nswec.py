@@ -46,7 +46,7 @@ def read(source: Source, grid: Grid) -> list[RawSeat]:
 
 
 def recognises_untouched(source: Source) -> bool:
-    """Whether a file starts just as the Commission's do."""
+    """Whether a file starts with exactly the header that the NSW Commission writes."""
     return source.data.startswith("\t".join(_HEADER.split()).encode())
 
 
@@ -168,7 +168,7 @@ def _seat(
 
 
 def _distinct(marks: Any, base: int) -> tuple[Any, Any, Any]:
-    """Group equal rows. Sorting them as single numbers is much the faster, where they fit."""
+    """Group equal rows. Returns each group's first row, each row's group, and the sizes."""
     if base ** marks.shape[1] < 2**62:
         keys = (marks + 1) @ base ** np.arange(marks.shape[1], dtype=np.int64)
     else:

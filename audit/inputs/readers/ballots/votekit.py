@@ -49,7 +49,7 @@ def read(source: Source, grid: Grid) -> list[RawSeat]:
 
 
 def _keys(cell: str) -> list[str]:
-    """The ids at one rank.
+    """The candidates' ids in one of VoteKit's cells, which holds a set for one rank.
 
     >>> _keys("{'0', '12'}"), _keys("{'~'}"), _keys("")
     (['0', '12'], [], [])

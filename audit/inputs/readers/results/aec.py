@@ -33,7 +33,7 @@ def has(grid: Grid, *columns: str) -> bool:
 
 
 def recognises(grid: Grid) -> bool:
-    """Whether a table has this layout."""
+    """Whether a table is the AEC's distribution of preferences by division."""
     return has(grid, *DISTRIBUTION) and not has(grid, "PollingPlace")
 
 
@@ -43,7 +43,7 @@ def recognises_any(grid: Grid) -> bool:
 
 
 def rows_of(grid: Grid, *columns: str) -> Iterator[tuple[Row, tuple[str, ...]]]:
-    """Each row of one of the AEC's tables, with its cells in these columns, if it has them."""
+    """Yield each row of an AEC table with its cells in `columns`; a missing column is empty."""
     index = find_header(grid, COLUMNS, CANDIDATE) or 0
     places, width = match_columns(grid.rows[index], COLUMNS), len(grid.rows[index].cells)
     pick, padding = itemgetter(*(places.get(c, width) for c in columns)), [""] * width
@@ -53,7 +53,7 @@ def rows_of(grid: Grid, *columns: str) -> Iterator[tuple[Row, tuple[str, ...]]]:
 
 
 def read(source: Source, grid: Grid) -> list[RawRounds]:
-    """Every division. Rounds are numbered from 1, so count 0 is round 1."""
+    """The rounds of every division. The AEC's count 0 becomes round 1."""
     seats: dict[str, RawRounds] = {}
     # Division, then place on the paper, then round.
     figures: dict[str, dict[int, dict[int, tuple[Row, int]]]] = {}

@@ -19,7 +19,7 @@ _HEADINGS = {
 
 @dataclass(frozen=True)
 class Member:
-    """Who is listed for a division. It `is_final` unless the list's title says that it is not."""
+    """One row of the AEC's list of members. `is_final` unless the title says otherwise."""
 
     where: str
     division: str
@@ -29,7 +29,7 @@ class Member:
 
 
 def recognises(grid: Grid) -> bool:
-    """Whether a table is this list."""
+    """Whether a table is the AEC's list of members elected."""
     index = find_header(grid, COLUMNS, _NEEDED)
     return index is not None and set(map(heading, grid.rows[index].cells)) <= _HEADINGS
 

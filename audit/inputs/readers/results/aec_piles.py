@@ -45,7 +45,7 @@ class Division:
     stages: dict[str, _Batches] = field(default_factory=dict)
 
     def batches(self, stage: str) -> dict[str, list[Figure]]:
-        """Each batch under a name of its own. Polling places stand in for the ordinary votes."""
+        """Each batch's figures at one stage. Polling places, if given, replace 'Ordinary'."""
         found = dict(self.stages.get(stage, {}))
         if any(number for number, _ in found):
             found.pop(("", "Ordinary"), None)
@@ -59,7 +59,7 @@ class Division:
 
 
 def recognises(grid: Grid) -> bool:
-    """Whether a table is one of these."""
+    """Whether a table is the AEC's votes by polling place or by vote type."""
     by_place = aec.has(grid, *aec.DISTRIBUTION, "PollingPlace")
     return by_place or aec.has(grid, *aec.CANDIDATE, "OrdinaryVotes")
 

@@ -27,7 +27,7 @@ _VOTES_MOVED = 50  # of so many transfers, a real candidate gets some
 
 @dataclass
 class Attempt:
-    """The outcome of taking some lines for the candidates: a count, or the `error` in it."""
+    """One try at reading a table as a count, with some lines set aside: its result or error."""
 
     walk: Walk
     set_aside: Sequence[Line] = ()
@@ -38,12 +38,12 @@ class Attempt:
 
     @classmethod
     def failed(cls, layout: FigureGrid, error: InputError) -> "Attempt":
-        """The outcome for a layout that is wrong before any figure is looked at."""
+        """An attempt that failed with this error before any figure was looked at."""
         return cls(Walk(layout, []), error=error)
 
     @property
     def is_of_results(self) -> bool:
-        """Whether the figures start as a count's do, even if they go wrong later."""
+        """Whether the first rounds behave as a count's do, even if later ones go wrong."""
         steps = self.walk.steps
         first = steps[0].votes if steps else []
         largest_rank = max(_LARGEST_RANK, len(first))
@@ -65,7 +65,7 @@ class Attempt:
         return is_last and follows(before, after) and sum(after) <= sum(before)
 
     def count(self, notices: list[str]) -> RawRounds:
-        """The count, with what is to be said of how it was read."""
+        """The rounds that were read, adding this attempt's notices. Raises its error, if any."""
         if self.error or self.raw is None:
             raise self.error or InputError(self.walk.layout.label, "there are no tallies here.")
         notices += [*self.walk.layout.notices, *self.notices]
@@ -73,7 +73,7 @@ class Attempt:
 
 
 def best_reading(layout: FigureGrid) -> Attempt:
-    """The one way in which a layout adds up; or else the plainest reading, with its error."""
+    """The attempt by which a table adds up as a count; or else the simplest, with its error."""
     limits.check(layout.label, len(layout.headings), limits.COLUMNS_OF_RESULTS, "steps in a count")
     layout = layout.in_order()
     reading = _best_lines(layout)
@@ -140,7 +140,7 @@ def _with_error(reading: Attempt, plainest: Attempt) -> Attempt:
 
 
 def _trimmings(lines: Sequence[Line]) -> Iterator[tuple[Sequence[Line], Sequence[Line]]]:
-    """Each way to set aside lines at the two ends: those that are kept, and the rest."""
+    """Yield each way to set aside a few lines at the top and foot, as (kept, set aside)."""
     for above in range(_UNKNOWN_ABOVE + 1):
         for below in range(_UNKNOWN_BELOW + 1):
             end = len(lines) - below
@@ -204,7 +204,7 @@ def _as_rounds(walk: Walk) -> RawRounds:
 
 
 def _numbers(steps: Sequence[Step]) -> list[int]:
-    """The file's own numbers for its rounds, if they serve; otherwise their order."""
+    """The rounds' numbers: the file's own if they rise, and otherwise consecutive ones."""
     stated = [step.number for step in steps if step.number is not None]
     if len(stated) == len(steps) and all(a < b for a, b in pairwise(stated)):
         return stated
@@ -223,7 +223,7 @@ def _summarise(raw: RawRounds, kind: str, line: Line, column: int) -> None:
 
 
 def _beside_the_totals(reading: Attempt, line: Line) -> list[tuple[float, int]]:
-    """Each figure that a line has among the tallies, and the total of those tallies."""
+    """Pairs of a line's figure in a round and the candidates' total in that round."""
     shown = [(step.column.index, sum(step.votes)) for step in reading.walk.steps if step.column]
     found = [(value(line.cells[column]), total) for column, total in shown]
     return [(figure, total) for figure, total in found if figure is not None]
@@ -235,7 +235,7 @@ def _is_the_total(reading: Attempt, line: Line) -> bool:
 
 
 def _is_proven_summary(reading: Attempt, line: Line) -> bool:
-    """Whether a line is the total, the votes needed to win, or votes that have left the count."""
+    """Whether a line's figures are the total, the votes needed to win, or exhausted votes."""
     pairs, formal = _beside_the_totals(reading, line), sum(reading.walk.steps[0].votes)
     first = reading.walk.steps[0].column
     if not any(figure for figure, _ in pairs):
@@ -250,7 +250,7 @@ def _is_proven_summary(reading: Attempt, line: Line) -> bool:
 
 
 def _proven_summaries(reading: Attempt, summaries: Sequence[tuple[str, Line]]) -> int:
-    """How many of the lines that are set aside are shown to be no candidates.
+    """How many of the lines that an attempt set aside are shown to be no candidates.
 
     Those at the foot all are, if a line gives the total without them and no vote is unaccounted
     for. One figure may be that total by chance, so it takes two, or a name such as 'Total'.
@@ -276,7 +276,7 @@ def _is_at_the_foot(reading: Attempt, line: Line) -> bool:
 
 
 def _is_constant(reading: Attempt, line: Line) -> bool:
-    """Whether a line never changes, as the informal papers or the roll would not."""
+    """Whether a line has one figure throughout, as informal papers do and a candidate cannot."""
     figures = [figure for figure, _ in _beside_the_totals(reading, line)]
     if len(set(figures)) != 1 or not figures[0]:
         return False
@@ -289,7 +289,7 @@ def _is_constant(reading: Attempt, line: Line) -> bool:
 
 
 def _goes_out_early(reading: Attempt, line: Line) -> bool:
-    """Without the first to go out, the first rounds add up like the batches of a later one."""
+    """Whether a line has votes only before the first round, so may be the first eliminated."""
     first = reading.walk.steps[0].column
     if first is None or not (figures := list(filter(None, map(value, line.cells[: first.index])))):
         return False

@@ -28,7 +28,7 @@ _CORNER = re.compile(rf"candidate.*|{ROUND_WORD}s?|name")
 
 @dataclass
 class Block:
-    """One table. `head` may be several rows, one under another."""
+    """One table on a page: the rows of text above it, its header rows, and its body."""
 
     above: list[Row]
     head: list[Row]
@@ -36,23 +36,23 @@ class Block:
 
     @property
     def title(self) -> str:
-        """The words that stand alone just above it."""
+        """The table's title: a lone cell in the row just above it, or else nothing."""
         return self.above[-1].cells[0] if self.above and len(self.above[-1].cells) == 1 else ""
 
     @property
     def is_a_table(self) -> bool:
-        """Whether it is more than a few settings, each with its value."""
+        """Whether the block is a real table, and not a few rows of setting and value."""
         wide_rows = sum(sum(map(is_figure, row.cells)) > 1 for row in self.body)
         return bool(self.head) and (any(map(heads_rounds, self.head)) or wide_rows > 1)
 
 
 def rows_to_judge(grid: Grid) -> Sequence[Row]:
-    """The rows within which a count must start. A web page may have much else above it."""
+    """The first rows of a grid, in which a count is looked for. A web page gets more."""
     return grid.rows[: _ROWS_OF_A_PAGE if grid.is_a_page else _ROWS_TO_JUDGE]
 
 
 def heads_rounds(row: Row) -> bool:
-    """Whether a row's words alone make it the header of a table with a column to a round."""
+    """Whether a row is plainly the header of a table that has a column for each round."""
     headings = _each_heading(row)
     if not any(found.claims_tally for found in headings):
         return False
@@ -71,7 +71,7 @@ def _each_heading(row: Row) -> list[Heading]:
 
 
 def find_blocks(rows: Sequence[Row]) -> list[Block]:
-    """The tables in these rows, one under another."""
+    """Split a page's rows into the tables that lie one under another."""
     blocks = [Block([], [])]
     words: list[Row] = []  # the rows since the last that had figures
     for row in (*rows, None):
@@ -107,14 +107,14 @@ def _has_figures(row: Row) -> bool:
 
 
 def _could_head(row: Row) -> bool:
-    """Whether a row of words is more than a title, a setting, or a note of who went out."""
+    """Whether a row of words could be a header, and is no title, setting or note."""
     label = row.cells[0]
     is_a_note = summary_kind(label) or says_out(label) or is_statement(row)
     return sum(bool(cell) and not says_out(cell) for cell in row.cells[1:]) > 1 and not is_a_note
 
 
 def _start_of_head(last: Block, words: Sequence[Row], is_at_the_end: bool) -> int | None:
-    """Where among some rows of words the headings of a new table begin, if they do."""
+    """The index in `words` at which a new table's header begins; None if none does."""
     if plain := [i for i, row in enumerate(words) if heads_rounds(row)]:
         return plain[0]
     able = [i for i, row in enumerate(words) if _could_head(row)]
@@ -150,7 +150,7 @@ def _new_block(blocks: Sequence[Block], above: list[Row], words: list[Row]) -> B
 
 
 def labelled_columns(block: Block) -> int:
-    """How many columns there are before the figures. The first may have numbers among its words."""
+    """How many columns of labels a table has, to the left of its figures."""
     width = max(len(row.cells) for row in (*block.head, *block.body))
     seat = match_columns(block.head[0], {"seat": SEAT_HEADINGS}).get("seat")
     for column in range(width):
@@ -167,7 +167,7 @@ def _is_label(cell: str) -> bool:
 
 
 def by_seat(block: Block, column: int | None, name: str) -> dict[str, list[Row]]:
-    """The rows of each seat. A seat's name may be on its first row alone."""
+    """Group a table's rows by seat. A row with an empty seat belongs to the one above."""
     seats: dict[str, list[Row]] = {}
     spelling: dict[str, str] = {}
     seat = name if column is None else ""

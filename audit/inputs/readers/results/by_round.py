@@ -35,7 +35,7 @@ _A_WORD = re.compile(r"[^\W\d]")
 
 @dataclass(eq=False)
 class _Part:
-    """A run of rows with figures, the `words` since the last such run, and the header in force."""
+    """One round's small table: its rows of figures, its header, and the `words` above it."""
 
     words: list[Row]
     header: Row
@@ -48,13 +48,13 @@ class _Part:
 
     @property
     def number(self) -> int | None:
-        """Its round, if the words above it say."""
+        """The round's number, if the words above the table give it."""
         found = [read_heading([cell]) for row in self.words for cell in row.cells]
         return next((heading.number for heading in reversed(found) if heading.names_round), None)
 
     @property
     def has_tallies(self) -> bool:
-        """Whether it could be a round of some count."""
+        """Whether this table could be a round: figures for several names, one row each."""
         is_one_row_each = len(self.rows_of_people) == len(self.people)
         return len(self.people) > 1 and is_one_row_each and bool(self.headings())
 
@@ -63,7 +63,7 @@ class _Part:
         return label_columns([self.header], self.rows)
 
     def name(self, row: Row) -> str:
-        """A row of totals may have its word in any column."""
+        """The candidate's name in a row, or the word that marks a row of totals."""
         if "candidate" in self.places:
             return row.get(self.places["candidate"]) or next(filter(summary_kind, row.cells), "")
         return next((cell for cell in row.cells if _A_WORD.search(cell)), "")
@@ -77,7 +77,7 @@ class _Part:
         return [row for row in self.rows if fold(self.name(row)) in self.people]
 
     def headings(self) -> dict[int, Heading]:
-        """Its columns of figures. Of several, any may be the tallies."""
+        """The heading of each column of figures that could hold the tallies, by its index."""
         rows = self.rows_of_people
         columns = sorted({c for row in rows for c, cell in enumerate(row.cells) if is_figure(cell)})
         found = {column: read_heading([self.title, self.header.get(column)]) for column in columns}
@@ -91,12 +91,12 @@ class _Part:
 
 
 def recognises(grid: Grid) -> bool:
-    """Whether some tables have the same names, and figures that start as a count's do."""
+    """Whether a page has a small table for each round of a count."""
     return bool(_rounds_at_the_top(grid))
 
 
 def recognises_plainly(grid: Grid) -> bool:
-    """Whether such tables are the whole count, and no mere summary beside a table of all rounds."""
+    """Whether a page's tables for each round are surely the count, and no summary of it."""
     rounds = _rounds_at_the_top(grid)
     if not rounds or _starts_as_a_count(grid, rounds[:1]):
         return False
@@ -146,7 +146,7 @@ def _parts(rows: Sequence[Row]) -> list[_Part]:
 
 
 def _rounds_at_the_top(grid: Grid) -> list[_Part]:
-    """The tables of a count, among the rows that are judged. It is worked out once for a grid."""
+    """The tables of the first count near the top of a page. The answer is cached."""
     if __name__ not in grid.noted:
         grid.noted[__name__] = _find_rounds(grid, _parts(rows_to_judge(grid)))
     return list(grid.noted[__name__])
@@ -159,7 +159,7 @@ def _find_rounds(grid: Grid, parts: Sequence[_Part]) -> list[_Part]:
 
 
 def _starts_as_a_count(grid: Grid, rounds: Sequence[_Part]) -> bool:
-    """By plain titles, so that a wrong figure is named as one; or else by the figures."""
+    """Whether tables are titled as rounds 1 and 2, or have figures like a count's."""
     if [part.number for part in rounds[:2]] == [1, 2] and _follows(rounds[0], rounds[1]):
         return True
     layout = _layout(grid, "", rounds[:_ROUNDS_TO_JUDGE], Statements())
@@ -171,7 +171,7 @@ def _rounds(parts: Sequence[_Part]) -> list[_Part]:
     people = parts[0].people
 
     def lists_transfers(part: _Part) -> bool:
-        """Each row is from one candidate to another."""
+        """Whether a table's rows name two candidates, as transfers between them do."""
         return any(len(people.intersection(map(fold, row.cells))) > 1 for row in part.rows)
 
     return [p for p in parts if p.people & people and p.headings() and not lists_transfers(p)]
@@ -185,7 +185,7 @@ def _follows(before: _Part, after: _Part) -> bool:
 
 
 def _check_one_count(grid: Grid, parts: Sequence[_Part], rounds: Sequence[_Part]) -> None:
-    """A second count must not be passed over, nor taken for more rounds of the first."""
+    """Raise an error if the page seems to hold a second count as well."""
     first = rounds[0]
     others = [part for part in parts if part not in rounds and len(part.people) > 1]
     strays = [p for p in others if p.header.cells[:1] == first.header.cells[:1] and p.headings()]

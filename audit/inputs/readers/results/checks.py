@@ -22,7 +22,10 @@ def tolerated_slip(formal: int) -> int:
 
 
 def check_rounds(raw: RawRounds, notices: list[str], draw: Sequence[str] = ()) -> Tallied:
-    """The seat's rounds, if a count could give them. `draw` lists who loses a final tie first."""
+    """Check that a seat's figures could come from a count, and find its winner.
+
+    `draw` lists, by name, who loses a final tie first.
+    """
     rounds = _standing(raw)
     numbers = list(rounds)
     published = Published(tuple(rounds.values()), _winner(raw, rounds, draw), raw.informal)
@@ -68,7 +71,7 @@ def check_rounds(raw: RawRounds, notices: list[str], draw: Sequence[str] = ()) -
 
 
 def _standing(raw: RawRounds) -> dict[int, dict[Candidate, int]]:
-    """The tallies of those who stand, in each round that differs from the one before."""
+    """Each round's tallies for just the candidates still standing, with repeats dropped."""
     if not raw.rounds:
         alone = len(raw.candidates) == 1
         cure = "If it was uncontested, give its candidate 0." if alone else "Add them."
@@ -107,7 +110,7 @@ def _standing(raw: RawRounds) -> dict[int, dict[Candidate, int]]:
 def _without_write_ins(
     raw: RawRounds, rounds: dict[int, dict[Candidate, int]]
 ) -> dict[int, dict[Candidate, int]]:
-    """Undeclared write-ins go out first whatever their number, so they are no candidate."""
+    """The rounds without the line for undeclared write-ins, which always goes out first."""
     (start, first), *later = rounds.items()
     for candidate, name in enumerate(raw.candidates):
         undeclared = heading(name) == "undeclaredwriteins"
@@ -159,7 +162,7 @@ def _winner(
 
 
 def _check_order(raw: RawRounds, numbers: list[int], published: Published) -> None:
-    """Whoever went out was last when they did. The rounds between may not be shown."""
+    """Raise an error if someone went out who cannot have been last, even in unseen rounds."""
     for index, number in enumerate(numbers[:-1]):
         before, after = published.rounds[index : index + 2]
         if stayed := sorted(raw.eliminated.get(number, set()).intersection(after)):

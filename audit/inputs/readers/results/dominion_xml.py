@@ -49,7 +49,7 @@ def read(source: Source) -> list[RawRounds]:
 
 
 def _under(node: Any, name: str) -> Iterator[Any]:
-    """The outermost values of a name, at any depth."""
+    """Yield every value called `name` in an XML tree, without looking inside those values."""
     for key, values in node.items() if isinstance(node, dict) else ():
         for item in values:
             if key == name:
@@ -71,7 +71,7 @@ def _first(node: Any, *names: str) -> str:
 
 
 def _figures(table: Any) -> list[tuple[str, str, str]]:
-    """Each name, round and tally. The short report goes by name, and the detailed by round."""
+    """The (name, round, tally) of every figure, in Dominion's short or detailed report."""
     found = []
     for choice in _under(table, "choiceGroup"):
         for step in _under(choice, "roundGroup"):

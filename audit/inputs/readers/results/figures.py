@@ -37,7 +37,7 @@ _RUNNING = re.compile(r"(?i)after|progressive|running|cumulative")
 
 
 def bare(cell: str) -> str:
-    """A figure without the share or the mark beside it.
+    """A cell's number as text, without any percentage or footnote mark beside it.
 
     >>> [bare(cell) for cell in ("1,204 (45.1%)", "800*", "1 204 45.1%", "45.1%")]
     ['1,204', '800', '1 204', '45.1%']
@@ -105,13 +105,13 @@ def is_signed(cell: str) -> bool:
 
 @lru_cache(2**14)
 def is_empty(cell: str) -> bool:
-    """Whether a cell is rightly without a figure."""
+    """Whether a cell means 'no figure': it is blank, a dash, or a word like 'Excluded'."""
     return bool(_NOTHING.fullmatch(cell)) or says_out(cell) or bool(_ELECTED.fullmatch(cell))
 
 
 @dataclass(frozen=True)
 class Heading:
-    """What the words over a column claim. The arithmetic has the last word.
+    """What a column's heading says that it holds. The figures may yet show otherwise.
 
     It `names_round` if it is as plain as 'Round 2', and `claims_tally` if it is that or something
     like 'Final'. A column that is `aside`, such as one of percentages, is never read.
@@ -126,7 +126,7 @@ class Heading:
 
 
 def read_heading(cells: Sequence[str], above: str = "") -> Heading:
-    """The heading in a stack of cells. One that is merged `above` several columns stands apart.
+    """Interpret a column's heading cells. `above` is a heading merged over several columns.
 
     >>> found = read_heading(["Progressive total"], above="2nd count")
     >>> found.number, found.claims_tally, read_heading(["Round 2", "Transfer"]).claims_tally
@@ -153,7 +153,7 @@ def _read_heading(cells: tuple[str, ...], above: str) -> Heading:
 
 
 def _plain(cell: str) -> str:
-    """A heading with its ordinal as a bare number."""
+    """A heading reduced to letters and digits, with 'second' or '2nd' turned into '2'."""
     text = re.sub(r"(?<=\d)(st|nd|rd|th)", "", heading(cell), count=1)
     for number, word in enumerate(_ORDINALS, 1):
         if text.startswith(word):

@@ -20,7 +20,7 @@ from audit.inputs.readers.results.statements import Statements
 
 @dataclass(frozen=True)
 class Line:
-    """The cells that go with one name, and the place of each for an error."""
+    """One name's row of a table of results: its cells, and where each is in the file."""
 
     name: str
     party: str
@@ -29,13 +29,13 @@ class Line:
 
     @property
     def where(self) -> str:
-        """The place of its first cell."""
+        """Where the line starts in its file, for an error."""
         return self.places[0]
 
 
 @dataclass(frozen=True)
 class FigureGrid:
-    """A seat's lines. Each has a cell for each of the `headings`."""
+    """One seat's table of results, with a line for each name and a cell for each heading."""
 
     seat: str
     label: str
@@ -51,11 +51,11 @@ class FigureGrid:
 
     @property
     def size(self) -> float:
-        """The sum of its first column."""
+        """The sum of the first column, which is about the number of votes."""
         return sum(value(line.cells[0]) or 0 for line in self.lines)
 
     def only(self, columns: Sequence[int]) -> "FigureGrid":
-        """The same lines, with these columns in this order."""
+        """A copy that has just these columns, in this order."""
         lines = [
             Line(n.name, n.party, [n.cells[c] for c in columns], [n.places[c] for c in columns])
             for n in self.lines
@@ -63,7 +63,7 @@ class FigureGrid:
         return replace(self, headings=[self.headings[c] for c in columns], lines=lines)
 
     def in_order(self) -> "FigureGrid":
-        """The same, with the rounds in the order of their numbers if they all have one."""
+        """A copy with the columns sorted by round, if every one has a round's number."""
         wanted = [c for c, heading in enumerate(self.headings) if not heading.aside]
         numbers = [self.headings[column].number for column in wanted]
         if not wanted or None in numbers:
@@ -71,7 +71,7 @@ class FigureGrid:
         return self.only(sorted(wanted, key=lambda column: self.headings[column].number or 0))
 
     def transfers_removed(self) -> "FigureGrid | None":
-        """The same with tallies alone, if some cells have a transfer and a tally together."""
+        """A copy in which cells like '+40 1,540' keep only the tally; None if there are none."""
         lines = [replace(line, cells=[*map(without_transfer, line.cells)]) for line in self.lines]
         pairs = zip(self.lines, lines, strict=True)
         cells = (pair for old, new in pairs for pair in zip(old.cells, new.cells, strict=True))
@@ -79,7 +79,7 @@ class FigureGrid:
         return replace(self, lines=lines) if has_both else None
 
     def batches_added(self) -> "FigureGrid | None":
-        """The same with one column to a round, if every round has one for each of some batches."""
+        """A copy with each round's columns summed, if all rounds have equally many; or None."""
         wanted = [c for c, h in enumerate(self.headings) if not (h.aside or h.claims_transfer)]
         rounds = [list(run) for _, run in groupby(wanted, lambda c: self.headings[c].number)]
         sizes = {len(columns) for columns in rounds}
@@ -94,7 +94,7 @@ class FigureGrid:
 
 
 def added(cells: Iterable[str]) -> str:
-    """The sum of some batches' votes. A cell that is no number of votes is kept, to be refused."""
+    """The sum of some cells, as text. A cell that is no number is returned, to be refused."""
     numbers: list[int] = []
     for cell in cells:
         number = value(cell)

@@ -29,12 +29,12 @@ _NO = ("false", "no", "n", "0", "", "-", "elected")
 
 
 def recognises(grid: Grid) -> bool:
-    """Whether a table has this layout."""
+    """Whether a table has columns headed round, candidate and tally."""
     return find_header(grid, _COLUMNS, _REQUIRED) is not None
 
 
 def read(source: Source, grid: Grid) -> list[RawRounds]:
-    """The seats in a table. If it is not what its headings say, the arithmetic may tell more."""
+    """The seats in a table, read by its headings; or, if that fails, by its arithmetic."""
     try:
         counts = as_headed(name_from_tab(source, grid), grid)
         for count in counts:
@@ -52,7 +52,7 @@ def read(source: Source, grid: Grid) -> list[RawRounds]:
 
 
 def as_headed(name: str, grid: Grid) -> list[RawRounds]:
-    """The figures under the headings, whether or not they are a whole count."""
+    """Read a table by its headings alone, without checking that it adds up as a count."""
     index = find_header(grid, _COLUMNS, _REQUIRED) or 0
     said = read_statements(grid.label, grid.rows[:index])
     places = match_columns(grid.rows[index], _COLUMNS)

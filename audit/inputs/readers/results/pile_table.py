@@ -38,12 +38,12 @@ _ROWS_TO_JUDGE = 20
 
 
 def recognises(grid: Grid) -> bool:
-    """Whether a table says that it is of piles. With 'candidate' for 'pile', it may be results."""
+    """Whether a table has columns headed batch, pile and papers."""
     return find_header(grid, PILE_COLUMNS | {"pile": ()}, _REQUIRED) is not None
 
 
 def recognises_by_candidate(grid: Grid) -> bool:
-    """Whether a table has a row for each batch, and several columns of more votes than ranks."""
+    """Whether a table has a row for each batch, and a column of votes for each candidate."""
     index = find_header(grid, _PLACES, ["batch"])
     if index is None:
         return False

@@ -83,7 +83,7 @@ class RawRounds:
         return place
 
     def add(self, where: str, number: int, candidate: Candidate, tally: int) -> None:
-        """Note one figure."""
+        """Record a candidate's tally in round `number`. Raises an error if there is one already."""
         if candidate in self.rounds.setdefault(number, {}):
             problem = f"{self.candidates[candidate]} has two tallies in round {number} of"
             raise InputError(where, f"{problem} {self.name}. Remove one, or tell them apart.")
@@ -91,7 +91,7 @@ class RawRounds:
         self.rounds[number][candidate] = tally
 
     def summarise(self, kind: str, figure: int) -> None:
-        """Note the first round's figure in a row that is no candidate's."""
+        """Record the first-round figure of a row of totals, informal papers or the like."""
         if kind == "informal":
             self.informal = max(self.informal or 0, figure)
         elif kind == "total":

@@ -16,7 +16,7 @@ from audit.inputs.readers.results.summaries import counts_lost_votes
 
 
 def recognises(source: Source) -> bool:
-    """Whether a file has this layout."""
+    """Whether a file is RCTab's JSON report of results."""
     return json_has(source, b'"results"') and json_has(source, b'"tally"')
 
 

@@ -69,7 +69,7 @@ def marked_as_elected(rows: Sequence[Row], people: set[str]) -> set[str]:
 
 
 def _labelled(rows: Sequence[Row]) -> Iterator[tuple[Row, str, str]]:
-    """Each cell's row, a cell that may be its label, and the cell: to its left, or just above."""
+    """Yield (row, label, cell) for each cell and its neighbour to the left, or above."""
     for row in rows:
         for label, cell in pairwise(filter(None, row.cells)):
             yield row, label, cell

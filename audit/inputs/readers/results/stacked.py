@@ -32,7 +32,7 @@ _MOST_TRIED = 4  # columns of names, and of rounds
 
 @dataclass(frozen=True)
 class _Table:
-    """A header, and the column under it that has each row's round."""
+    """A long table of results: its grid, its header's index, and its column of rounds."""
 
     grid: Grid
     index: int
@@ -44,7 +44,7 @@ class _Table:
 
     @property
     def goes_by_candidate(self) -> bool:
-        """Whether a name's rounds come together, and not a round's names."""
+        """Whether the rows are sorted by candidate and then round, not the other way about."""
         first, second = (self.grid.rows[self.index + n].get(self.round_column) for n in (1, 2))
         return second not in (first, "")
 
@@ -101,7 +101,7 @@ def _round_in(cell: str) -> int | None:
 
 
 def _find(grid: Grid) -> tuple[_Table, int] | None:
-    """The table, and its column of names, by which the first seat starts as a count does."""
+    """The long table in a grid and its column of names, if its figures are like a count's."""
     for table in _tables(replace(grid, rows=grid.rows[:_ROWS_TO_JUDGE])):
         if table.goes_by_candidate:
             table = replace(table, grid=replace(grid, rows=grid.rows[:_ROWS_OF_A_SEAT]))
@@ -131,7 +131,7 @@ def _tables(grid: Grid) -> Iterator[_Table]:
 
 
 def _columns_of_names(table: _Table, rows: Sequence[tuple[int, Row]]) -> list[int]:
-    """The columns of words that differ from each of the first rows to the next, likeliest first."""
+    """The columns that could hold the candidates' names, likeliest first."""
     titles = [heading(cell) for cell in table.header.cells]
     first = [row for number, row in rows if number == rows[0][0]]
     columns = []
@@ -145,7 +145,7 @@ def _columns_of_names(table: _Table, rows: Sequence[tuple[int, Row]]) -> list[in
 def _reading(
     table: _Table, seat: str, rows: Sequence[tuple[int, Row]], names: int, said: Statements
 ) -> Attempt:
-    """The reading of every column of figures; or else of the totals alone, if they are exact."""
+    """Try all the columns of figures as a count; failing that, the column of totals alone."""
     figures = _columns_of_figures(table, [(n, row) for n, row in rows if row.get(names)], names)
     reading = _reading_of(figures, table, seat, rows, names, said)
     totals = [column for column in figures if summary_kind(table.header.get(column)) == "total"]
@@ -197,14 +197,14 @@ def _reading_of(
 
 
 def _heading(number: int, kind: str, title: str, is_alone: bool) -> Heading:
-    """Of several columns of figures, any may be the tallies."""
+    """The heading for a column of figures in one round. Only a lone column claims tallies."""
     found = read_heading([kind, title], above=f"Round {number}")
     claims = found.claims_tally and is_alone
     return replace(found, number=number, names_round=claims, claims_tally=claims)
 
 
 def _columns_of_figures(table: _Table, rows: Sequence[tuple[int, Row]], names: int) -> list[int]:
-    """The columns of numbers that differ within a round, and are not the same for each name."""
+    """The columns that could be votes: numbers that vary both by name and by round."""
     columns = []
     for column in range(len(table.header.cells)):
         cells = [(n, row.get(names), row.get(column)) for n, row in rows if row.get(column)]
@@ -219,7 +219,7 @@ def _columns_of_figures(table: _Table, rows: Sequence[tuple[int, Row]], names: i
 
 
 def _column_of_kinds(table: _Table, rows: Sequence[tuple[int, Row]], names: int) -> int | None:
-    """The column that tells apart a name's several rows in one round, if it has several."""
+    """The column that says what kind each row is, where a name has several in a round."""
     for column in (None, *range(len(table.header.cells))):
         keys = {(number, row.get(names), row.get(column)) for number, row in rows}
         is_shared = 2 * len({(number, kind) for number, _, kind in keys}) <= len(rows)
@@ -229,7 +229,7 @@ def _column_of_kinds(table: _Table, rows: Sequence[tuple[int, Row]], names: int)
 
 
 def _column_of_parties(table: _Table, rows: Sequence[tuple[int, Row]], names: int) -> int | None:
-    """The column of parties that goes with these names, as another may with those who go out."""
+    """The nearest column of parties that gives one party for each name; None if none does."""
     for column in sorted(range(len(table.header.cells)), key=lambda c: (abs(c - names), -c)):
         pairs = {(row.get(names), row.get(column)) for _, row in rows}
         if "party" in heading(table.header.cells[column]) and len(pairs) == len(dict(pairs)):
@@ -245,7 +245,7 @@ def _informal(header: Row, rows: Sequence[tuple[int, Row]]) -> int | None:
 
 
 def _first_to_go_out(table: _Table, rows: Sequence[tuple[int, Row]], names: set[str]) -> str:
-    """If a table starts with the transfers of somebody who has no row, that candidate."""
+    """The candidate whose transfers start the table, if they have no row; otherwise empty."""
     for column, title in enumerate(map(heading, table.header.cells)):
         sources = list(dict.fromkeys(row.get(column) for _, row in rows))
         gives_sources = re.match("from|excluded|eliminated|source", title) and "party" not in title
@@ -256,7 +256,7 @@ def _first_to_go_out(table: _Table, rows: Sequence[tuple[int, Row]], names: set[
 
 
 def _from_transfers(layout: FigureGrid, first_out: str, figures: int) -> Attempt:
-    """First preferences, from the first transfers and the totals after them.
+    """Work first preferences back from the first transfers and the totals after them.
 
     The votes of the first to go out are known only if none was exhausted. That is believed only
     if later exclusions show it to be so of theirs.

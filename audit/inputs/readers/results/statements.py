@@ -31,11 +31,11 @@ _BELOW_THE_NAME = re.compile(r"(?i)(un)?official results|number of positions to 
 
 
 class SeveralMembersError(InputError):
-    """Results of a contest that elects several members."""
+    """The error for published results of a contest that elects several members."""
 
 
 def several_members(where: str, evidence: str) -> SeveralMembersError:
-    """The error for the published tallies of such a contest."""
+    """The error for results that elect several. `evidence` says how that is known."""
     return SeveralMembersError(
         where,
         f"this is a multi-winner contest: {evidence}. The tallies of such a count give no "
@@ -45,14 +45,14 @@ def several_members(where: str, evidence: str) -> SeveralMembersError:
 
 @dataclass
 class Statements:
-    """`part` is the precinct or batch to which a report is confined, if it is."""
+    """What a report says in words: its contest, its winners, and any one `part` it covers."""
 
     contest: str = ""
     part: str = ""
     winners: list[str] = field(default_factory=list)
 
     def name_winner(self, seat: RawRounds) -> None:
-        """Take the winner from here, which settles a draw."""
+        """Set a seat's winner to the one that the report names. Raises if it names several."""
         named = {seat.places[key] for key in map(fold, self.winners) if key in seat.places}
         if len(named) > 1:
             raise several_members(seat.label, f"it names {len(named)} winners in {seat.name}")
@@ -61,7 +61,7 @@ class Statements:
 
 
 def read_statements(label: str, rows: Sequence[Row]) -> Statements:
-    """What these rows say. A report that says that it elects several is refused."""
+    """Find the contest, part and winners named in rows. Raises if several are elected."""
     said, earlier = Statements(), ""
     for row in rows:
         where = f"{label}, row {row.number}" if row.number else label
@@ -85,7 +85,7 @@ def read_statements(label: str, rows: Sequence[Row]) -> Statements:
 
 
 def winners_in(texts: Iterable[str]) -> list[str]:
-    """Those of whom it is said, as in Dominion's reports, that 'Ann Lee is elected because...'."""
+    """The names in sentences like Dominion's 'Ann Lee is elected because...'."""
     short = (text[:_LONGEST] for text in texts if "elected" in text.lower())
     return [match[1] for text in short if (match := _WINNER_IN_A_SENTENCE.fullmatch(text))]
 
@@ -105,7 +105,7 @@ def is_statement(row: Row) -> bool:
 
 
 def _key_and_values(row: Row) -> tuple[str, list[str]]:
-    """A row as 'Contest, Mayor', or in one cell as 'Contest: Mayor'."""
+    """Split a row like 'Contest, Mayor' or 'Contest: Mayor' into its key and its values."""
     key, *values = (cell[:_LONGEST] for cell in row.cells if cell)
     if not values:
         key, _, rest = key.partition(":")

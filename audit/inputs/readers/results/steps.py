@@ -35,7 +35,7 @@ _KEPT_OF_A_SURPLUS = 2 / 3  # of all the votes, at the least, even if most of it
 
 
 class TwoReadingsError(InputError):
-    """Figures that add up in two ways."""
+    """The error for figures that add up as a count in two different ways."""
 
 
 @dataclass(frozen=True)
@@ -48,17 +48,17 @@ class FigureColumn:
 
     @cached_property
     def votes(self) -> Votes:
-        """Its figures."""
+        """The number in each cell, with 0 for a cell that has none."""
         return [value(cell) or 0 for cell in self.cells]
 
     @property
     def is_whole(self) -> bool:
-        """Whether it has no fraction."""
+        """Whether all the column's numbers are whole."""
         return all(isinstance(number, int) for number in self.votes)
 
     @property
     def is_shares(self) -> bool:
-        """Whether it is fractions that add up to most of 1 or of 100, under no claim to be more."""
+        """Whether the column holds percentages or fractions of the vote, and not votes."""
         if any(map(is_percentage, self.cells)):
             return not self.heading.names_round or not any(self.votes)
         total = sum(self.votes)
@@ -67,7 +67,7 @@ class FigureColumn:
 
     @property
     def is_numbering(self) -> bool:
-        """Whether it just numbers the candidates, as on the paper or by their places."""
+        """Whether the column just numbers the candidates 1, 2, 3..., in some order."""
         numbers = sorted(filter(None, self.votes))
         return len(numbers) > 1 and numbers == list(range(1, len(numbers) + 1))
 
@@ -87,7 +87,7 @@ class Step:
 
 
 def follows(before: Votes, after: Votes) -> bool:
-    """Whether an exclusion could turn the first tallies into the second, but for a slip."""
+    """Whether eliminating someone could turn `before` into `after`, allowing a small slip."""
     pairs = list(zip(before, after, strict=True))
     if min(after) < 0 or not any(after) or not any(then and not now for then, now in pairs):
         return False
@@ -108,7 +108,7 @@ def members_for(quota: float, formal: int) -> int:
 
 @dataclass
 class Walk:
-    """A pass from left to right over the columns of some lines, which are taken for candidates.
+    """Goes through a table's columns from left to right, and picks out the rounds' tallies.
 
     If it ends in an error, `steps` are the rounds that were found before it.
     """
@@ -142,7 +142,7 @@ class Walk:
         return columns
 
     def _first_round(self, columns: Sequence[FigureColumn]) -> int:
-        """Pass over numbering, batches that come before their total, and a round 0."""
+        """The index of the first round's column, after any numbering, batches or round 0."""
         at = 0
         claimed = [i for i, column in enumerate(columns) if column.heading.claims_tally]
         if claimed and columns[claimed[0]].heading.number in (0, 1):
@@ -161,7 +161,7 @@ class Walk:
         return at
 
     def _account_for(self, column: FigureColumn, later: Sequence[FigureColumn]) -> int:
-        """Deal with the next column. Returns how many columns that has used."""
+        """Decide what the next column is, and record any round. Returns the columns used up."""
         last = self.steps[-1]
         if column.votes == last.votes:
             self._take_repeat(column)
@@ -181,7 +181,7 @@ class Walk:
         return 1
 
     def _take_repeat(self, column: FigureColumn) -> None:
-        """The same votes are a new round if somebody who had none has gone."""
+        """Record a column equal to the last round, if it is headed as a new round."""
         last, number = self.steps[-1], column.heading.number
         if last.column is None:
             self.steps.pop()
@@ -192,7 +192,7 @@ class Walk:
     def _take_transfer_of_nothing(
         self, column: FigureColumn, later: Sequence[FigureColumn]
     ) -> None:
-        """Where no tallies are shown, noughts beside a blank are a wholly exhausted pile."""
+        """Record a round for a column of zero transfers, where all the votes were exhausted."""
         before = self.steps[-1].votes
         standing = [c for c, tally in enumerate(before) if tally]
         has_blanks = any(is_empty(column.cells[c]) for c in standing)
@@ -201,7 +201,7 @@ class Walk:
             self.steps.append(Step(moved, column.heading.number, None))
 
     def _restates(self, column: FigureColumn) -> bool:
-        """Whether a column says again what the last round has: as changes, shares or places."""
+        """Whether a column only repeats the last round, as changes, percentages or placings."""
         last = self.steps[-1]
         if column.heading.claims_tally and column.heading.number != last.number:
             return False
@@ -278,7 +278,7 @@ class Walk:
             self.has_gone_wrong = True
 
     def _members_shown(self, column: FigureColumn) -> int:
-        """More than 1 if this is the transfer of a surplus: what falls stops at the quota."""
+        """The number of members, if a tally here falls to their quota; otherwise 1."""
         formal, before = sum(self.steps[0].votes), self.steps[-1].votes
         fallen = {now for then, now in zip(before, column.votes, strict=True) if 0 < now < then}
         keeps_the_votes = _KEPT_OF_A_SURPLUS * sum(before) <= sum(column.votes) <= sum(before) + 1
@@ -319,7 +319,7 @@ def _in_proportion(shares: Votes, tallies: Votes) -> bool:
 
 
 def _is_round_zero(here: FigureColumn, after: FigureColumn) -> bool:
-    """Round 0 may be first choices as marked, before papers with none pass to their next."""
+    """Whether a column is a round 0, of first choices as marked, that round 1 only adds to."""
     only_grow = all(a <= b for a, b in zip(here.votes, after.votes, strict=True))
     return (here.heading.number, after.heading.number) == (0, 1) and only_grow
 
@@ -346,7 +346,7 @@ def _batches(columns: Sequence[FigureColumn]) -> int:
 
 
 def _is_outcome(transfers: FigureColumn, tallies: FigureColumn, last: Step) -> bool:
-    """Whether some tallies are the outcome of these transfers, as the same candidates have them."""
+    """Whether a column of tallies could be what the last round becomes by these transfers."""
     gaining = [c for c, number in enumerate(transfers.votes) if number > 0]
     return follows(last.votes, tallies.votes) and all(tallies.votes[c] for c in gaining)
 

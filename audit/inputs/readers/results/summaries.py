@@ -62,7 +62,7 @@ def counts_lost_votes(name: str) -> bool:
 
 
 def row_kind(where: str, name: str, party: str) -> str:
-    """The `summary_kind` of a row, unless it is a candidate whose name only looks like one."""
+    """A row's `summary_kind`, or empty if it has a party and so is a candidate after all."""
     if (kind := summary_kind(name)) != "other":
         return kind
     if heading(party) not in ("", "na", "none", "nil", "null") and not summary_kind(party):

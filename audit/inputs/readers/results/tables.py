@@ -24,7 +24,7 @@ from audit.inputs.readers.results.upright import upright
 
 @dataclass
 class ResultsTable:
-    """A table, with a reading for each of its seats. It `is_a_count` if it starts as one."""
+    """One table on a page, with an attempt at each of its seats."""
 
     block: Block
     readings: Sequence[Attempt]
@@ -33,14 +33,14 @@ class ResultsTable:
 
     @cached_property
     def counts(self) -> list[Tallied]:
-        """Those of its seats that add up."""
+        """The table's seats whose figures add up as a count."""
         return [r.tallied for r in self.readings if r.tallied and self.is_a_count]
 
 
 def read_table(
     grid: Grid, block: Block, name: str, said: Statements, is_likely_turned: bool = True
 ) -> ResultsTable:
-    """The table upright or turned, whichever adds up."""
+    """Read a table with candidates in rows or in columns, whichever way adds up."""
     as_it_is = [best_reading(layout) for layout in upright(grid, block, name, said)]
     if any(map(heads_rounds, block.head)):
         _check_width(grid, block)
@@ -60,7 +60,7 @@ def read_table(
 
 
 def model_for(table: ResultsTable, tables: Sequence[ResultsTable]) -> ResultsTable | None:
-    """The count that shows a table to be a seat's: itself, or one that is laid out as it is.
+    """The table whose layout this one is to be read by; None if it is no seat's count.
 
     A seat must not be lost for a wrong figure, or for having only two candidates.
     """
@@ -111,7 +111,7 @@ def _is_laid_out_as(block: Block, count: ResultsTable) -> bool:
 
 
 def _check_width(grid: Grid, block: Block) -> None:
-    """A number with a comma in it spills over the last heading. A repeat of that round does not."""
+    """Raise an error if a row has a number beyond the last heading, as '1,200' may leave."""
     header, *below = block.head
     width = len(header.cells)
     if below or "" in header.cells[1:] or not read_heading(header.cells[-1:]).claims_tally:

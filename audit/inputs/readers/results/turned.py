@@ -22,7 +22,7 @@ from audit.inputs.readers.results.statements import Statements
 
 
 def turned(grid: Grid, block: Block, name: str, said: Statements) -> list[FigureGrid]:
-    """A layout for each seat, if each column is a candidate's."""
+    """Each seat's figures, reading the table as having a column for each candidate."""
     places = match_columns(block.head[0], {"seat": SEAT_HEADINGS})
     labels = labelled_columns(block)
     counter = labels if _counts_rounds(block, labels) else None

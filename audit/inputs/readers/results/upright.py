@@ -38,7 +38,7 @@ _COLUMNS = {
 
 
 def _headings(block: Block, columns: Sequence[int]) -> list[Heading]:
-    """A heading in the top row stands over the empty cells to its right."""
+    """The heading of each column. A merged cell in the top row covers those to its right."""
     headings, above = [], ""
     for column in columns:
         above = block.head[0].get(column) or above
@@ -61,7 +61,7 @@ def label_columns(head: Sequence[Row], body: Sequence[Row]) -> dict[str, int]:
 
 
 def upright(grid: Grid, block: Block, name: str, said: Statements) -> list[FigureGrid]:
-    """A layout for each seat, if each row is a candidate's."""
+    """Each seat's figures, reading the table as having a row for each candidate."""
     places = label_columns(block.head, block.body)
     width = max(len(row.cells) for row in (*block.head, *block.body))
     claimed = [c for c, found in enumerate(_headings(block, range(width))) if found.claims_tally]
@@ -89,7 +89,7 @@ def _has_names(block: Block, column: int) -> bool:
 
 
 def _with_second_rows(rows: Sequence[Row], columns: Sequence[int]) -> list[Row]:
-    """A name may have its transfers in one row and its tallies in another. They are joined."""
+    """The rows, with each nameless row of transfers or tallies joined to the one above."""
     joined: list[Row] = []
     for row in rows:
         has_no_name = all(c in columns and not _is_words(x) for c, x in enumerate(row.cells) if x)

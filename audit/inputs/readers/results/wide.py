@@ -43,7 +43,7 @@ def recognises(grid: Grid) -> bool:
 
 
 def _is_mostly_votes(block: Block) -> bool:
-    """A quick test that ballots fail, with their names or their ranks of one digit."""
+    """Whether enough cells are numbers of two digits or more for a table to be results."""
     cells = [cell for row in block.body for cell in row.cells[1:] if not is_empty(cell)]
     large = sum(len(cell) > 1 and is_figure(cell) for cell in cells)
     return large > _SHARE_OF_VOTES * (len(cells) - cells.count("0"))
@@ -74,14 +74,14 @@ def read(source: Source, grid: Grid) -> list[RawRounds]:
 
 
 def _take_statements(block: Block) -> list[Row]:
-    """The rows that say something of a table. Those among its figures are taken out of it."""
+    """The rows of words about a table. Any among its figures are removed from its body."""
     stated = [row for row in block.body if is_statement(row)]
     block.body = [row for row in block.body if not is_statement(row)]
     return [*block.above, *stated]
 
 
 def _without_the_text_below(block: Block) -> Block:
-    """A page goes on below a table, after a gap, with paragraphs that are no rows of it."""
+    """The table without the paragraphs that follow it on a web page."""
     for index, (above, row) in enumerate(pairwise(block.body), 1):
         if row.number > above.number + 1 and all(len(r.cells) == 1 for r in block.body[index:]):
             return replace(block, body=block.body[:index])
@@ -89,7 +89,7 @@ def _without_the_text_below(block: Block) -> Block:
 
 
 def _ways_of_counts(source: Source, grid: Grid, blocks: Sequence[Block]) -> dict[int, bool]:
-    """The places of the tables that are counts, and whether each is likely to be turned round."""
+    """For each table that is a count, by index: whether its candidates are in columns."""
     if len(blocks) == 1:
         return {0: True}
     tables, ways = [read_table(grid, block, "", Statements()) for block in blocks], {}
@@ -105,7 +105,7 @@ def _ways_of_counts(source: Source, grid: Grid, blocks: Sequence[Block]) -> dict
 
 
 def _joined(blocks: Sequence[Block]) -> list[Block]:
-    """A table that runs over a page goes on under the same headings, or with the same names."""
+    """The tables, with any that continues the one before, downwards or sideways, joined to it."""
     joined: list[Block] = []
     for block in blocks:
         last = joined[-1] if joined and not block.title else None

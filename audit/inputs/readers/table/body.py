@@ -32,13 +32,13 @@ _TOTAL_ID = r"(?i)^(grand|sub|total|sum)|:.* | .* .*:"
 
 @dataclass
 class Column:
-    """Each row's cell is `names[codes[row]]`, and the first name is the empty one."""
+    """One column of a table, coded: a row's cell is `names[codes[row]]`. Name 0 is empty."""
 
     codes: NDArray[Any]
     names: list[str]
 
     def labels(self, rows: NDArray[Any]) -> Labels:
-        """These rows, with just their own names, in the order in which they come."""
+        """The cells of these rows, recoded with their names in order of first appearance."""
         used, first, codes = np.unique(self.codes[rows], return_index=True, return_inverse=True)
         order = np.argsort(first)
         return Labels(indices(np.argsort(order))[codes], [self.names[c] for c in used[order]])
@@ -46,8 +46,9 @@ class Column:
 
 @dataclass
 class Body:
-    """`numbers` are the rows' own. A large file's `ids` stay in pyarrow, and are in no column.
+    """The rows of a table that are papers, held column by column.
 
+    `numbers` are their row numbers in the file. A large file's `ids` stay in pyarrow.
     `repeats` are the numbers of the rows where the header comes again.
     """
 
@@ -59,19 +60,19 @@ class Body:
     repeats: list[int]
 
     def at(self, row: Any) -> str:
-        """The place of a paper, for an error."""
+        """The file and row of a paper, for an error."""
         return f"{self.grid.label}, row {self.numbers[row]}"
 
     def first(self, column: int, code: int) -> str:
-        """The place where a column first has one of its names."""
+        """The file and row where a column first holds the name with this code."""
         return self.at((self.columns[column].codes == code).argmax())
 
     def labels(self, column: int | None, rows: NDArray[Any]) -> Labels:
-        """Some rows of a column, which are empty if there is no such column."""
+        """The cells of these rows in one column; all empty if `column` is None."""
         return Labels.blank(len(rows)) if column is None else self.columns[column].labels(rows)
 
     def id_labels(self, column: int | None, rows: NDArray[Any]) -> Labels:
-        """The same, for the column of ids."""
+        """The ids of these rows, whether they are held in a column or in pyarrow."""
         if self.ids is None:
             return self.labels(column, rows)
         ids = self.ids.take(rows)
@@ -121,7 +122,7 @@ class _BodyBuilder:
         self.tidied = cache(self._plain_cell)
 
     def expect_many(self, rows: Sequence[Row]) -> None:
-        """As Python text, millions of ids or times would fill the memory."""
+        """Prepare for a large file: keep ids in pyarrow, and skip unused columns that vary."""
         self.id_column = self.header.places.get("id")
         for column in set(range(len(self.names))) - {*self.header.places.values()}:
             cells = {row.get(column) for row in rows} - {""}
@@ -171,7 +172,7 @@ class _BodyBuilder:
         return no_paper(self.grid.at(row), row.cells[0])
 
     def _plain_cell(self, raw: str) -> str | None:
-        """A cell's text, unless its row needs a closer look."""
+        """A cell's tidied text; None if it is odd, so that its row must be read the slow way."""
         cell = clean(raw)
         odd = "\n" in raw or "\r" in raw or raw.startswith(' "') or len(raw) > _LONGEST_CELL
         return None if odd or _is_note(cell, alone=False) or is_total([cell]) else cell
@@ -209,7 +210,7 @@ class _BodyBuilder:
         return table
 
     def _quick_codes(self, table: Any, is_quoted: bool) -> dict[int, NDArray[Any]] | None:
-        """Each column but the ids, as codes; None if a cell needs a closer look."""
+        """The codes of every column but the ids; None if some cell needs the slow way."""
         codes = {}
         for column, chunks in enumerate(table.columns):
             if column == self.id_column:
@@ -265,7 +266,7 @@ class _BodyBuilder:
 
 
 def no_paper(where: str, cell: str) -> InputError:
-    """The error for a row that is something else."""
+    """The error for a row that looks like a note or a total, and not a paper."""
     problem = f"'{cell[:40]}' looks like a note or a total, not a paper."
     return InputError(where, f"{problem} Remove the row.")
 
@@ -275,7 +276,7 @@ def _is_note(cell: str, alone: bool) -> bool:
 
 
 def _rise(ids: Any) -> bool:
-    """Whether each id is longer than the last, or as long and later: then no two are the same."""
+    """Whether the ids are in strictly rising order, which proves that none is repeated."""
     from pyarrow import compute
 
     longer = np.diff(compute.binary_length(ids).to_numpy())
@@ -294,7 +295,7 @@ def _are_plain(ids: Any) -> bool:
 
 
 def _padded(piece: bytes, separator: str, width: int) -> bytes:
-    """The same lines with the empty cells that were left off their ends."""
+    """A piece of CSV with separators added, so that every line has `width` cells."""
     import pyarrow
     from pyarrow import compute
 

@@ -47,7 +47,7 @@ _OF_THE_VOTER = re.compile(r"voter|member|respondent|^(your|full)?name$")
 
 
 def check_columns(source: Source, body: Body, header: Header, question: Question) -> None:
-    """Refuse a column that is read as votes and is not like them, or is dropped and matters."""
+    """Raise or warn if a column of votes is unlike votes, or an unused one seems to matter."""
     rows = np.arange(0, len(body.numbers), len(body.numbers) // _ROWS_TO_JUDGE + 1)
     if not len(rows) or question.kind == "list":
         return
@@ -88,7 +88,7 @@ def _are_apart(parts: Iterable[list[set[str]]]) -> bool:
 
 @dataclass
 class _Sample:
-    """Rows from all through a table, by which one contest's columns are judged."""
+    """A sample of rows from all through a table, on which one contest's columns are checked."""
 
     source: Source
     body: Body
@@ -131,7 +131,7 @@ class _Sample:
         return [row - nobody for row in rows]
 
     def query_dropped_ranks(self, column: int) -> None:
-        """A candidate's column fills the gaps in the others' numbers, and seldom repeats one."""
+        """Raise an error if a column not read as a candidate's fills the gaps in the ranks."""
         header, ranks, numbers = self.header, self.ranks, self.numbers([column])
         both = np.hstack([ranks, numbers])
         without, together = (_in_order(r) & r.any(axis=1) for r in (ranks, both))
@@ -165,7 +165,7 @@ class _Sample:
             self.refuse(problem, column, "ignore", "count")
 
     def query_dropped_words(self, column: int) -> None:
-        """'Yes' may be a vote, above all on papers that have no other first preference."""
+        """Raise or warn if an unused column says 'yes', which may be a vote for a candidate."""
         said = [name for name in self.body.columns[column].names if fold(name) in _YES]
         if not said or _OF_THE_PAPER.search(heading(self.header.name(column))):
             return
@@ -181,7 +181,7 @@ class _Sample:
             self.remark(problem, column, "ignore")
 
     def query_dropped_names(self, column: int) -> None:
-        """A column that names candidates whom the row does not rank is one more rank."""
+        """Raise an error if an unused column names candidates, as a further rank would."""
         if _OF_THE_VOTER.search(heading(self.header.name(column))):
             return
         people = {name for name in set().union(*self.chosen) if as_whole(name) is None}
@@ -202,7 +202,7 @@ class _Sample:
             self.refuse(problem, column, f"rank {len(self.question.columns) + 1}", "ignore")
 
     def query_dropped_count(self, column: int) -> None:
-        """Rows that have no ids may each stand for many papers."""
+        """Raise an error if an unused column is headed like the number of papers in a row."""
         if {"id", "count"} & self.header.places.keys():
             return
         counts = [as_whole(name) for name in self.body.columns[column].names[1:]]
@@ -212,7 +212,7 @@ class _Sample:
             self.refuse(problem, column, "count", "ignore")
 
     def query_totals(self, column: int) -> None:
-        """Numbers that do not run on, beside rankings that never repeat, may be their totals."""
+        """Warn if a column of uneven numbers may be each row's count, as no ranking repeats."""
         body, places, papers = self.body, self.header.places, len(self.body.numbers)
         if "count" in places or places.get("id", column) != column or len(self.rows) < papers:
             return
@@ -230,7 +230,7 @@ class _Sample:
             self.remark(problem, column, "count", "id")
 
     def query_dropped_status(self, column: int) -> None:
-        """A paper that was set aside may still have its marks."""
+        """Warn if an unused column calls a paper spoiled or void, though it has marks."""
         for word, ranked in zip(self.words(column), self.chosen, strict=True):
             if ranked and _SET_ASIDE.fullmatch(word):
                 self.source.notices.append(
@@ -240,7 +240,7 @@ class _Sample:
                 return
 
     def query_dropped_seat(self, column: int) -> None:
-        """Rows whose candidates are never ranked with each other's are different contests."""
+        """Raise an error if an unused column splits the rows by candidates, as seats do."""
         seat = self.header.places.get("seat")
         seats = [""] * len(self.rows) if seat is None else self.words(seat)
         groups: dict[str, dict[str, list[set[str]]]] = {}
@@ -252,7 +252,7 @@ class _Sample:
                 self.refuse(problem, column, "seat", "ignore")
 
     def query_stacked(self) -> None:
-        """Tables one under another, each with its own candidates, are different contests."""
+        """Raise an error if repeats of the header divide tables with different candidates."""
         repeats, parts = self.body.repeats, dict[int, list[set[str]]]()
         tables = np.searchsorted(repeats, self.body.numbers[self.rows]).tolist()
         for table, ranked in zip(tables, self.chosen, strict=True):
@@ -265,7 +265,7 @@ class _Sample:
             )
 
     def query_zeros(self) -> None:
-        """A 0 is no mark. But one 0 on every paper may be its first preference."""
+        """Warn if every paper has exactly one 0, which may be its first preference."""
         patterns = Patterns.of(self.body, self.question.columns, self.rows)
         zeros = np.array([as_whole(text) == 0 for text in patterns.texts])[patterns.cells]
         zeros = zeros[patterns.of_row].sum(axis=1)
@@ -277,7 +277,7 @@ class _Sample:
             )
 
     def query_candidates(self) -> None:
-        """On most papers, the candidates' numbers run 1, 2, 3..."""
+        """Raise or warn unless the candidates' columns run 1, 2, 3... on most papers."""
         columns, stated = self.question.columns, self.header.stated
         ranks = self.ranks[(self.ranks >= 0).all(axis=1) & self.ranks.any(axis=1)]
         free = [i for i, column in enumerate(columns) if column not in stated]
@@ -301,7 +301,7 @@ class _Sample:
         self._query_misfit(ranks, good, free)
 
     def _query_misfit(self, ranks: NDArray[Any], good: NDArray[np.bool_], free: list[int]) -> None:
-        """Look for the column without which the most papers would be in order."""
+        """Find the column that puts the most papers out of order, and raise or warn of it."""
         often = sorted(free, key=lambda i: -np.count_nonzero(ranks[~good, i]))[:_SUSPECTS]
         without = {i: _in_order(np.delete(ranks, i, axis=1)).sum() for i in often}
         worst = max(

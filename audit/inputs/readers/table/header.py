@@ -68,7 +68,11 @@ _NEVER_A_CANDIDATE = re.compile(
 
 @dataclass(frozen=True)
 class Header:
-    """`places` are those of `COLUMNS`. The election file has `stated` some columns' roles."""
+    """A table's header row, and what each column is taken to hold.
+
+    `places` gives the column for each role in `COLUMNS`, and `stated` the roles that the election
+    file gives.
+    """
 
     index: int
     row: Row
@@ -87,11 +91,11 @@ class Header:
         return [heading(cell) for cell in self.row.cells]
 
     def name(self, column: int) -> str:
-        """A column as the election file would name it."""
+        """A column's heading, or 'column N' if it has none."""
         return self.row.get(column) or f"column {column + 1}"
 
     def settle(self, column: int, *roles: str) -> str:
-        """The sentence that says how to settle a query about a column."""
+        """The sentence that tells a user how to give a column one of these roles."""
         choices = join([f"'{self.name(column)}: {role}'" for role in roles], "or")
         return f"Under 'columns' in an election file, write {choices}."
 
@@ -109,7 +113,7 @@ def find_header(grid: Grid) -> Header | None:
 
 
 def _holds_figures(grid: Grid, header: Header) -> bool:
-    """Whether the would-be marks are numbers of votes. Ranks are small, and candidates recur."""
+    """Whether the supposed ranks are really tallies: large numbers that seldom recur."""
     if header.stated or "castvoterecord" in header.headings:
         return False
     rows = first_rows(grid)[header.index + 1 : header.index + 1 + _ROWS_TO_JUDGE]
@@ -152,7 +156,7 @@ def _likeliest_header(grid: Grid) -> Header | None:
 
 
 def _refuse_a_late_header(grid: Grid) -> None:
-    """The first row that is wider than the titles may be the header, and too far down."""
+    """Raise an error if a header of ranks lies too far down the table to be used."""
     widest = max(len(row.cells) for row in grid.rows[:TITLE_ROWS])
     for row in first_rows(grid)[TITLE_ROWS:_ROWS_TO_JUDGE]:
         if len(row.cells) > widest and any(h.rank == 1 for h in _ranks(grid, row).values()):
@@ -167,7 +171,7 @@ def _stated(grid: Grid, row: Row) -> dict[int, str]:
 
 
 def _ranks(grid: Grid, row: Row) -> dict[int, RankHeading]:
-    """The columns that this row would head as ranks, in whichever reading numbers them well."""
+    """The rank that each cell of a row stands for, if the row is taken as the header."""
     stated = _stated(grid, row)
     given = {c: h for c, role in stated.items() if (h := in_heading(role))}
     # In 'Give your 1st choice a 1 [Ada]', the words outside the brackets are the question's.
@@ -186,7 +190,7 @@ def _ranks(grid: Grid, row: Row) -> dict[int, RankHeading]:
 
 
 def _is_paper(top: Sequence[Row], index: int, ranks: Collection[int]) -> bool:
-    """Whether a row's '1st choice' and '2nd choice' are one voter's answers."""
+    """Whether a row with '1st choice' in it is one voter's answers, and not the header."""
     if not any(len(row.cells) >= len(top[index].cells) > 1 for row in top[:index]):
         return False
     answers = {top[index].cells[column] for column in ranks}
@@ -253,7 +257,7 @@ def _may_be_votes(title: str) -> bool:
 
 
 def _plain(grid: Grid, header: Header, rest: dict[int, set[str]], others: int) -> bool:
-    """Add the columns of candidates to a header, or those of ranks headed by a bare number."""
+    """Add a contest with a column per candidate or per numbered rank. False if there is none."""
     row, below = header.row, first_rows(grid)[header.index + 1 :]
     worded = [c for c, cells in rest.items() if c not in header.stated and is_worded(cells)]
     marks = [column for column in rest if column not in worded]

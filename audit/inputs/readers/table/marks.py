@@ -36,7 +36,7 @@ class Patterns:
 
     @classmethod
     def of(cls, body: Body, columns: Sequence[int], rows: NDArray[Any]) -> Self:
-        """The patterns in these rows."""
+        """Find the distinct patterns that these columns have in these rows."""
         keys, size = np.zeros(len(rows), np.int64), 1
         texts, found = {"": 0}, []
         for column in columns:
@@ -57,7 +57,7 @@ class Patterns:
         return cls(cells, list(texts), rows[first[order]], uses[order], renumbered)
 
     def ranks(self, settings: Settings) -> NDArray[Any]:
-        """Each cell as a rank, 0 for no mark, or -1."""
+        """The rank in each cell of each pattern: 0 for no mark, and -1 for anything unclear."""
         blank = (fold(settings.names.get(fold(text), "")) == "blank" for text in self.texts)
         ranks = (0 if none else in_cell(text) for text, none in zip(self.texts, blank, strict=True))
         return np.asarray(np.array([-1 if r is None else r for r in ranks], np.int64)[self.cells])
@@ -66,7 +66,7 @@ class Patterns:
 def by_rank(
     seat: RawSeat, body: Body, patterns: Patterns, question: Question, source: Source
 ) -> None:
-    """Each cell names whoever has that rank. Names are sorted, so row order changes nothing."""
+    """Set a seat's candidates and marks, from a table whose cells are candidates' names."""
     cells, texts = patterns.cells, patterns.texts
     if question.kind == "list":
         cells, texts = _spread(patterns, seat.label)
@@ -101,7 +101,7 @@ def by_rank(
 def _unwrapped(
     texts: list[str], broken: Mapping[str, list[str]], place: Callable[[int], str], source: Source
 ) -> list[str]:
-    """A name may be wrapped in its cell. Lines that are candidates' names are an overvote."""
+    """The cells' texts, with any that has candidates on separate lines made an overvote."""
     known, read = set(map(fold, texts)), list(texts)
     wrapped = [i for i, text in enumerate(texts) if text in broken]
     for i in wrapped:
@@ -136,7 +136,7 @@ def _is_blank(name: str) -> bool:
 
 
 def _spread(patterns: Patterns, label: str) -> tuple[NDArray[Any], list[str]]:
-    """Whole rankings, as if they had a column for each rank."""
+    """Split whole rankings like 'A > B' into a column for each rank: codes, and their texts."""
     lists = [split_list(patterns.texts[text]) for text in patterns.cells[:, 0].tolist()]
     width, texts = max(map(len, lists), default=1), {"": 0}
     limits.check(label, width, limits.RANKS, "ranks")
@@ -147,7 +147,7 @@ def _spread(patterns: Patterns, label: str) -> tuple[NDArray[Any], list[str]]:
 
 
 def _tuples(cells: NDArray[Any], marks: Sequence[Mark]) -> list[Marks]:
-    """Each row's marks, up to its last. Rows of one length are made together, which is quicker."""
+    """Each row of coded cells as a tuple of marks, without its trailing skipped ranks."""
     table = np.fromiter(marks, object, len(marks))
     marked = np.array([mark != SKIPPED for mark in marks])[cells]
     lengths = (marked * np.arange(1, cells.shape[1] + 1)).max(axis=1, initial=0)
@@ -161,7 +161,7 @@ def _tuples(cells: NDArray[Any], marks: Sequence[Mark]) -> list[Marks]:
 
 
 def by_candidate(seat: RawSeat, body: Body, patterns: Patterns, settings: Settings) -> None:
-    """Each cell holds the rank of its column's candidate."""
+    """Set a seat's marks, from a table with a column of ranks for each candidate."""
     ranks = patterns.ranks(settings)
     if settings.ticks:
         symbols = np.array([SYMBOLS.get(fold(text), 0) for text in patterns.texts])[patterns.cells]

@@ -25,7 +25,7 @@ _TICKED = {"0", "1", "true", "false", *SYMBOLS}
 
 
 def check_cells(body: Body, header: Header) -> None:
-    """Refuse a spreadsheet's errors, and backward ranks."""
+    """Raise an error for a cell like '#N/A', or for ranks in which 1 is the worst."""
     faults = [
         (int((body.columns[column].codes == code).argmax()), name)
         for column in (*header.marks, *header.places.values())
@@ -43,7 +43,7 @@ def check_cells(body: Body, header: Header) -> None:
 
 
 def require_evidence_of_ballots(body: Body, header: Header) -> None:
-    """Refuse results or prose, in which a heading like 'First preference' is over no ballots.
+    """Raise an error if a table with a heading like 'First preference' is results or prose.
 
     A lone rank with no id beside it must name somebody twice, and hold no large numbers. Nor are
     large numbers taken for candidates where another column is about candidates.
@@ -73,7 +73,7 @@ def require_evidence_of_ballots(body: Body, header: Header) -> None:
 
 
 def check_numbers(seat: RawSeat, header: Header, where: str, notices: list[str]) -> None:
-    """Under headings that say ranks, numbers may be candidates' own, or may be something else."""
+    """Warn if rank columns hold numbers for names, and raise if they are only 0s and 1s."""
     names = {fold(name) for name in seat.candidates if not is_write_in(name)}
     wide = names == {"0", "1"} and any(len(marks) > 2 for marks in seat.marks)
     if wide or (names and names <= _TICKED and len(header.questions) > 1):
@@ -87,7 +87,7 @@ def check_numbers(seat: RawSeat, header: Header, where: str, notices: list[str])
 
 
 def shared_votes(seats: Sequence[RawSeat]) -> tuple[float, set[str]]:
-    """The share of first marks for candidates who stand in several seats, and their names."""
+    """The share of first preferences for names that are in several seats, and those names."""
     stands = Counter(fold(name) for seat in seats for name in seat.candidates)
     shared = {n for s in seats for n in s.candidates if stands[fold(n)] > 1 and not is_write_in(n)}
     votes: Counter[bool] = Counter()
@@ -103,7 +103,7 @@ def _like_a_party(name: str) -> bool:
 
 
 def are_people(names: Collection[str]) -> bool:
-    """Whether most of these are like people's full names. A party stands in many seats."""
+    """Whether most of these names look like people's full names, and not like parties."""
     named = [n for n in names if not _like_a_party(n) and re.search(r"\w[\w.],? .*[^\W\d]{2}", n)]
     return 2 * len(named) > len(names)
 
@@ -142,5 +142,5 @@ def is_fairvote(header: Header) -> bool:
 
 
 def lesser_role(header: Header) -> str:
-    """What the seat column is, if it is no seat."""
+    """The role to give the seat column if it turns out to be no seat: county or place."""
     return "county" if {"batch", "place"} & header.places.keys() else "place"

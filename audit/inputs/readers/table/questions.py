@@ -30,7 +30,7 @@ class Question:
 
 
 def of_ranks(ranks: dict[int, RankHeading]) -> list[Question]:
-    """The contests in these columns; none if the ranks of any do not run 1, 2, 3..."""
+    """Group columns of ranks into contests; none if any group is not numbered 1, 2, 3..."""
     groups: dict[str, list[int]] = {}
     several = len({h.rank for h in ranks.values()}) < len(ranks)
     for column in sorted(ranks, key=lambda column: ranks[column].rank):
@@ -55,7 +55,7 @@ def is_form(row: Row) -> bool:
 def of_a_form(
     row: Row, rest: Mapping[int, set[str]], stated: Mapping[int, str], beside_ranks: bool
 ) -> list[Question]:
-    """A list in one cell, or a grid with a row a candidate. `rest` is each column's cells."""
+    """The ranked questions among a form's columns. `rest` has each one's distinct cells."""
     questions, worded = [], []
     grids: dict[str, dict[int, str]] = {}
     for column, cells in rest.items():
@@ -81,7 +81,7 @@ def of_a_form(
 
 
 def of_candidates(row: Row, columns: list[int], below: Sequence[Row]) -> list[Question]:
-    """One contest; or several, headed like 'Mayor: Ada', if most papers have a 1 in more than one.
+    """Group candidates' columns into one contest, or several if headed like 'Mayor: Ada'.
 
     Otherwise the first words may be a party's.
     """
@@ -107,5 +107,5 @@ def is_numbered(titles: list[str]) -> bool:
 
 
 def split_list(cell: str) -> list[str]:
-    """The ranks of a whole ranking, written 'A;B;C;' or 'A > B > C'."""
+    """The names in a whole ranking, written 'A;B;C;' or 'A > B > C'."""
     return [name.strip() for name in cell.rstrip("; ").split(";" if ";" in cell else ">")]

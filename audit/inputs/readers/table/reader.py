@@ -71,7 +71,7 @@ def read(source: Source, grid: Grid) -> list[RawSeat]:
 
 
 def _without_words(body: Body, header: Header, question: Question) -> Question:
-    """A column of notes may have been empty in the rows by which a large file was judged."""
+    """The contest without any supposed candidate whose column turns out to hold words."""
     if question.kind != "candidate" or question.title:
         return question
     kept = {
@@ -151,7 +151,7 @@ def _seats(source: Source, body: Body, header: Header, question: Question) -> li
 
 
 def _without_seat(header: Header) -> Header:
-    """The same header, if its seat column only says where each voter lives."""
+    """The header with its seat column demoted to a county or a place."""
     places = dict(header.places)
     column = places.pop("seat")
     if not queries.is_fairvote(header):
@@ -194,7 +194,7 @@ def _seat(
 
 
 def _forget(seat: RawSeat, ranking: NDArray[Any], pattern: int) -> None:
-    """Drop a pattern that no paper bears."""
+    """Remove one pattern of marks from a seat, and renumber the rankings that follow it."""
     del seat.marks[pattern]
     ranking[ranking > pattern] -= 1
 

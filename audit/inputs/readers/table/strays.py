@@ -24,7 +24,7 @@ _SUMMARY = re.compile(
 
 
 def check_rows(body: Body, header: Header, notices: list[str]) -> None:
-    """Refuse the title of a further table, and a summary that stands where an id would."""
+    """Raise an error if a title or a summary row would otherwise be counted as a paper."""
     for repeat in body.repeats:
         row = int(np.searchsorted(body.numbers, repeat)) - 1
         if row > 0 and (title := _title(body, header, row)):
@@ -58,7 +58,7 @@ def _unnumbered(body: Body, column: int) -> NDArray[Any]:
 
 
 def _title(body: Body, header: Header, row: int) -> str:
-    """The words that stand alone in a row above a repeat of the header, if they are no vote."""
+    """The title in a row just above a repeat of the header; empty if the row is a paper."""
     if not header.index and body.numbers[row - 1] + 1 == body.numbers[row]:
         return ""  # files that were joined end to end have no titles and no gaps
     rows, ids = np.array([row]), header.places.get("id")
@@ -93,7 +93,7 @@ def query_unheaded(grid: Grid, seats: Sequence[RawSeat]) -> None:
 
 
 def _is_names(row: Row, people: Collection[str]) -> bool:
-    """A paper starts with an id or a name. A row of results has a label, or ends with a number."""
+    """Whether a row looks like a paper of names, and not like a row of results."""
     first, last = row.cells[0], row.cells[-1]
     starts = fold(first) in people or in_cell(first) == 0 or re.fullmatch(r"\S*\d\S*", first)
     return bool(starts) and (len(row.cells) == 1 or not re.fullmatch(r"[\d.,]+%?", last))

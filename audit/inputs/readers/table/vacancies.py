@@ -24,7 +24,7 @@ _IN_A_HEADING = rf"{_ELECTS}|\b{_SOME} seats"
 
 
 def wanted_questions(source: Source, grid: Grid, header: Header) -> list[Question]:
-    """The contests to read, with a notice of any others."""
+    """The table's contests that are to be read. The others are noted as left out."""
     elect = [_vacancies(question.title, _IN_A_HEADING) for question in header.questions]
     wanted, others = [], []
     for question, members in zip(header.questions, elect, strict=True):
@@ -42,7 +42,7 @@ def wanted_questions(source: Source, grid: Grid, header: Header) -> list[Questio
 def stated_terms(
     body: Body, header: Header, question: Question, rows: NDArray[Any]
 ) -> CountingTerms:
-    """What the table says of the seat in these rows, if it says that several are elected."""
+    """How many members the table says that the seat in these rows elects, if above one."""
     grid = body.grid
     if (column := header.places.get("vacancies")) is not None:
         terms = _from_column(body, header, column, rows)
@@ -74,7 +74,7 @@ def _from_column(body: Body, header: Header, column: int, rows: NDArray[Any]) ->
 
 
 def _vacancies(title: str, pattern: str) -> int:
-    """The number that a title gives, in figures or in words; else 1."""
+    """The number of members that `pattern` finds in a title, in figures or words; else 1."""
     match = re.search(pattern, title)
     number = next(filter(None, match.groups())).casefold() if match else "1"
     if number in NUMBERS:

@@ -14,7 +14,7 @@ _IN_BOTH = 1 / 4  # voters who overvote their first choice are far fewer than th
 
 
 class Box(NamedTuple):
-    """What a column stands for."""
+    """One column of an export, which holds 1 if this candidate is marked at this rank."""
 
     column: int
     name: str
@@ -22,7 +22,7 @@ class Box(NamedTuple):
 
 
 class ContestColumns:
-    """One contest's columns."""
+    """The columns of 0 or 1 that make up one contest, from which each row's vote is read."""
 
     def __init__(self, key: str, boxes: Sequence[Box]) -> None:
         self._key, self._boxes = key, boxes
@@ -69,7 +69,7 @@ class ContestColumns:
 
 
 def split_contests(boxes: Sequence[Box], rows: Sequence[Row]) -> list[list[Box]]:
-    """The columns under one title, parted wherever another contest of that title begins."""
+    """Split the columns under one title into contests, since two may share a title."""
     contests: list[list[Box]] = [[]]
     for index, box in enumerate(boxes):
         if box.rank == 1 and contests[-1] and _begins(contests[-1], boxes[index:], rows):

@@ -54,12 +54,12 @@ class Race:
 
 @lru_cache(2**16)
 def vote(contest: str, choices: Choices) -> Vote:
-    """Cards that are marked alike share one copy, or a large export would fill the memory."""
+    """A card's vote in one contest, cached so that cards marked alike share the memory."""
     return contest, choices
 
 
 def name_write_in(others: Iterable[str]) -> str:
-    """A name for one more line for write-ins, which the rules will know for what it is.
+    """A name for one more write-in line, unlike the `others`, that the rules will recognise.
 
     >>> name_write_in(["Alice"]), name_write_in(["Alice", "Write-in"])
     ('Write-in', 'Write-in 2')
@@ -76,7 +76,7 @@ def seats(
     where: str = "",
     several_members: bool = False,
 ) -> list[RawSeat]:
-    """A seat for each ranked contest that `is_wanted`. `where` is the place that lists them."""
+    """Make a seat of each ranked contest on the cards. `where` is where they are listed."""
     wanted = _wanted(where or label, races, several_members)
     if others := [race for key, race in races.items() if key not in wanted]:
         listed = join([race.name for race in others], most=4)
@@ -111,7 +111,7 @@ def seats(
 
 
 def in_each_race(races: dict[str, Race], numbers: Counter[str]) -> str:
-    """Some numbers after the names of their ranked contests; empty if there are none."""
+    """A phrase like 'Mayor (3) and Clerk (1)', for the ranked contests that have a number."""
     counted = [key for key, race in races.items() if race.ranked and numbers[key]]
     return join([f"{races[key].name} ({numbers[key]:,})" for key in counted], most=4)
 
@@ -119,7 +119,7 @@ def in_each_race(races: dict[str, Race], numbers: Counter[str]) -> str:
 def tell_of_invalid_contests(
     label: str, races: dict[str, Race], cards: Counter[str], notices: list[str]
 ) -> None:
-    """Say on how many cards each contest was marked as invalid, and so was left out."""
+    """Add a notice of how many cards the export marks as invalid for each contest."""
     if void := in_each_race(races, cards):
         notices.append(
             f"{label}: cards on which the export marks a contest as invalid are taken not to "
@@ -128,7 +128,7 @@ def tell_of_invalid_contests(
 
 
 def _which(cards: Sequence[Card], having: Collection[int]) -> str:
-    """The ids of the first few other cards."""
+    """A phrase with the ids of the first few cards that lack a contest."""
     ids = [card.id for number, card in enumerate(cards) if number not in having]
     return f" ({join(ids, most=3)})" if all(ids) else ""
 
@@ -144,7 +144,7 @@ def _wanted(where: str, races: dict[str, Race], several_members: bool) -> list[s
 
 
 def _names(label: str, given: dict[str, str], notices: list[str]) -> dict[str, str]:
-    """Contests that share a name are numbered, in the export's order."""
+    """Each contest's name, with a number after it where several share one."""
     uses, seen = Counter(map(fold, given.values())), Counter[str]()
     names = dict(given)
     for key, name in given.items():
@@ -160,14 +160,14 @@ def _names(label: str, given: dict[str, str], notices: list[str]) -> dict[str, s
 
 
 class _Deck:
-    """Where the cards lie. An export may have a hundred contests, so they share these columns."""
+    """The batches, positions and ids of an export's cards, shared by all its contests."""
 
     def __init__(self, label: str, cards: Sequence[Card]) -> None:
         self.label, self.cards = label, cards
         self._shared: dict[bool, tuple[Indices, Records] | None] = {}
 
     def records(self, carrying: Collection[int]) -> tuple[Indices, Records]:
-        """The cards to be listed for a contest that is on these ones, and their records."""
+        """The cards to list for a contest that is on the cards `carrying`, and their records."""
         cards = self.cards
         numbered = bool(carrying) and all(cards[number].position for number in carrying)
         if numbered not in self._shared:

@@ -90,7 +90,7 @@ def read(source: Source, grid: Grid) -> list[RawSeat]:
 
 
 def _hidden_overvotes(seat: RawSeat) -> str:
-    """The export has an overvoted rank as no mark. That matters if a later rank has one."""
+    """A notice of papers with a skipped rank, which is how Clear Ballot exports an overvote."""
     papers = sum(n for marks, n in zip(seat.marks, seat.counts, strict=True) if SKIPPED in marks)
     if not papers:
         return ""

@@ -37,7 +37,7 @@ _Manifests = dict[str, list[Node]]
 
 @dataclass
 class _Content:
-    """One file's cards, with ids where the names will go; or else its manifest."""
+    """What one file of an export holds: cards, with ids for names, or else a manifest."""
 
     cards: list[Card] | None = None
     manifests: _Manifests = field(default_factory=dict)
@@ -52,7 +52,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> list[RawSeat]:
-    """One part of the export."""
+    """Read one file of an export, to be combined with the others later."""
     content = _Content(edition=source.settings.edition)
     kind = next((k for k in _USED if re.match(rf"(?i){k}[ _]?Manifest", source.name)), "")
     if b'"Sessions"' in as_utf8(source):
@@ -72,7 +72,7 @@ def read(source: Source) -> list[RawSeat]:
 
 
 def _cards(session: Node, content: _Content) -> list[Card]:
-    """A session is one pass through a scanner. Adjudication adds a version of what was read."""
+    """The cards of one session, or pass through a scanner, as they stand after adjudication."""
     versions = session.all("Modified") + session.all("Original", required=True)
     current = [version for version in versions if version.flag("IsCurrent", required=True)]
     if not current:
@@ -118,7 +118,7 @@ def _votes(sheet: Node, content: _Content) -> list[Vote]:
 
 
 def _finish(parts: list[ExportPart], notices: list[str]) -> list[RawSeat]:
-    """Each folder of manifests is an export. Cards that lie apart go with it, if there is one."""
+    """Group the files into exports, one for each folder of manifests, and make their seats."""
     homes = list(dict.fromkeys(p.folder for p in parts if p.content.manifests))
     exports: dict[str, list[ExportPart]] = {}
     for each in parts:

@@ -30,7 +30,7 @@ def recognises(grid: Grid) -> bool:
 
 
 def read(source: Source, grid: Grid) -> list[RawSeat]:
-    """The table's ranked contests, or else the names in it."""
+    """Read a table of ranked votes, or New York's table of names, to be combined later."""
     index = header_index(grid, _HEADER) or 0
     places = match_columns(grid.rows[index], {"CandidacyID": (), "DefaultBallotName": ()})
     if len(places) == 2:

@@ -37,7 +37,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> list[RawSeat]:
-    """One sheet, with the names of its contests."""
+    """Read one sheet's file, to be combined with the export's others later."""
     fields: dict[str, list[Any]] = {}
     for name, value in xml_items(source):
         fields.setdefault(name, []).append(value)
@@ -64,7 +64,7 @@ def read(source: Source) -> list[RawSeat]:
 
 
 def _is_invalid(contest: Node) -> bool:
-    """The element is there, and empty, if it is so."""
+    """Whether a contest on a sheet has the element InvalidVote, which is usually empty."""
     return "InvalidVote" in contest.fields and contest.text("InvalidVote").lower() != "false"
 
 
@@ -76,7 +76,7 @@ def _within(node: Node, outer: str, inner: str) -> list[Node]:
 
 
 def _marks(option: Node) -> list[tuple[str, int]]:
-    """A value such as 010 has a digit for each rank. A contest that is not ranked has just one."""
+    """The (candidate, rank) of each mark in an option. '010' is rank 2; unranked is 0."""
     written, value = option.all("WriteInData"), option.text("Value", required=True)
     resolved = [w.text("Text") for w in written if w.text("WriteInDataStatus") == "Resolved"]
     name = option.text("Name", required=not written) or "".join(resolved)
@@ -92,7 +92,7 @@ def _finish(parts: list[ExportPart], notices: list[str]) -> list[RawSeat]:
 
 
 def _exports(parts: list[ExportPart]) -> list[list[ExportPart]]:
-    """Folders that share a contest's id are one export, unless they use the same batch too."""
+    """Group the sheets into exports: folders that share a contest, and no batch position."""
     folders: dict[str, list[ExportPart]] = {}
     for each in parts:
         folders.setdefault(each.folder, []).append(each)

@@ -10,7 +10,7 @@ _LONGEST_HEADING = 300  # characters. The rest of one cannot hold a search up
 
 
 def header_index(grid: Grid, pattern: str) -> int | None:
-    """The first row to match: its headings are as `names.heading` gives them, between spaces."""
+    """The index of the first row whose headings, folded and spaced, match a pattern."""
     for index, row in enumerate(grid.rows[:TITLE_ROWS]):
         headings = " ".join(heading(cell[:_LONGEST_HEADING]) for cell in row.cells)
         if re.search(pattern, f" {headings} "):

@@ -25,7 +25,7 @@ _KEYS = rb'"(?:CVR\.)?CastVoteRecordReport"|"CVRSnapshot"\s*:'
 
 @dataclass
 class _Unclear:
-    """By contest: the marks that the export queries, which were or were not counted."""
+    """How many doubtful marks in each contest were counted, and how many were not."""
 
     edition: int
     uncounted: Counter[str] = field(default_factory=Counter)
@@ -150,7 +150,7 @@ def _choices(contest: Node, key: str, snapshot: Node, unclear: _Unclear) -> Choi
 
 
 def _counts(box: Node, selection: Node, is_queried: bool, edition: int) -> bool:
-    """A write-in awaits adjudication of its name alone, so it holds its rank."""
+    """Whether a mark counts. A write-in does even while its name awaits adjudication."""
     allocable, status = _answer(box, "IsAllocable"), selection.texts("Status")
     written = "CVRWriteIn" in box.fields
     if allocable == "no" or ("needs-adjudication" in status and not written):
@@ -170,7 +170,7 @@ def _answer(box: Node, name: str) -> str:
 
 
 def _rank_by_position(cards: list[Card], elections: list[Node]) -> None:
-    """In a contest that says that it is ranked, and has no rank anywhere, position is rank."""
+    """Use each mark's position as its rank, in ranked contests that give no ranks."""
     votes = {each for card in cards for each in card.votes}
     unranked = {(key, choices) for key, choices in votes if any(r < 0 for _, r in choices)}
     if not unranked:

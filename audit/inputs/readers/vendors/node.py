@@ -13,20 +13,20 @@ _tidy = lru_cache(2**12)(tidy)
 
 
 class Node(NamedTuple):
-    """XML cannot tell one value from a list of one, so neither does this."""
+    """One record of JSON or XML. A single value and a list of one are treated alike."""
 
     where: str
     fields: dict[str, Any]
 
     @classmethod
     def of(cls, where: str, value: Any, name: str = "the record") -> "Node":
-        """A value that must have fields. An empty element has none."""
+        """Wrap a value as a record. Raises an error unless it has fields or is empty."""
         if not isinstance(value, dict) and value != "":
             raise cls(where, {}).fault(f"{name} is not a group of fields")
         return cls(where, value or {})
 
     def fault(self, problem: str) -> InputError:
-        """The error for a record that is not as its format has it."""
+        """The error to raise for a problem in this record."""
         return InputError(self.where, f"{problem}. Get a fresh export.")
 
     def _values(self, name: str, required: bool) -> list[Any]:
@@ -38,11 +38,11 @@ class Node(NamedTuple):
         return value if isinstance(value, list) else [value]
 
     def all(self, name: str, *, required: bool = False) -> list["Node"]:
-        """The records under a name."""
+        """The child records called `name`."""
         return [Node.of(self.where, value, name) for value in self._values(name, required)]
 
     def texts(self, name: str) -> list[str]:
-        """The plain values under a name."""
+        """The plain values of the field `name`, as text."""
         values = self._values(name, False)
         if any(isinstance(value, dict | list) for value in values):
             raise self.fault(f"{name} is not plain text")
@@ -51,7 +51,7 @@ class Node(NamedTuple):
         ]
 
     def text(self, name: str, *, required: bool = False) -> str:
-        """One plain value; empty if there is none."""
+        """The one value of the field `name`, as text; empty if there is none."""
         if type(value := self.fields.get(name)) in (int, bool):  # most of a large JSON file
             return str(value)
         text, *others = self.texts(name) or [""]
@@ -60,7 +60,7 @@ class Node(NamedTuple):
         return text
 
     def number(self, name: str, *, required: bool = False) -> int | None:
-        """A whole number; None if there is none."""
+        """The field `name` as a whole number; None if it is absent."""
         text = self.text(name, required=required)
         if (number := as_whole(text)) is None and text:
             raise self.fault(f"{name} is '{text[:40]}', which is not a whole number")
@@ -73,7 +73,7 @@ class Node(NamedTuple):
         return rank
 
     def flag(self, name: str, *, required: bool = False) -> bool:
-        """True or false; false if it is not there."""
+        """The field `name` as true or false; false if it is absent."""
         text = self.text(name, required=required)
         if text.lower() not in _TRUTH:
             raise self.fault(f"{name} is '{text[:40]}', which is neither true nor false")

@@ -60,7 +60,7 @@ def read(source: Source, grid: Grid) -> list[RawSeat]:
 
 
 def _ids_start_again(rows: list[Row], source: int | None, naming: list[int]) -> bool:
-    """Whether two of the files that RCTab read have a record that these columns name alike."""
+    """Whether two source files use the same id and batch, so that they must be kept apart."""
     first_source: dict[tuple[str, ...], str] = {}
     return any(
         first_source.setdefault(tuple(map(row.get, naming)), row.get(source)) != row.get(source)
@@ -69,7 +69,7 @@ def _ids_start_again(rows: list[Row], source: int | None, naming: list[int]) -> 
 
 
 def _name_write_ins(seat: RawSeat, source: Source) -> None:
-    """RCTab names every declared candidate, and leaves the vendor's number for the write-ins."""
+    """Rename a lone numbered candidate as the write-in line, which RCTab leaves unnamed."""
     codes = [c for c, name in enumerate(seat.candidates) if as_whole(name) is not None]
     people = sum(not is_write_in(name) for name in seat.candidates) - len(codes)
     codes = [c for c in codes if fold(seat.candidates[c]) not in source.settings.names]

@@ -35,7 +35,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> list[RawSeat]:
-    """The configuration. Earlier editions of the readers passed it over."""
+    """Read a configuration as a seat with no ballots. Editions before 3 pass it over."""
     if source.settings.edition < 3:
         source.notices.append(f"{source.label} holds no ballots, and was not read.")
         return []

@@ -24,7 +24,7 @@ def part_by_source(cards: Sequence[Card], sources: Sequence[str]) -> None:
 
 
 def count_from_one(cards: Sequence[Card]) -> None:
-    """Start each batch at 1, where its numbers run straight on from another of its scanner's.
+    """Renumber a batch's cards from 1, where their numbers run on from the batch before.
 
     A batch is named for its scanner, then a hyphen.
     """
@@ -45,7 +45,7 @@ def count_from_one(cards: Sequence[Card]) -> None:
 
 
 def with_serial_numbers(seats: list[RawSeat]) -> list[RawSeat]:
-    """The same seats, whose positions give way to their order if a manifest bears that out."""
+    """Mark the seats' positions as serial numbers, which a manifest may later renumber."""
     for seat in seats:
         seat.records = seat.records and replace(seat.records, serial=True)
     return seats
