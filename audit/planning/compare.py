@@ -9,6 +9,7 @@ from os import PathLike
 from audit.common.errors import AuditError
 from audit.common.names import join
 from audit.common.shell import as_typed
+from audit.common.tabular import Tabular
 from audit.common.work import Work
 from audit.election.cautions import Caution, on_the_count, on_the_papers
 from audit.election.model import Election
@@ -20,6 +21,10 @@ from audit.risk.goals import Goal, claims_for
 
 USUAL_RISK_LIMIT = 0.05
 USUAL_ERROR_RATE = 0.001
+_COLUMNS = (  # of a comparison as a table
+    *("goal", "method", "sorted_by", "bundles", "risk_limit", "swing", "available", "papers"),
+    *("hours", "days", "recommended", "command"),
+)
 
 BUDGET_LIMITS = [n / 10**p for p in (5, 4, 3, 2) for n in range(10, 100) if n / 10**p < 0.5]
 """The risk limits that a budget may buy: those of two figures, from 0.01% to 49%."""
@@ -75,7 +80,7 @@ class PricedDesign:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Tabular):
     """The answer to `audit compare`. There are so many `boards` at each of the seats' `sites`.
 
     `bought` is the lowest risk limit that the `budget` of hours buys for each goal, if it buys any.
@@ -95,6 +100,16 @@ class Comparison:
 
     def __repr__(self) -> str:
         return f"Comparison({self.election.name!r}, designs={len(self.designs)})"
+
+    def _rows(self) -> list[dict[str, object]]:
+        return [{name: getattr(design, name) for name in _COLUMNS} for design in self.designs]
+
+    def _sentences(self) -> list[str]:
+        answer = (
+            f"{self.election.name}: each design at an error rate of {100 * self.error_rate:g}%. A "
+            f"full count takes {self.full_count_hours:,.0f} hours."
+        )
+        return [answer, *(caution.message for caution in self.cautions)]
 
     @property
     def recommended(self) -> list[PricedDesign]:

@@ -32,6 +32,8 @@ def sheets_of_ballots(
     spec = election.files.spec
     nominated = [Nomination(raw.label, seat.name, name, None) for name in seat.candidates]
     raw = replace(apply_names(raw, by_alias(spec.names)), name=seat.name)
+    gone = set(map(fold, seat.withdrawn))
+    raw.withdrawn |= {c for c, name in enumerate(raw.candidates) if fold(name) in gone}
     try:
         read = interpret_seat(raw, nominated, ballot_rules(spec.rules, seat.poll.rule), notices)
     except InputError as error:

@@ -12,6 +12,7 @@ from audit import (
     AuditError,
     Work,
     check_incident,
+    compare_designs,
     open_election,
     plan_audit,
     save_plan,
@@ -136,3 +137,12 @@ def test_margins_and_plans_are_tables(demo):
 def test_a_wrong_argument_is_an_audit_error(demo, call, said):
     with pytest.raises(AuditError, match=said):
         call(demo)
+
+
+def test_a_comparison_is_a_table():
+    comparison = compare_designs(open_election(pa.table(COLUMNS)))
+    rows = comparison.to_table().to_pylist()
+    assert [(r["goal"], r["hours"]) for r in rows] == [
+        (d.goal, d.hours) for d in comparison.designs
+    ]
+    assert "<th>recommended</th>" in comparison._repr_html_()
