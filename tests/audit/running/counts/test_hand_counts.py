@@ -417,7 +417,7 @@ def test_the_first_page_says_what_was_and_was_not_confirmed(audit):
     assert "Confirmed The winner of N. Not confirmed The winner of S." in first
     assert "N R (R) confirmed S R (R) not confirmed" in first
     assert ("Caution: No manifest" in first, "Signature Date" in first) == (True, True)
-    assert (fingerprint in first, fingerprint in rest.partition("Appendix")[2]) == (False, True)
+    assert (fingerprint in first, fingerprint in rest.partition("Appendix")[2]) == (True, True)
     assert front(audit, "1.csv", "--counted", "S=R")[0].startswith("Confirmed Confirmed:")
     first, _ = front(audit, "1.csv", *tallies(R=99, B=101))
     assert first.startswith("Not confirmed: overturned")
