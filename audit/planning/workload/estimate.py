@@ -1,35 +1,69 @@
 """The price of an audit in closed form, for when a simulation would take too long.
 
 Each test is reduced to a `Lead`, from which follow the mean and the variance of the evidence that
-a draw brings. The rounds are then sized much as an audit sizes them, and each seat's luck is taken
-to be log-normal. docs/checking/benchmarks.md sets the results against `simulate`.
+a draw brings. The first round is sized much as an audit sizes it, and the draws that a seat turns
+out to need are taken to be log-normal. docs/checking/benchmarks.md sets this against `simulate`.
 """
 
 import math
 from collections.abc import Sequence
+from operator import attrgetter
+from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
 from audit.planning.workload.expected import expected_gain
 from audit.planning.workload.hours import Shelves, in_hours
-from audit.planning.workload.leads import LeadClaim
-from audit.planning.workload.least_hours import (
-    cheaper_way,
-    cheapest_round,
-    later_draws,
-    possible_needs,
-)
+from audit.planning.workload.leads import Lead, LeadClaim
+from audit.planning.workload.least_hours import cheaper_way, cheapest_round, possible_needs
 from audit.planning.workload.piles import outlook, rounds
-from audit.planning.workload.price import Price
-from audit.risk.evidence import Floats, best_bet
+from audit.planning.workload.price import Price, one_round
+from audit.risk.evidence import GAMMA, Counts, Floats, best_bet
 from audit.risk.piles.running import FLOOR
 
-# These were chosen by simulation, on NSW 2015.
-_RIVALRY = 6.0  # the less this is, the more a seat's other tests add to what its dearest needs
-_STILL_SHORT = 0.25  # the chance that a seat which needed another round needs one more
+# These were fitted to simulations of NSW 2015.
+_OVERSHOOT = 2.0  # later rounds draw so many times what a seat turns out to lack
+_LEARNING = 1.25  # a test of piles takes so many times the draws, as it must learn what they hold
+_TOP_UP = 0.15  # a product of seats' piles hangs on the unluckiest, so all draw this share more
+_MISLED = 0.8  # the standard deviation of a guessed lead, as a multiple of its uncertainty
+_STILL_SHORT = {False: 0.25, True: 0.04}  # by piles or not: the chance that a later round is short
+
 _LATER_ROUNDS = 4
 _MOST_TRIED = 16
+_LEAST_LEFT = 0.1  # no uncertainty leaves a lead less than this share of itself
+_BOLDER = np.array([[1], [1.3], [1.7]])
 _NINE_IN_TEN = 1.2816  # standard deviations above the mean
+
+# Equally likely turns of luck. Those of a seat's tests are in different orders.
+_TURNS = 31
+_LUCK = np.array([NormalDist().inv_cdf((turn + 0.5) / _TURNS) for turn in range(_TURNS)])
+_STRIDES = np.array([1, 12, 22, 7, 17, 27, 4, 9])
+
+
+class _Tests(NamedTuple):
+    """For each test, the draws with replacement that it needs: on average, and as `planned`.
+
+    It is of the seat in `column`. `noise` is the variance of a draw's evidence over the square of
+    its mean, and a draw sets the evidence back with the chance `upset`. Later rounds add at least
+    the share `top_up` to the first. A guessed lead may be out by the share `doubt` of itself.
+    """
+
+    column: Counts
+    mean: Floats
+    planned: Floats
+    noise: Floats
+    upset: Floats
+    top_up: Floats
+    doubt: Floats
+
+    def most(self, values: Floats, seats: int) -> Floats:
+        """For each seat, the largest value of any of its tests, which are on the last axis."""
+        found = np.zeros((*values.shape[:-1], seats))
+        if len(self.column):
+            columns, starts = np.unique(self.column, return_index=True)
+            found[..., columns] = np.maximum.reduceat(values, starts, axis=-1)
+        return found
 
 
 def estimate(
@@ -41,138 +75,143 @@ def estimate(
     least_hours: bool = True,
 ) -> Price:
     """The price of confirming these claims, by `piles` or else by records."""
-    level, seats = -math.log(risk_limit), len(shelves.seats)
-    alone = {s: leads for claim in claims if claim.needed == 1 for s, leads in claim.leads.items()}
-    merged = [LeadClaim(1, alone)] if alone else []
-    mean, planned, noise, upset = np.zeros((4, seats))
-    for claim in [*merged, *(claim for claim in claims if claim.needed > 1)]:
-        tests = _Tests(claim, shelves, error_rate, piles, least_hours)
-        needs = tests.needs(level)
-        dearer = needs > mean[tests.columns]
-        columns = tests.columns[dearer]
-        mean[columns], noise[columns] = needs[dearer], tests.noise[dearer]
-        planned[columns], upset[columns] = (needs * tests.caution)[dearer], tests.upset[dearer]
-    if piles:
-        most = shelves.break_even if least_hours else shelves.papers
-        cost = np.minimum(_drawn(planned, noise, shelves.papers), most).sum()
-        misses = rounds.FIRST_MISSES * np.minimum(planned, shelves.papers).clip(1) / max(cost, 1)
-        planned *= outlook.allowance(-np.expm1(-misses), noise / planned.clip(1e-9))
-    return _through_the_rounds(shelves, mean, planned, noise, upset, least_hours)
+    if not claims:
+        return one_round(shelves, np.zeros(len(shelves.seats)))
+    merged = [claim for claim in claims if claim.needed > 1]
+    alone: dict[str, tuple[Lead, ...]] = {}
+    for seat, leads in (item for c in claims if c.needed == 1 for item in c.leads.items()):
+        alone[seat] = alone.get(seat, ()) + leads
+    each = []
+    for claim in [LeadClaim(1, alone), *merged] if alone else merged:
+        unit = _for_unit_evidence(claim, shelves, error_rate, piles)
+        height = _heights(claim, unit, -math.log(risk_limit), shelves, piles, least_hours)
+        each.append(unit._replace(mean=unit.mean * height, planned=unit.planned * height))
+    # Claims share their papers, so a seat needs what its dearest test does.
+    joined = [np.concatenate(field) for field in zip(*each, strict=True)]
+    order = np.argsort(joined[0], kind="stable")
+    tests = _Tests(*(field[order] for field in joined))
+    first = _first_round(tests, shelves, piles, least_hours)
+    return _through_the_rounds(tests, first, shelves, _STILL_SHORT[piles], least_hours)
 
 
-class _Tests:
-    """A claim's tests. Arrays have an entry for each of its seats, whose `columns` are given.
+def _for_unit_evidence(claim: LeadClaim, shelves: Shelves, rate: float, piles: bool) -> _Tests:
+    """What each of a claim's tests needs, for a log evidence of 1, in the order of the seats."""
+    seats = sorted(claim.leads, key=shelves.column.__getitem__)
+    column = np.array([shelves.column[seat] for seat in seats for _ in claim.leads[seat]])
+    numbers = attrgetter("lead", "variance", "harm", "offset", "uncertainty", "lost", "steep")
+    rows = [numbers(lead) for seat in seats for lead in claim.leads[seat]]
+    lead, variance, harm, offset, uncertainty, lost, steep = np.transpose(rows)
+    whole, variance = variance * steep / 8, variance * (1 - steep)
+    over, under = np.minimum(rate * harm + lost + whole, 1), rate * harm * offset + whole
+    p, doubt = lead / (2 * shelves.papers[column].clip(1)), uncertainty / lead.clip(1)
+    gain, spread = _evidence(p, over, under, variance)
+    wary, _ = _evidence(p * np.maximum(1 - outlook.PESSIMISM * doubt, 0.5), over, under, variance)
+    top_up = np.full(len(rows), _TOP_UP * (piles and claim.needed > 1))
+    mean = (_LEARNING if piles else 1) / gain
+    return _Tests(column, mean, 1 / wary, spread / gain**2, over + variance / 2, top_up, doubt)
 
-    `gain` is the mean log evidence of a draw, and `noise` its variance over its square. A planner
-    allows `caution` times the draws for a lead that is guessed. A draw is an `upset`, which sets
-    the evidence back, with at most that chance.
+
+def _evidence(p: Floats, over: Floats, under: Floats, variance: Floats) -> tuple[Floats, Floats]:
+    """The mean and the variance of a draw's log evidence, at about the best bet.
+
+    A paper overstates by 1 with the chance `over`, and understates by 1 with the chance `under`.
+    The `variance` of its score is taken to come from overstatements of a half, either way.
     """
-
-    def __init__(
-        self, claim: LeadClaim, shelves: Shelves, error_rate: float, piles: bool, least_hours: bool
-    ) -> None:
-        self._claim, self._shelves = claim, shelves
-        self._piles, self._least_hours = piles, least_hours
-        self.columns = np.array([shelves.column[seat] for seat in claim.leads])
-        counts = [len(leads) for leads in claim.leads.values()]
-        starts = np.cumsum([0, *counts[:-1]])
-        lead, variance, harm, offset, uncertainty, lost = np.transpose(
-            [
-                (each.lead, each.variance, each.harm, each.offset, each.uncertainty, each.lost)
-                for leads in claim.leads.values()
-                for each in leads
-            ]
-        )
-        twice_papers = 2 * np.repeat(shelves.papers[self.columns], counts).clip(1)
-        # A score's variance acts as if an eighth of it overstated by 1, and as much understated.
-        over = np.minimum(error_rate * harm + variance / 8 + lost, 1)
-        under = error_rate * harm * offset + variance / 8
-        gain, square = _moments(lead / twice_papers, over, under)
-        wary, _ = _moments((lead - outlook.PESSIMISM * uncertainty) / twice_papers, over, under)
-
-        least = np.minimum.reduceat(gain, starts)
-        near = (np.repeat(least, counts) / gain) ** _RIVALRY
-        weights = np.add.reduceat(near, starts)
-        self.noise = np.add.reduceat(near * square / gain**2, starts) / weights
-        self.upset = np.add.reduceat(near * over, starts) / weights
-        # Only tests that can be unlucky add to one another.
-        self.gain = least / weights ** (np.minimum(self.noise * least, 1) / _RIVALRY)
-        self.caution = np.minimum(self.gain / np.minimum.reduceat(wary, starts), 4) if piles else 1
-
-    def needs(self, level: float) -> Floats:
-        """Each seat's mean draws, were they with replacement. The dearest seats may be spared."""
-        needed = self._claim.needed
-        if needed == 1:
-            return level / self.gain
-        spared = np.linspace(0, needed - 1, min(needed, _MOST_TRIED)).round()[:, None]
-        height = level / (needed - spared)
-        if self._piles:
-            height = (level + rounds.CUSHION) / (needed - spared)
-            height = np.log((np.exp(height) - FLOOR) / (1 - FLOOR))
-        needs = height / self.gain
-        cost = _drawn(needs, self.noise, self._shelves.papers[self.columns])
-        if self._least_hours:
-            cost = cheaper_way(self._shelves, cost, self.columns)
-        kept = np.argsort(np.argsort(-cost, axis=1, kind="stable"), axis=1) >= spared
-        return np.asarray((needs * kept)[(cost * kept).sum(axis=1).argmin()])
-
-
-def _moments(p: Floats, over: Floats, under: Floats) -> tuple[Floats, Floats]:
-    """The mean and the variance of the log evidence of a draw, at the best bet."""
     p = p.clip(0, 1)
-    bet = best_bet(p, over, under)
-    square = over * np.log1p(-bet) ** 2 + under * np.log1p(bet) ** 2
-    return np.maximum(expected_gain(p, bet, over, under), 1e-15), square
+    bets = np.minimum(_BOLDER * best_bet(p, over + variance / 8, under + variance / 8), 1 / GAMMA)
+    gains = expected_gain(p, bets, over, under) + variance / 2 * np.log1p(-(bets**2) / 4)
+    gains[1:, variance == 0] = 0  # the first bet is then the very best
+    best = gains.argmax(axis=0), np.arange(len(p))
+    bet = bets[best]
+    spread = over * np.log1p(-bet) ** 2 + under * np.log1p(bet) ** 2
+    spread += variance / 2 * (np.log1p(-bet / 2) ** 2 + np.log1p(bet / 2) ** 2)
+    return np.maximum(gains[best], 1e-15), spread
+
+
+def _heights(
+    claim: LeadClaim, unit: _Tests, level: float, shelves: Shelves, piles: bool, least_hours: bool
+) -> Floats:
+    """The log evidence that each test is to bring. That is none, in the dearest seats."""
+    if claim.needed == 1:
+        return np.full(len(unit.column), level)
+    spared = np.linspace(0, claim.needed - 1, min(claim.needed, _MOST_TRIED)).round()[:, None]
+    height = (level + piles * rounds.CUSHION) / (claim.needed - spared)
+    if piles:
+        height = np.log((np.exp(height) - FLOOR) / (1 - FLOOR))
+    draws = _drawn(height * unit.planned, unit.noise, shelves.papers[unit.column])
+    cost = unit.most(draws, len(shelves.seats))
+    if least_hours:
+        cost = cheaper_way(shelves, cost, slice(None))
+    kept = np.argsort(np.argsort(-cost, axis=1, kind="stable"), axis=1) >= spared
+    return np.asarray((height * kept)[(cost * kept).sum(axis=1).argmin(), unit.column])
 
 
 def _drawn(needs: Floats, noise: Floats, papers: Floats) -> Floats:
     """The draws without replacement that do the work of so many with it."""
-    # A test is wholly noisy once its evidence varies by as much as it grows.
-    noisy = np.minimum(noise / needs.clip(1e-9) * 3, 1)
+    noisy = np.minimum(3 * noise / needs.clip(1e-9), 1)
     return np.asarray(papers * outlook.without_replacement(needs / papers.clip(1), noisy))
 
 
-def _through_the_rounds(
-    shelves: Shelves, mean: Floats, planned: Floats, noise: Floats, upset: Floats, least_hours: bool
-) -> Price:
-    papers, columns = shelves.papers, np.arange(len(mean))
-    first = np.ceil(_drawn(planned, noise, papers) - 1e-6)
-    by_hand = (first > 0) & (first >= outlook.WORTH_COUNTING * papers)
+def _first_round(tests: _Tests, shelves: Shelves, piles: bool, least_hours: bool) -> Floats:
+    """Each seat's first round. All of its papers is a hand count."""
+    papers, planned, seats = shelves.papers, tests.planned, len(shelves.seats)
+    each = _drawn(planned, tests.noise, papers[tests.column])
+    usual = tests.most(each, seats)
+    if piles:  # a seat may fall short with a chance that is in step with its cost
+        cost = np.minimum(usual, shelves.break_even if least_hours else papers).sum()
+        misses = rounds.FIRST_MISSES * planned.clip(1, papers[tests.column]) / max(cost, 1)
+        planned = planned * outlook.allowance(-np.expm1(-misses), tests.noise / planned.clip(1e-9))
+    first = np.ceil(tests.most(_drawn(planned, tests.noise, papers[tests.column]), seats) - 1e-6)
+    by_hand = first >= outlook.WORTH_COUNTING * papers
     if least_hours:
-        first, quicker = cheapest_round(shelves, columns, first, _drawn(mean, noise, papers), noise)
+        noise = tests.most(tests.noise * (each >= usual[tests.column]), seats)
+        first, quicker = cheapest_round(shelves, np.arange(seats), first, usual, noise)
         by_hand |= quicker
-    first = np.where(by_hand, 0, first)
-    needs = _drawn(possible_needs(mean, noise), noise, papers)
-    later = np.where(by_hand, 0, later_draws(needs, first + 0.5))
-    counted_later = later > (shelves.break_even if least_hours else papers - first)
+    return np.where(by_hand, papers, np.minimum(first, papers - 1))
+
+
+def _through_the_rounds(
+    tests: _Tests, first: Floats, shelves: Shelves, again: float, least_hours: bool
+) -> Price:
+    papers, rates, seats = shelves.papers, shelves.rates, len(shelves.seats)
+    by_hand = (first >= papers) & (papers > 0)
+    # From here on, arrays have a row for each turn of luck.
+    stride = _STRIDES[np.arange(len(tests.column)) % len(_STRIDES)]
+    luck = _LUCK[np.outer(np.arange(_TURNS), stride) % _TURNS]
+    true_lead = np.maximum(1 - _MISLED * tests.doubt * np.roll(luck, _TURNS // 3, 0), _LEAST_LEFT)
+    needs = possible_needs(tests.mean, tests.noise, luck) / true_lead**2
+    needed = tests.most(_drawn(needs, tests.noise, papers[tests.column]), seats)
+    later = np.where(by_hand, 0, _OVERSHOOT * np.maximum(needed - first - 0.5, 0))
+    top_up = tests.most(tests.top_up, seats) * first * ~by_hand
+    most = np.minimum(shelves.break_even if least_hours else papers, papers - first)
+    counted = (later > most) & (top_up == 0)  # in a product, other seats can make up for one
     # Rare errors leave a seat short less often than the log-normal has it, and by more.
     short = (later > 0).mean(axis=0)
-    rarer = np.minimum(1, -np.expm1(-upset * first) / short.clip(1e-9)).clip(1e-9)
-    later, short = np.where(counted_later, 0, later), short * rarer
-    count_chance = counted_later.mean(axis=0)
+    rarer = (-np.expm1(-tests.most(tests.upset, seats) * first) / short.clip(1e-9)).clip(1e-9, 1)
+    later = np.where(counted, 0, np.minimum(later, most))
+    # A top-up comes in half of all audits, to every seat at once.
+    later[::2] += 2 * top_up
+    rarer[top_up > 0] = 1
+    short = np.maximum(short, (top_up > 0) / max(np.count_nonzero(top_up), 1))
+    drawing = shelves.labour((later / rarer).clip(max=papers), np.zeros_like(counted))
+    counting = shelves.labour(np.zeros_like(later), counted)
+    rest = (drawing * rarer[:, None] + counting).mean(axis=0)
+    squares = in_hours(drawing, rates) ** 2 * rarer + in_hours(counting, rates) ** 2
+    variance = float((squares.mean(axis=0) - in_hours(rest, rates) ** 2).sum())
+    variance += in_hours(rest, rates)[top_up > 0].sum() ** 2
 
-    labour = [shelves.labour(first, by_hand)]
-    drawing = shelves.labour((later / rarer).clip(max=papers), later < 0) * rarer[:, None]
-    rest = drawing + shelves.labour(0 * later, counted_later)
-    variance = in_hours(drawing, shelves.rates) ** 2 / rarer
-    variance += in_hours(rest - drawing, shelves.rates) ** 2
-    variance = variance.mean(axis=0) - in_hours(rest.mean(axis=0), shelves.rates) ** 2
-
-    chances = [1.0] if mean.any() else []
-    going = [1 - np.prod(1 - short * _STILL_SHORT**more) for more in range(_LATER_ROUNDS)]
-    chances += [float(chance) for chance in going if chance > 1e-3]
-    shares = _STILL_SHORT ** np.arange(max(len(chances) - 1, 0))
-    labour += [rest.mean(axis=0) * share / shares.sum() for share in shares]
-    by_round = np.array(labour)[: len(chances)]
-    hours = in_hours(by_round, shelves.rates).sum()
-    examined = np.where(counted_later | by_hand, papers, np.minimum(first + later, papers))
+    going = (1 - np.prod(1 - short * rarer * again**r) for r in range(_LATER_ROUNDS))
+    chances = [float(chance) for chance in going if chance > 1e-3]
+    shares = again ** np.arange(len(chances))
+    opening = shelves.labour(np.where(by_hand, 0, first), by_hand)
+    labour = np.array([opening, *(rest * share / shares.sum() for share in shares)])
     return Price(
         shelves.seats,
-        shelves.rates,
-        tuple(chances),
-        by_round,
-        np.where(by_hand, papers, first),
-        examined.mean(axis=0),
-        float(hours + _NINE_IN_TEN * math.sqrt(max(variance.sum(), 0))),
-        float(by_hand.sum() + count_chance.sum()),
+        rates,
+        chances=(1.0, *chances),
+        labour=labour,
+        seat_first_round=first,
+        seat_papers=np.where(counted, papers, np.minimum(first + later, papers)).mean(axis=0),
+        hours_90=float(in_hours(labour, rates).sum() + _NINE_IN_TEN * math.sqrt(max(variance, 0))),
+        hand_counts=float(by_hand.sum() + counted.mean(axis=0).sum()),
     )

@@ -16,7 +16,8 @@ class Lead:
     guessed rankings it may be out by its `uncertainty`. `variance` is that of a paper's score about
     what its pile predicts. A paper in error overstates the lead by `harm` on average, and errors in
     the other direction cancel the share `offset` of that. A share `lost` of the papers cannot be
-    found, and does harm whatever the error rate.
+    found, and does harm whatever the error rate. The share `steep` of the variance comes from
+    papers that score nearly the opposite of what their pile predicts.
     """
 
     lead: float
@@ -26,6 +27,7 @@ class Lead:
     uncertainty: float = 0
     assertion: Assertion | None = None
     lost: float = 0
+    steep: float = 0
 
 
 @dataclass(frozen=True)

@@ -27,15 +27,10 @@ _NO_END = 0.3  # a sample that has cost a count shows no sign of ending if it ne
 _LUCK = np.array([NormalDist().inv_cdf((i + 0.5) / 16) for i in range(16)])
 
 
-def possible_needs(mean: Floats, noise: Floats) -> Floats:
-    """Equally likely numbers of draws that a seat may turn out to need, on a new first axis."""
+def possible_needs(mean: Floats, noise: Floats, luck: Floats) -> Floats:
+    """The draws that seats turn out to need, if their `luck` is bad by so many deviations."""
     spread = np.minimum(np.sqrt(np.log1p(noise / np.maximum(mean, 1))), _WIDEST)
-    return np.asarray(mean * np.exp(spread * (_LUCK[:, None] - spread / 2)))
-
-
-def later_draws(needs: Floats, sample: Floats) -> Floats:
-    """The draws of all later rounds, for each of `possible_needs`, after a round of this size."""
-    return np.asarray(_OVERSHOOT * np.maximum(needs - sample, 0))
+    return np.asarray(mean * np.exp(spread * (luck - spread / 2)))
 
 
 def cheaper_way(shelves: Shelves, draws: Floats, columns: Any) -> Floats:
@@ -51,11 +46,12 @@ def cheapest_round(
 
     A batch is paid for again in each round, so the round is enlarged where that should save hours.
     """
-    needs = possible_needs(mean, noise)
+    needs = possible_needs(mean, noise, _LUCK[:, None])
     options = np.ceil(planned * _ENLARGEMENTS[:, None])
     hours = shelves.sample_hours(options, columns)
     for row, sample in enumerate(options):
-        hours[row] += cheaper_way(shelves, later_draws(needs, sample), columns).mean(axis=0)
+        later = _OVERSHOOT * np.maximum(needs - sample, 0)
+        hours[row] += cheaper_way(shelves, later, columns).mean(axis=0)
     hours[1:] /= _WORTH_ENLARGING
     # Rounded, so that machines whose logarithms differ in the last bit choose alike.
     best = hours.round(9).argmin(axis=0), np.arange(len(columns))

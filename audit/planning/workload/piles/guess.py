@@ -16,6 +16,7 @@ from audit.planning.workload.leads import Lead
 from audit.planning.workload.piles.spread import Spreads
 from audit.risk.assertion import Assertion
 from audit.risk.evidence import Floats
+from audit.risk.piles.bets import SCORES
 from audit.risk.piles.scoring import Scoring
 from audit.risk.terms import AssertionTerms
 from margins.contest import Ballots, Candidates, Contest, Ranking
@@ -31,6 +32,7 @@ LEAST_VARIANCE = 0.02
 _LEAST_WEIGHT = 40  # what is only guessed counts for at least this many papers drawn
 _GUESSED_SHARE_OUT = 0.2  # a lead may well be out by this share of the votes that were guessed
 _ERRORS_IN_A_LEAD = 3  # a lead that the tallies show is taken to be so many standard errors
+_STEEP = 1.5  # a score that is this far below its pile's costs a bold bet nearly everything
 
 _CELL = re.compile(r"([0-9]{1,9}):((?:[0-9]{1,4}(?:,[0-9]{1,4})*)?)")
 
@@ -120,6 +122,8 @@ class Guess:
         prospect, places = self.prospect(assertion), self.layout.places
         against, _, in_favour = self.sizes @ prospect.shares / places
         standard_error = places * math.sqrt(max(prospect.variance, 0) / prospect.weight)
+        short_by = (prospect.shares @ SCORES)[:, None] - SCORES
+        squares = self.sizes[:, None] * prospect.shares * short_by**2
         return Lead(
             prospect.lead - self.scoring.bound,
             max(prospect.variance, 0),
@@ -127,6 +131,7 @@ class Guess:
             offset=1,
             uncertainty=min(prospect.uncertainty, standard_error),
             assertion=assertion,
+            steep=squares[short_by > _STEEP].sum() / max(squares.sum(), 1e-9),
         )
 
     def terms(self, assertion: Assertion, error_rate: float) -> AssertionTerms:
