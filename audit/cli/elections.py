@@ -144,6 +144,7 @@ def check(
     as_json: options.Json = False,
     csv: options.Csv = None,
     html: options.Html = None,
+    proof: ProofOption = None,
 ) -> None:
     """Could this incident have changed the outcome?
 
@@ -160,7 +161,7 @@ def check(
     with working(time_limit, jobs) as work:
         loaded = read_election(election, data, work)
         inputs = [*loaded.inputs, *(Input("incidents", p.name, p) for p in [incidents] if p)]
-        check_outputs(inputs, csv, html)
+        check_outputs(inputs, csv, html, proof)
         _note_needless(contenders, loaded)
         asked: dict[str, Any] = {"elect": elect or (), "like": like, "outstanding": outstanding}
         asked["runs"] = RUNS if runs is None else runs
@@ -174,6 +175,7 @@ def check(
             stated = incidents or ({seat: incident} if seat else incident)
             result = check_incident(loaded, stated, work, contenders=contenders, **asked)
         notify(result.notices)
+        write_proof(proof, result, work)
     emit(check_report(result), as_json, csv, html, inputs, [*loaded.remarks, *result.notices])
 
 

@@ -10,12 +10,13 @@ from audit.cli.console import emit, notify, read_election, tell, working
 from audit.common.errors import InputError
 from audit.common.work import Work
 from audit.election.model import Election
+from audit.questions.findings import IncidentReport
 from audit.questions.margins import Survey
 from margins import Kind
 
 ProofOption = Annotated[
     Path | None,
-    typer.Option(metavar="FILE", help="Write a proof of the margins, for `audit verify`."),
+    typer.Option(metavar="FILE", help="Write a proof of the answer, for `audit verify`."),
 ]
 
 
@@ -27,13 +28,15 @@ def need_provable(proof: Path | None, election: Election, by: Kind) -> None:
         proofs.need_provable(election, by)
 
 
-def write_proof(proof: Path | None, survey: Survey, work: Work) -> None:
-    """Write the proof of these margins, if one was asked for."""
+def write_proof(proof: Path | None, answer: Survey | IncidentReport, work: Work) -> None:
+    """Write the proof of an answer, if one was asked for."""
     if proof:
         from audit.questions.proofs import save_proof
 
-        notify(save_proof(survey, proof, work).notices)
-        tell(f"Wrote {proof}, for `audit verify`.")
+        proved = save_proof(answer, proof, work)
+        notify(proved.notices)
+        if proved.seats or proved.parliament:
+            tell(f"Wrote {proof}, for `audit verify`.")
 
 
 def verify(
@@ -41,7 +44,7 @@ def verify(
         Path,
         typer.Argument(
             metavar="FOLDER|PROOF",
-            help="An audit's folder; or a file written by `audit margins --proof`.",
+            help="An audit's folder; or a file written with --proof.",
         ),
     ],
     election: Annotated[
@@ -50,7 +53,7 @@ def verify(
     data: options.Data = None,
     as_json: options.Json = False,
 ) -> None:
-    """Does this audit's record hold, or this proof of the margins?
+    """Does this audit's record hold, or this proof?
 
     Example: audit verify my-audit
 

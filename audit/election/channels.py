@@ -69,6 +69,10 @@ class Channels:
     def __init__(self, seats: Sequence[Seat]) -> None:
         self._column = _first_columns(seats)
 
+    def has(self, name: str) -> bool:
+        """Whether any record names this channel."""
+        return fold(name) in self._column
+
     def papers(self, seat: Seat, names: Sequence[str]) -> Counter[Ranking]:
         """A seat's papers, but for those whose records show that they are of none of these."""
         if not seat.contest or not seat.challengers:

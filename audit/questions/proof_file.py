@@ -13,11 +13,12 @@ from audit.files.write import json_bytes, write_whole
 from margins.proof.checker import MOST_STEPS
 
 FORMAT = "audit-proof/1"
+INCIDENT_FORMAT = "audit-incident-proof/1"
 
 _MOST_MEGABYTES = 32
 _MOST_VALUES = 500_000  # in memory, each is many times its size
 _LIMIT = f"a proof has at most {_MOST_MEGABYTES} MB and {_MOST_VALUES:,} values"
-_CURE = "Write one with `audit margins ELECTION --proof proof.json`, or use the published copy."
+_CURE = "Write one with --proof of `audit margins` or `audit check`, or use the published copy."
 
 _Name = Annotated[str, Field(max_length=1_000)]
 _Text = Annotated[str, Field(max_length=100_000)]
@@ -66,15 +67,58 @@ class _Proof(_Stored, frozen=True):
     parliament: Annotated[list[_Majority], _most(limits.CANDIDATES)]
 
 
+class _Place(_Stored, frozen=True):
+    names: Annotated[list[_Name], _most(limits.FILES), Field(min_length=1)]
+    changed: _Number | None
+    ineligible: _Number
+
+
+class _Incident(_Stored, frozen=True):
+    changed: _Number
+    missing: _Number
+    ineligible: _Number
+    places: Annotated[list[_Place], _most(limits.FILES)]
+
+
+class _Steps(_Stored, frozen=True):
+    margin: _Number
+    steps: Annotated[dict[_Text, _Text], Field(max_length=MOST_STEPS)]
+
+
+class _SafeSeat(_Steps, frozen=True):
+    name: _Name
+    candidates: Annotated[list[_Name], _most(limits.CANDIDATES)]
+    basis: Literal["ballots", "tallies"]
+    targets: _Text
+    by: _Name
+
+
+class _SafeMajority(_Stored, frozen=True):
+    coalition: _Name
+    parties: Annotated[list[_Name], _most(limits.CANDIDATES)]
+    change: Literal["loses", "gains"]
+    by: _Name
+    anywhere: bool
+    seats: dict[_Name, _Steps]
+
+
+class _IncidentProof(_Stored, frozen=True):
+    contenders: Annotated[int, Field(ge=2)] | None
+    total: _Incident | None
+    incidents: dict[_Name, _Incident]
+    seats: Annotated[list[_SafeSeat], _most(limits.FILES)]
+    parliament: Annotated[list[_SafeMajority], _most(limits.CANDIDATES)]
+
+
 def _too_large(text: str) -> bool:
     return (
         len(text) > _MOST_MEGABYTES * limits.MEGABYTE or sum(map(text.count, "[{,")) > _MOST_VALUES
     )
 
 
-def write_proof(path: Path, document: dict[str, Any]) -> None:
+def write_proof(path: Path, document: dict[str, Any], format: str = FORMAT) -> None:
     """Write a proof, unless it could not be read again."""
-    data = json_bytes({"format": FORMAT} | document)
+    data = json_bytes({"format": format} | document)
     if _too_large(data.decode()):
         cure = "Prove one seat at a time with --seat, or give a lower --time-limit."
         raise InputError(path, f"it was not written, since {_LIMIT}. {cure}")
@@ -82,7 +126,7 @@ def write_proof(path: Path, document: dict[str, Any]) -> None:
 
 
 def read_proof(path: Path) -> dict[str, Any]:
-    """Read a file that `audit margins --proof` wrote, and refuse any other shape or size."""
+    """Read a file that `--proof` wrote, and refuse any other shape or size."""
     huge = path.is_file() and path.stat().st_size > _MOST_MEGABYTES * limits.MEGABYTE
     if huge or _too_large(text := read_source(path).text):
         raise InputError(path, f"this is too large: {_LIMIT}. {_CURE}")
@@ -94,16 +138,22 @@ def read_proof(path: Path) -> dict[str, Any]:
     if isinstance(stated, str) and stated.startswith("audit-plan/"):
         problem = "this is a plan, whose proofs `audit start` checks."
         raise InputError(path, f"{problem} For `audit verify`, give a proof. {_CURE}")
-    if not isinstance(stated, str) or not stated.startswith("audit-proof/"):
+    if not isinstance(stated, str) or not stated.startswith(
+        ("audit-proof/", "audit-incident-proof/")
+    ):
         raise InputError(path, f"this is not a whole proof file. {_CURE}")
-    if stated != FORMAT:
+    if stated not in (FORMAT, INCIDENT_FORMAT):
         raise InputError(path, "this version of `audit` does not know its format. Upgrade `audit`.")
     try:
-        contents = _Proof.model_validate(document)
+        contents = (_Proof if stated == FORMAT else _IncidentProof).model_validate(document)
     except ValidationError as error:
         fault = error.errors(include_input=False)[0]
         place = ".".join(str(part)[:40] for part in fault["loc"])
         raise InputError(path, f"the proof is damaged ({place}: {fault['msg']}). {_CURE}") from None
     if len({seat.name for seat in contents.seats}) < len(contents.seats):
         raise InputError(path, f"the proof is damaged: it lists a seat twice. {_CURE}")
+    has_two = isinstance(contents, _IncidentProof) and contents.total and contents.incidents
+    if has_two or not (contents.seats or contents.parliament):
+        problem = "it must state one incident, and something that is proved of it"
+        raise InputError(path, f"the proof is damaged: {problem}. {_CURE}")
     return document

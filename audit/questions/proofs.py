@@ -11,8 +11,9 @@ from audit.common.names import fold, join
 from audit.common.work import Work
 from audit.election.cautions import Caution, about, on_contenders, on_the_count
 from audit.election.model import Election, Seat
+from audit.questions.findings import IncidentReport
 from audit.questions.margins import Survey
-from audit.questions.proof_file import read_proof, write_proof
+from audit.questions.proof_file import INCIDENT_FORMAT, read_proof, write_proof
 from margins import Kind, WitnessError
 from margins.parliament import Coalition, Route, parliament_margin
 from margins.proof import checker
@@ -59,6 +60,7 @@ class Verification:
     """The answer to `audit verify`. `notices` tell where a new proof falls short of the search.
 
     With `contenders`, the proof assumes that only so many could win a seat known by its tallies.
+    If it is of an `incident`, it has no margins: it shows that the incident changed none of these.
     """
 
     election: Election
@@ -66,6 +68,7 @@ class Verification:
     parliament: tuple[VerifiedMajority, ...]
     contenders: int | None = None
     notices: tuple[str, ...] = ()
+    incident: IncidentReport | None = None
 
     def __repr__(self) -> str:
         found = f"verified={self.verified}, seats={len(self.seats)}"
@@ -111,9 +114,18 @@ def need_provable(election: Election, by: Kind) -> None:
         )
 
 
-def save_proof(survey: Survey, path: str | PathLike[str], work: Work | None = None) -> Verification:
-    """Write a proof of these margins. The answer is what `verify_proof` will say of it."""
+def save_proof(
+    survey: Survey | IncidentReport, path: str | PathLike[str], work: Work | None = None
+) -> Verification:
+    """Write a proof of these margins, or of each "could not" of an incident.
+
+    The answer is what `verify_proof` will say of it.
+    """
     election, work = survey.election, work or Work()
+    if isinstance(survey, IncidentReport):
+        from audit.questions.incident_proofs import save_incident_proof  # it builds on this module
+
+        return save_incident_proof(survey, path, work)
     need_provable(election, survey.by)
     asked = [found.seat for found in survey.seats]
     contenders = survey.contenders if on_contenders(asked, survey.contenders) else None
@@ -176,12 +188,16 @@ def verify_document(
     document: Mapping[str, Any], election: Election, work: Work | None = None
 ) -> Verification:
     """Check a proof that `read_proof` has read."""
+    if document["format"] == INCIDENT_FORMAT:
+        from audit.questions.incident_proofs import verify_incident
+
+        return verify_incident(document, election, work or Work())
     need_provable(election, Kind.CHANGED)
     return _verify(document, election, work or Work())
 
 
 def _verify(document: Mapping[str, Any], election: Election, work: Work) -> Verification:
-    facts = {seat.name: _facts(seat) for seat in election.seats}
+    facts = {seat.name: seat_facts(seat) for seat in election.seats}
     proved: dict[str, list[checker.Proved]] = {}
     seats, contenders = [], document["contenders"]
     for done, entry in enumerate(document["seats"]):
@@ -208,7 +224,7 @@ def _verify(document: Mapping[str, Any], election: Election, work: Work) -> Veri
     return Verification(election, tuple(seats), tuple(parliament), contenders)
 
 
-def _facts(seat: Seat) -> dict[str, Any]:
+def seat_facts(seat: Seat) -> dict[str, Any]:
     """All that the checker is told of a seat. None of it comes from the proof."""
     facts: dict[str, Any] = {
         "name": seat.name,
@@ -229,15 +245,24 @@ def _majority(
     entry: Mapping[str, Any],
     proved: Mapping[str, list[checker.Proved]],
 ) -> VerifiedMajority:
-    """Only the election gives a coalition its name. Any other is called by its parties."""
+    coalition, problem = coalition_of(election, entry)
+    found = VerifiedMajority(election.route(coalition), entry["margin"], problem=problem)
+    try:
+        return (
+            found if problem else replace(found, upper=checker.check_majority(facts, entry, proved))
+        )
+    except checker.ProofError as error:
+        return replace(found, problem=str(error))
+
+
+def coalition_of(election: Election, entry: Mapping[str, Any]) -> tuple[Coalition, str | None]:
+    """The coalition that a proof is about, and the problem if its parties are not the election's.
+
+    Only the election gives a coalition its name. Any other is called by its parties.
+    """
     parties = frozenset(entry["parties"])
     stood = {party for seat in election.seats for party in seat.parties}
     named = [c for c in election.coalitions if fold(c.name) == fold(entry["coalition"])]
     coalition = named[0] if named else Coalition("+".join(sorted(parties & stood)), parties)
-    found = VerifiedMajority(election.route(coalition), entry["margin"])
-    try:
-        same = parties == coalition.parties and (named or (parties and parties <= stood))
-        checker.require(same, "its parties are not the election's")
-        return replace(found, upper=checker.check_majority(facts, entry, proved))
-    except checker.ProofError as error:
-        return replace(found, problem=str(error))
+    same = parties == coalition.parties and (named or (parties and parties <= stood))
+    return coalition, None if same else "its parties are not the election's"

@@ -44,7 +44,7 @@ def check_report(report: IncidentReport) -> Report:
             s[1].short_by,
         ),
     )
-    opening: list[Table | Points] = [*_declared(report, seats), *_incident(report)]
+    opening: list[Table | Points] = [*_declared(report, seats), *incident_points(report)]
     sections: list[Table | Points] = [*opening, _table(report, seats), *_chances(report, seats)]
     sections += [*_witnesses(report, seats), *_what_was_checked(report), _assumptions(report)]
     entries = [_seat_entry(report, name, finding) for name, finding in report.seats.items()]
@@ -130,7 +130,7 @@ def _declared(report: IncidentReport, findings: _Seats) -> list[Table]:
     return [Table(title, headings, rows, (2, 4), key)]
 
 
-def _incident(report: IncidentReport) -> list[Points]:
+def incident_points(report: IncidentReport) -> list[Points]:
     """A table's incident, seat by seat. The verdict has room only for its totals."""
     has_places = any(there.places for there in report.incidents.values())
     several = len(report.incidents) > 1 and not is_a_count(report)
@@ -142,8 +142,6 @@ def _incident(report: IncidentReport) -> list[Points]:
         if there.anywhere.size or not parts:
             parts.append(incident_text(there.anywhere, there.outstanding))
         points.append(f"{name}: {'; '.join(parts)}.")
-    if len(points) > _CONTESTS_WITH_MEMBERS_NAMED:
-        points[_CONTESTS_WITH_MEMBERS_NAMED:] = ["--csv lists the rest."]
     return [Points("The incident", points)]
 
 

@@ -32,7 +32,7 @@ def verdict_sentences(report: IncidentReport) -> list[str]:
         first = f"{_still_to_come(report)}, {first}"
         rest = [sentence[0].upper() + sentence[1:] for sentence in rest]
     else:
-        first = first.replace("It", _subject(report), 1)
+        first = first.replace("It", incident_subject(report), 1)
     first = words.assuming(report.cautions, report.contenders) + first
     return [first, *rest, *_limits(report), *_chances(report)]
 
@@ -68,10 +68,12 @@ def _where(report: IncidentReport) -> str:
         return ", wherever they lie," if len(report.incidents) > 1 else ""
     if report.channel and len(report.incidents) > 1:
         return ""
-    return f" in {join(list(report.located), most=3)}"
+    by_place = not report.channel and any(there.places for there in report.incidents.values())
+    return f" in {join(list(report.located), most=3)}" + ", at the places listed below," * by_place
 
 
-def _subject(report: IncidentReport) -> str:
+def incident_subject(report: IncidentReport) -> str:
+    """The incident, as the start of a sentence."""
     incident, where = in_all(report), _where(report)
     if not report.channel:
         return f"An incident of {incident_text(incident, report.outstanding)}{where}"

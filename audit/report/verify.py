@@ -2,8 +2,11 @@
 
 from audit.common.names import join, plural
 from audit.questions.entries import caution_entries
+from audit.questions.findings import IncidentReport
 from audit.questions.proofs import Verification, VerifiedMajority, VerifiedSeat
 from audit.report import words
+from audit.report.check import incident_points
+from audit.report.check_verdict import in_all, incident_subject, route_change
 from audit.report.view import Points, Report, Table
 
 _PROBLEMS_TOLD = 10
@@ -34,6 +37,9 @@ def verify_report(result: Verification) -> Report:
             problems[_PROBLEMS_TOLD:] = ["--json lists the rest."]
         if len(problems) > 1:
             sections.append(Points("Also not proved", problems[1:]))
+    elif result.incident:
+        verdict = _of_incident(result, result.incident, assuming)
+        sections += incident_points(result.incident)
     elif all(seat.elect == () for seat in result.seats) and not result.parliament:
         where = join([seat.name for seat in result.seats], most=3)
         verdict = [f"The proof names no candidate in {where}, and so proves nothing there."]
@@ -42,9 +48,11 @@ def verify_report(result: Verification) -> Report:
         verdict = [f"Proved{assuming}: {'; and '.join(proved)}."]
         also = "Also proved, on that assumption" if assuming else "Also proved"
         verdict += [f"{also}: {_majority_clause(found)}." for found in result.parliament[1:]]
-    if len(result.seats) > 1:
+    if len(result.seats) > 1 and not result.incident:
         sections.append(_table(result, result.verified and bool(assuming)))
     bases = [text for basis, text in _BY_BASIS.items() if basis in {s.basis for s in result.seats}]
+    if result.incident:
+        bases = ["It holds for an incident no larger than that. Check that it is the one at issue."]
     if result.verified:
         sections.append(Points("What this means", [_CHECKED, *bases, _LIMIT]))
     document = {
@@ -52,6 +60,7 @@ def verify_report(result: Verification) -> Report:
         "election": result.election.name,
         "verified": result.verified,
         "contenders": result.contenders,
+        "incident": result.incident and vars(in_all(result.incident)),
         "cautions": caution_entries(result.cautions),
         "seats": [
             {"name": seat.name, "basis": seat.basis, "elect": seat.elect} | _outcome(seat)
@@ -65,6 +74,16 @@ def verify_report(result: Verification) -> Report:
         ],
     }
     return Report(result.election.name, verdict, sections, document)
+
+
+def _of_incident(result: Verification, incident: IncidentReport, assuming: str) -> list[str]:
+    changes = [route_change(found.route) for found in result.parliament]
+    if whole := [seat.name for seat in result.seats if not seat.elect]:
+        changes.append(f"changed who is elected in {join(whole, 'or')}")
+    changes += [f"elected {join(s.elect, 'or')} in {s.name}" for s in result.seats if s.elect]
+    subject = incident_subject(incident)
+    first = f"Proved{assuming}: {subject[0].lower()}{subject[1:]} could not have {changes[0]}."
+    return [first, *(f"Nor could it have {change}." for change in changes[1:])]
 
 
 def _outcome(found: VerifiedSeat | VerifiedMajority) -> dict[str, object]:

@@ -2,7 +2,8 @@
 
 This file uses the standard library alone and shares no code with the search, so a copy of it works
 by itself, on Python 3.9 or later. Candidates are numbered from 0. An *end* is the last candidates
-of an elimination order, the winner last. Start from `check_seat` and `check_majority`, at the foot.
+of an elimination order, the winner last. Start from `check_seat` and `check_majority`, or their
+likes for an incident, at the foot.
 """
 
 from __future__ import annotations
@@ -97,24 +98,39 @@ def _pile(rows: list[int]) -> int:
 class Bounds:
     """The fewest changed ballots with which a count could finish with a given end.
 
-    `added` and `removed` more ballots come free. No bound is sought above `enough`.
+    `added` and `removed` more ballots come free. So do the changes and removals of some `places`,
+    each given with its ballots. No bound is sought above `enough`.
+
+    It may be `by` ballots added or removed instead, or by *moves*: each does one or the other.
     """
 
-    def __init__(self, ballots: BallotBox, enough: int, added: int = 0, removed: int = 0) -> None:
-        self.ballots, self.enough, self.added, self.removed = ballots, enough, added, removed
+    def __init__(
+        self,
+        ballots: BallotBox,
+        enough: int,
+        added: int = 0,
+        removed: int = 0,
+        places: Sequence[tuple[BallotBox, int, int]] = (),
+        by: str = "changed",
+    ) -> None:
+        self.ballots, self.enough, self.removed = ballots, enough, removed
+        self.places, self.by = places, by
+        self.added = added + sum(changed for _, changed, _ in places)
 
     def by_gap(self, end: End) -> int:
         """The first of the end must go out now, and each outsider at some time before."""
         standing = frozenset(end)
         fewest = self._to_put_out(end[0], self.ballots.tallies(standing)[end[0]], standing)
         for outsider, first in self.ballots.first.items():
-            if fewest < self.enough and first > fewest and outsider not in standing:
+            may_raise = first > fewest or self.by == "added"
+            if fewest < self.enough and may_raise and outsider not in standing:
                 fewest = max(fewest, self._to_put_out(outsider, first, standing | {outsider}))
         return fewest
 
     def _to_put_out(self, loser: int, tally: int, standing: frozenset[int]) -> int:
         rivals = sorted(n for c, n in self.ballots.tallies(standing).items() if c != loser)
-        return to_level(tally - self.removed, rivals, self.added)
+        taken = self.removed + sum(changed + removed for _, changed, removed in self.places)
+        return to_level(tally - taken, rivals, self.added, self.by)
 
     def by_weights(self, end: End, splits: Sequence[Split], terms: Iterable[str]) -> int:
         """Add up inequalities that the end needs, and see how many changes their sum takes.
@@ -136,7 +152,7 @@ class Bounds:
                 require(b in worth.get(a, ()), f"'{term}' does not follow from this order")
                 worth[a][a] += weight
                 worth[a][b] -= weight
-        scores = self._scores(worth)
+        scores = self._after_places(worth)
         excess = sum(score * number for score, number in scores) - limit
         # The lowest score that any ranking has from a round on: if b then holds it, and at all.
         lowest, onward = 0, dict[int, int]()
@@ -144,9 +160,13 @@ class Bounds:
             onward = {b: score + onward.get(b, lowest) for b, score in worth[a].items()}
             lowest = min(0, *onward.values())
 
-        def could_do(changed: int) -> bool:
+        def could_do(ballots: int) -> bool:
             """Take out the ballots that score highest, and put in ones that score lowest."""
-            left, to_take = excess + (changed + self.added) * lowest, changed + self.removed
+            out = ballots * (self.by in ("changed", "removed"))
+            if self.by == "moves":  # each takes one out, if that does more than to put one in
+                out = min(ballots, sum(number for score, number in scores if score > -lowest))
+            new = {"removed": 0, "moves": ballots - out}.get(self.by, ballots)
+            left, to_take = excess + (new + self.added) * lowest, out + self.removed
             for score, number in scores:
                 left -= max(score, 0) * min(number, to_take)
                 to_take -= min(number, to_take)
@@ -158,30 +178,49 @@ class Bounds:
             fewest, most = (fewest, middle) if could_do(middle) else (middle + 1, most)
         return fewest
 
-    def _scores(self, worth: dict[int, dict[int, int]]) -> list[tuple[int, int]]:
-        """How many ballots have each score, highest first."""
-        scoring = {0: self.ballots.all}
-        for in_round in worth.values():
-            for holder, held in self.ballots.piles(in_round).items():
-                if in_round[holder]:
-                    after: dict[int, int] = defaultdict(int)
-                    for score, pile in scoring.items():
-                        after[score] |= pile & ~held
-                        after[score + in_round[holder]] |= pile & held
-                    scoring = {score: pile for score, pile in after.items() if pile}
-        return sorted(((s, self.ballots.size(pile)) for s, pile in scoring.items()), reverse=True)
+    def _after_places(self, worth: dict[int, dict[int, int]]) -> list[tuple[int, int]]:
+        """How many ballots have each score, highest first, once each place has lost its highest.
+
+        A changed one leaves whatever its score, as the one put in for it scores no more.
+        """
+        left = _scores(self.ballots, worth)
+        for box, changed, removed in self.places:
+            gone = 0
+            for score, number in sorted(_scores(box, worth).items(), reverse=True):
+                taken = max(0, min(number, changed + removed * (score > 0) - gone))
+                left[score] -= taken
+                gone += taken
+        return sorted(left.items(), reverse=True)
 
 
-def to_level(tally: int, rivals: Iterable[int], spare: int = 0) -> int:
+def _scores(box: BallotBox, worth: dict[int, dict[int, int]]) -> Counter[int]:
+    """How many ballots have each score."""
+    scoring = {0: box.all}
+    for in_round in worth.values():
+        for holder, held in box.piles(in_round).items():
+            if in_round[holder]:
+                after: dict[int, int] = defaultdict(int)
+                for score, pile in scoring.items():
+                    after[score] |= pile & ~held
+                    after[score + in_round[holder]] |= pile & held
+                scoring = {score: pile for score, pile in after.items() if pile}
+    return Counter({score: box.size(pile) for score, pile in scoring.items()})
+
+
+def to_level(tally: int, rivals: Iterable[int], spare: int = 0, by: str = "changed") -> int:
     """The fewest changes that bring a tally down to its rivals', which are given lowest first.
 
-    Against the q lowest, a change closes at most q + 1 of the gap, and a spare ballot 1.
+    Against the q lowest, a change closes at most q + 1 of the gap, a removal or a move q, and an
+    added or a spare ballot 1.
 
-    >>> to_level(10, [2, 4]), to_level(10, [2, 4], spare=5)
-    (5, 3)
+    >>> to_level(10, [2, 4]), to_level(10, [2, 4], spare=5), to_level(10, [2, 4], by="added")
+    (5, 3, 14)
     """
-    sums = enumerate(accumulate(rivals), 1)
-    return max([0, *((q * tally - total - spare + q) // (q + 1) for q, total in sums)])
+    fewest = 0
+    for q, total in enumerate(accumulate(rivals), 1):
+        each = q + 1 if by == "changed" else 1 if by == "added" else q
+        fewest = max(fewest, (q * tally - total - spare + each - 1) // each)
+    return fewest
 
 
 def step_name(end: End, splits: Sequence[Split] = ()) -> str:
@@ -191,17 +230,23 @@ def step_name(end: End, splits: Sequence[Split] = ()) -> str:
 
 
 def check(
-    ballots: BallotBox, targets: Iterable[int], proof: Any, added: int = 0, removed: int = 0
+    ballots: BallotBox,
+    targets: Iterable[int],
+    proof: Any,
+    added: int = 0,
+    removed: int = 0,
+    places: Sequence[tuple[BallotBox, int, int]] = (),
+    by: str = "changed",
 ) -> int:
     """The proof's `margin`, once its `steps` show that fewer changes elect none of `targets`.
 
-    That holds even with `added` more ballots put in and `removed` taken out.
+    That holds even with `added` more ballots put in and `removed` taken out. `Bounds` has the rest.
     """
     require(isinstance(proof, dict), "there is no proof")
     margin, steps = proof.get("margin"), proof.get("steps")
     require(type(margin) is int and 0 <= margin < 10**9, "the margin is not a number of ballots")
     require(isinstance(steps, dict) and len(steps) <= MOST_STEPS, "the steps cannot be read")
-    bounds = Bounds(ballots, margin, added, removed)
+    bounds = Bounds(ballots, margin, added, removed, places, by)
     waiting: list[tuple[End, tuple[Split, ...]]] = [((c,), ()) for c in sorted(targets)]
     while waiting:
         end, splits = waiting.pop()
@@ -272,6 +317,11 @@ class Rounds:
                 break
         return False
 
+    def enough(self, targets: Iterable[int], n: int, added: int, removed: int, by: str) -> bool:
+        """Whether n ballots might elect a target. A move does no more here than a removal."""
+        added, removed = added + n * (by == "added"), removed + n * (by in ("removed", "moves"))
+        return any(self.could_win(c, n * (by == "changed"), added, removed) for c in targets)
+
     def _outlast(self, now: dict[int, int], start: set[int], kept: set[int], m: Moves) -> set[int]:
         """Who still stands when everyone who could go, but for those kept, has gone."""
         while gone := {c for c in start - kept if self._could_go(now, start, c, m)}:
@@ -338,20 +388,24 @@ class Proved(NamedTuple):
 
 def check_seat(seat: Any, entry: Any, contenders: int | None = None) -> list[Proved]:
     """What a seat's entry proves: its own claim, and then any others that it `also` makes."""
-    require(list(seat["candidates"]) == entry["candidates"], "the candidates are not the same")
-    basis = "ballots" if "ballots" in seat else "tallies"
-    require(entry["basis"] == basis, f"the election has {basis} here, and the proof is not of them")
+    _require_same(seat, entry)
     votes: BallotBox | Rounds
-    if basis == "tallies":
-        votes = Rounds(seat["tallies"], seat["order"][-1], seat["may_exhaust"], contenders)
-    else:
+    if "ballots" in seat:
         votes = BallotBox(seat["ballots"], len(seat["candidates"]))
         _replay(votes, Counter(), Counter(), tuple(seat["order"]))
+    else:
+        votes = Rounds(seat["tallies"], seat["order"][-1], seat["may_exhaust"], contenders)
     proved = [check_claim(votes, seat["order"], entry)]
     for claim in entry["also"]:
         with within(f"its margin to '{claim['targets'][:40]}'"):
             proved.append(check_claim(votes, seat["order"], claim))
     return proved
+
+
+def _require_same(seat: Any, entry: Any) -> None:
+    require(list(seat["candidates"]) == entry["candidates"], "the candidates are not the same")
+    basis = "ballots" if "ballots" in seat else "tallies"
+    require(entry["basis"] == basis, f"the election has {basis} here, and the proof is not of them")
 
 
 def check_claim(votes: BallotBox | Rounds, order: Sequence[int], claim: Any) -> Proved:
@@ -389,6 +443,23 @@ def check_claim(votes: BallotBox | Rounds, order: Sequence[int], claim: Any) -> 
 def check_majority(election: Any, entry: Any, proved: Mapping[str, list[Proved]]) -> int | None:
     """Check a coalition's margin, given what is proved of every seat. Returns an upper bound."""
     require(all(s["name"] in proved for s in election["seats"]), "it needs every seat proved")
+    needed, open_seats = _route(election, entry)
+    lower, upper = [], []
+    for seat, targets in open_seats:
+        claims = proved[seat["name"]]
+        lower.append(max((p.lower or 0 for p in claims if p.targets >= targets), default=0))
+        sure = [p.upper or 0 for p in claims if p.elected and targets.issuperset(p.elected)]
+        upper += sorted(sure)[:1]
+    fewest, stated = sum(sorted(lower)[:needed]), entry["margin"]
+    require((stated is None) == (len(lower) < needed), "it mistakes whether that could happen")
+    require(0 <= (stated or 0) <= fewest, f"its {needed:,} cheapest seats show only {fewest:,}")
+    most = sum(sorted(upper)[:needed]) if len(upper) >= needed else None
+    require(most is None or stated <= most, "its witnesses change fewer ballots than that")
+    return most
+
+
+def _route(election: Any, entry: Any) -> tuple[int, list[tuple[Any, set[int]]]]:
+    """How many seats must change for a coalition; and each that could, with whom it must elect."""
     seats = [
         (s, {c for c, party in enumerate(s["parties"]) if party in entry["parties"]})
         for s in election["seats"]
@@ -396,17 +467,80 @@ def check_majority(election: Any, entry: Any, proved: Mapping[str, list[Proved]]
     spare = sum(seat["order"][-1] in allies for seat, allies in seats) - election["majority"]
     change, needed = ("loses", spare + 1) if spare >= 0 else ("gains", -spare)
     require(entry["change"] == change, f"the question is whether it {change} a majority")
-    lower, upper = [], []
-    for seat, allies in seats:
-        targets = set(seat["order"]) - allies if change == "loses" else allies
-        if targets and seat["order"][-1] not in targets:
-            claims = proved[seat["name"]]
-            lower.append(max((p.lower or 0 for p in claims if p.targets >= targets), default=0))
-            sure = [p.upper or 0 for p in claims if p.elected and targets.issuperset(p.elected)]
-            upper += sorted(sure)[:1]
-    fewest, stated = sum(sorted(lower)[:needed]), entry["margin"]
-    require((stated is None) == (len(lower) < needed), "it mistakes whether that could happen")
-    require(0 <= (stated or 0) <= fewest, f"its {needed:,} cheapest seats show only {fewest:,}")
-    most = sum(sorted(upper)[:needed]) if len(upper) >= needed else None
-    require(most is None or stated <= most, "its witnesses change fewer ballots than that")
-    return most
+    if change == "loses":
+        seats = [(seat, set(seat["order"]) - allies) for seat, allies in seats]
+    return needed, [
+        (s, targets) for s, targets in seats if targets and s["order"][-1] not in targets
+    ]
+
+
+def check_seat_incident(seat: Any, proof: Any, entry: Any) -> set[int]:
+    """The candidates whom the proof's incident could not have elected, by one of its `seats`.
+
+    If the incident names places, `seat["places"]` has the ballots of each, by its tuple of names.
+    """
+    _require_same(seat, entry)
+    targets = set(_numbers(entry["targets"]))
+    require(targets and targets <= set(seat["order"]), "it names nobody, or one who did not stand")
+    margin, size = _against_incident(seat, proof, targets, entry, entry["by"], False)
+    require(margin > size, f"its steps are for less than {margin:,}, and the incident is {size:,}")
+    return targets
+
+
+def check_majority_incident(election: Any, proof: Any, entry: Any) -> None:
+    """Check that the proof's incident could not have changed whether a coalition has a majority."""
+    needed, open_seats = _route(election, entry)
+    if len(open_seats) < needed:
+        return
+    found = []
+    for seat, targets in open_seats:
+        claim = entry["seats"].get(seat["name"], {"margin": 0, "steps": {}})
+        with within(seat["name"]):
+            found.append(
+                _against_incident(seat, proof, targets, claim, entry["by"], entry["anywhere"])
+            )
+    if proof["total"]:
+        fewest, size = sum(sorted(margin for margin, _ in found)[:needed]), found[0][1]
+        require(fewest > size, f"its cheapest seats show only {fewest:,}, against {size:,}")
+    else:
+        unsafe = sum(margin <= size for margin, size in found)
+        require(unsafe < needed, f"{unsafe:,} seats may change, and {needed:,} would be enough")
+
+
+def _against_incident(
+    seat: Any, proof: Any, targets: set[int], claim: Any, by: str, anywhere: bool
+) -> tuple[int, int]:
+    """A claim's margin, once checked, and the size of the seat's incident in the same measure.
+
+    The rest of the incident comes free. With `anywhere`, a place's numbers may lie outside it.
+    """
+    incident = proof["total"] or proof["incidents"].get(seat["name"], {"places": ()})
+    changed, added, removed = (incident.get(k, 0) for k in ("changed", "missing", "ineligible"))
+    everyone, places = len(seat["candidates"]), []
+    outside, rewritten = Counter(seat.get("ballots", {})), Counter[End]()
+    require("ballots" in seat or not incident["places"], "tallies do not show a place's ballots")
+    for place in incident["places"]:
+        own = Counter(seat["places"][tuple(place["names"])])
+        require(not own - outside, "two of its places have the same ballots")
+        outside -= own
+        if anywhere and place["changed"] is not None:
+            changed, removed = changed + place["changed"], removed + place["ineligible"]
+        elif place["changed"] is None or place["changed"] >= sum(own.values()):
+            rewritten += own  # these are taken out, and as many of any kind may be put back
+        else:
+            places.append((BallotBox(own, everyone), place["changed"], place["ineligible"]))
+    sizes = {"changed": changed, "added": added, "removed": removed}
+    alone = by in sizes and sizes[by] == changed + added + removed
+    require(by in ("changed", "moves") or alone, "the incident is not all of the kind it measures")
+    size = sizes.get(by, 2 * changed + added + removed)
+    added, removed = (added, removed) if by == "changed" else (0, 0)
+    if "ballots" in seat:
+        box = BallotBox(Counter(seat["ballots"]) - rewritten, everyone)
+        return check(
+            box, targets, claim, added + sum(rewritten.values()), removed, places, by
+        ), size
+    rounds = Rounds(seat["tallies"], seat["order"][-1], seat["may_exhaust"], proof["contenders"])
+    margin = claim["margin"]
+    enough = margin > 0 and rounds.enough(targets, margin - 1, added, removed, by)
+    require(not enough, "for all that the tallies show, the incident could be enough")
+    return margin, size

@@ -1,11 +1,15 @@
 """A seat's margins as the claims of a proof file: each with its steps, and its witness."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any, TypeAlias
 
 from margins.contest import Candidate, Candidates, Contest, Order
-from margins.cost import Cost
+from margins.cost import Cost, Kind, Place
+from margins.incident import Incident
+from margins.incident.places import without_whole_places
 from margins.proof.checker import ProofError, Rounds, check_claim
 from margins.proof.writer import prove
 from margins.published import Bounds, Published
@@ -38,11 +42,31 @@ def claims(
     return found
 
 
-def _from_tallies(rounds: Rounds, order: Order, targets: Candidates, margin: Margin) -> Claim:
-    def enough(changed: int) -> bool:
-        return any(rounds.could_win(target, changed) for target in targets)
+def incident_claim(
+    votes: Contest | Published,
+    targets: Candidates,
+    incident: Incident,
+    places: Sequence[Place],
+    by: str,
+    contenders: int | None,
+    time_limit: float,
+) -> Claim:
+    """A margin in one measure, with the rest of an incident free: just above it, if it can be."""
+    moves = by == "moves"
+    kind = Kind.CHANGED if moves else Kind(by)
+    size = incident.size + incident.changed if moves else incident.amount(kind)
+    free = incident if by == "changed" else Incident()
+    if isinstance(votes, Published):
+        rounds = Rounds(votes.rounds, votes.winner, votes.may_exhaust, contenders)
+        enough = partial(rounds.enough, targets, added=free.missing, removed=free.ineligible, by=by)
+        return {"margin": bisect_left(range(size + 1), True, key=enough), "steps": {}}
+    rest, cost = without_whole_places(votes, free, places)
+    wanted = {targets: min(size, votes.size) + 1}
+    return dict(prove(rest, wanted, replace(cost, by=kind), time_limit, moves)[targets])
 
-    lower = margin.lower
+
+def _from_tallies(rounds: Rounds, order: Order, targets: Candidates, margin: Margin) -> Claim:
+    enough, lower = partial(rounds.enough, targets, added=0, removed=0, by="changed"), margin.lower
     if lower and enough(lower - 1):
         lower = bisect_left(range(lower), True, key=enough)
     claim = NO_TARGETS | {"targets": _numbers(sorted(targets)), "margin": lower}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pyomo.core as pyo
 
 from margins.contest import Order
-from margins.cost import Cost
+from margins.cost import Cost, Kind
 from margins.proof.checker import Split
 from margins.search.glpk import Glpk
 from margins.search.model import find_paths, order_model
@@ -29,10 +29,18 @@ class Relaxed:
 
 
 def relax(
-    tallies: Tallies, end: Order, splits: Sequence[Split], cost: Cost, deadline: float
+    tallies: Tallies,
+    end: Order,
+    splits: Sequence[Split],
+    cost: Cost,
+    deadline: float,
+    by_moves: bool = False,
 ) -> Relaxed | None:
     """Solve the relaxation of an end under these splits. None if the solver gave up."""
     model = order_model(find_paths(tallies, end, cost.places), cost)
+    if by_moves:
+        model.total.setub(None)
+        model.fewest.expr = sum(model.total.values()) + model.total[Kind.CHANGED]
     rows = {f"{end[i]}<{end[j]}": row for (i, j), row in model.row_of_comparison.items()}
     model.broken = pyo.Var(domain=pyo.NonNegativeIntegers)
     model.fewest.expr += _PRICE * model.broken

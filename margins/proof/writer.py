@@ -13,8 +13,7 @@ from functools import cached_property
 from typing import NamedTuple, TypedDict
 
 from margins.contest import Candidates, Contest, Order
-from margins.cost import Cost, Kind
-from margins.errors import MarginError
+from margins.cost import Cost
 from margins.proof.checker import (
     MOST_SPLITS,
     MOST_STEPS,
@@ -35,7 +34,7 @@ _UNWEIGHED = (0, "", None)
 
 
 class Proof(TypedDict):
-    """That it takes at least `margin` changed ballots, as JSON. See docs/checking/proofs.md."""
+    """That it takes at least `margin` ballots, as JSON. See docs/checking/proofs.md."""
 
     margin: int
     steps: dict[str, str]
@@ -47,29 +46,40 @@ class _Node(NamedTuple):
 
 
 def prove(
-    contest: Contest, margins: Mapping[Candidates, int], cost: Cost, time_limit: float
+    contest: Contest,
+    margins: Mapping[Candidates, int],
+    cost: Cost,
+    time_limit: float,
+    by_moves: bool = False,
 ) -> dict[Candidates, Proof]:
     """Prove the margin to each set of candidates, or as much of it as can be proved.
 
-    `time_limit` is the one that the search had. Every proof has passed the checker.
+    `time_limit` is the one that the search had. Every proof has passed the checker. `by_moves`
+    counts the ballots added and removed together, and a changed one as both.
     """
-    if cost.by is not Kind.CHANGED:
-        raise MarginError(f"A proof covers changed ballots, and not {cost.by} ones.")
     deadline = time.monotonic() + 2 * time_limit + _SPARE_SECONDS
-    writer, proofs = _Writer(contest, cost), {}
+    writer, proofs = _Writer(contest, cost, by_moves), {}
     for done, (targets, margin) in enumerate(margins.items()):
         share = (deadline - time.monotonic()) / (len(margins) - done)
         proofs[targets] = proof = writer.prove(targets, margin, time.monotonic() + share)
-        check(writer.ballots, targets, proof, cost.free_added, cost.free_removed)
+        check(writer.ballots, targets, proof, *writer.terms)
     return proofs
 
 
 class _Writer:
     """Proves margins of one contest, which share its tallies and its solved models."""
 
-    def __init__(self, contest: Contest, cost: Cost) -> None:
-        self.contest, self.cost = contest, cost
-        self.ballots = BallotBox(contest.ballots, len(contest.candidates))
+    def __init__(self, contest: Contest, cost: Cost, by_moves: bool) -> None:
+        self.contest, self.cost, self._by_moves = contest, cost, by_moves
+        everyone = len(contest.candidates)
+        self.ballots = BallotBox(contest.ballots, everyone)
+        places = [(BallotBox(p.ballots, everyone), p.changed, p.ineligible) for p in cost.places]
+        self.terms = (
+            cost.free_added,
+            cost.free_removed,
+            places,
+            "moves" if by_moves else cost.by.value,
+        )
         self._weighed: dict[_Node, tuple[int, str, Split | None]] = {}
 
     @cached_property
@@ -77,7 +87,7 @@ class _Writer:
         return Tallies(self.contest)
 
     def _bounds(self, enough: int) -> Bounds:
-        return Bounds(self.ballots, enough, self.cost.free_added, self.cost.free_removed)
+        return Bounds(self.ballots, enough, *self.terms)
 
     def prove(self, targets: Candidates, margin: int, deadline: float) -> Proof:
         bounds, roots = self._bounds(margin), [_Node((c,)) for c in sorted(targets)]
@@ -126,12 +136,13 @@ class _Writer:
 
     def _weigh(self, node: _Node, deadline: float) -> tuple[int, str, Split | None]:
         """What the relaxation proves, the step that shows it, and a tally that it leaves split."""
-        if not 2 < len(node.end) <= LARGEST_MODEL:  # a gap is exact for the last two
+        by_gap = 1 if self.cost.places else 2  # without places, a gap is exact for the last two
+        if not by_gap < len(node.end) <= LARGEST_MODEL:
             return _UNWEIGHED
         if node not in self._weighed:
             from margins.proof.relaxation import relax  # Pyomo is slow to import
 
-            if not (solved := relax(self._tallies, *node, self.cost, deadline)):
+            if not (solved := relax(self._tallies, *node, self.cost, deadline, self._by_moves)):
                 return _UNWEIGHED
             bounds, best = self._bounds(self.contest.size), (0, "")
             for weights in _whole_numbers(solved.weights):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from margins import Kind, MarginError
+from margins import Kind
 from margins.cost import Cost
 from margins.proof import BallotBox, ProofError, check, checker, prove
 from margins.search import find_margins
@@ -61,8 +61,3 @@ def test_the_searchs_margins_are_proved_exactly():
             assert check(ballots_of(contest), [target], proof, *free) == margin
             with pytest.raises(ProofError, match=r"step '[\d +-]+' fails"):
                 check(ballots_of(contest), [target], proof | {"margin": margin + 1}, *free)
-
-
-def test_other_kinds_are_refused():
-    with pytest.raises(MarginError, match="covers changed ballots"):
-        prove(random_contest(0), {}, Cost(Kind.ADDED), 60)
