@@ -180,8 +180,10 @@ def _offers(intake: Intake, files: Mapping[Delivery, Sequence[TallySheet]]) -> I
             continue
         added = [sheet for sheet in sheets if sheet not in standing]
         displaced = [sheet for sheet in standing if sheet not in sheets]
-        bringing = [file for file in files if any(sheet.file == file.label for sheet in added)]
-        if added:
+        # `audit-folder/1` did not match up mixed batches, so the same sheets may settle it now.
+        is_news = seat not in course.counts or count.holder != course.counts[seat].holder
+        if added or is_news:
+            bringing = [file for file in files if any(s.file == file.label for s in added or new)]
             yield _Offer(count, sheets, added, displaced, bringing, notices)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from audit.common.errors import AuditError
+from audit.common.errors import AuditError, InputError
 from audit.common.work import Work
 from audit.election.model import Election
 from audit.files.source import read_source
@@ -26,7 +26,9 @@ from audit.running.sheets.filled import read_filled
 from margins.proof.checker import ProofError
 
 
-def compare_with_originals(folder: Path, journal: Journal, work: Work) -> Course:
+def compare_with_originals(
+    folder: Path, journal: Journal, work: Work, notices: list[str]
+) -> Course:
     """Raise `AuditError` unless the plain data, readings and counts are what their files give.
 
     The checker must have accepted the journal, and so the hash of every file that it names.
@@ -40,8 +42,16 @@ def compare_with_originals(folder: Path, journal: Journal, work: Work) -> Course
     for number, entry in enumerate(journal.entries, 1):
         if entry["kind"] == "sheet":
             _compare_sheet(course, entry, [folder / name for name in entry["files"]], number)
-    for seat in course.counts:
-        compare_count(folder, course, seat)
+    for seat, count in course.counts.items():
+        try:
+            compare_count(folder, course, seat)
+        except InputError as error:
+            if count.given.elected or not course.hand_counts.is_of_first_format(seat):
+                raise
+            notices.append(
+                f"The hand count of {seat} came in a layout that is no longer read, so compare it "
+                f"with its file yourself: {error}"
+            )
     return course
 
 
@@ -116,6 +126,7 @@ def compare_count(folder: Path, course: Course, seat: str) -> None:
         # It has one sheet for several members, and does not match up parts or mixed batches.
         if given.elected or not stated:
             stated = [sheet for sheet in found if sheet.file in last["files"]]
+        found += [replace(sheet, informal=None) for sheet in found]  # it could miss that row
         read = add_up(election, stated, []) if all(s.is_among(found) for s in stated) else None
         if read and any(sheet.part or len(sheet.batches) > 1 for sheet in stated):
             read = replace(read, batches=given.batches, joined=given.joined)

@@ -78,9 +78,10 @@ def verify_audit(folder: str | PathLike[str], work: Work | None = None) -> Check
     checked = check_record(folder)
     if not checked.verified:
         return checked
+    notices = loose_files(folder)
     try:
         journal = Journal.read((folder / _JOURNAL).read_bytes(), _JOURNAL, checked.fingerprints[-1])
-        course = compare_with_originals(folder, journal, work)
+        course = compare_with_originals(folder, journal, work, notices)
     except AuditError as error:
         return _refused(f"the check against the original files fails: {str(error).rstrip('.')}")
     if checked.confirmed and course.awaited:
@@ -89,7 +90,6 @@ def verify_audit(folder: str | PathLike[str], work: Work | None = None) -> Check
             f"{plural(len(course.awaited), 'paper')} still lack two readings that agree."
         )
         checked = replace(checked, confirmed=False, sentence=sentence)
-    notices = loose_files(folder)
     if journal.files.get("check.py") != sha256(script_bytes()):
         notices.append(
             "The folder's check.py is not this version's. It was not used, so read it first."
