@@ -10,7 +10,8 @@ from audit.risk.hand_count import Counted, Recount
 from audit.running.counts.due import papers_due
 from audit.running.journal.course import Course, Sitting
 from audit.running.sheets.boards import Board
-from audit.running.sheets.observed import write_reading
+from audit.running.sheets.made_up import made_up_reading
+from audit.running.sheets.sheet import NOT_FOUND
 
 
 def rehearsed_sheets(course: Course) -> Iterator[tuple[Sitting, Board, bytes]]:
@@ -23,10 +24,9 @@ def rehearsed_sheets(course: Course) -> Iterator[tuple[Sitting, Board, bytes]]:
             )
             rows = owed.rows(plan)
             for row, draw in zip(rows, owed.draws, strict=True):
-                seat = plan.election.seat(draw.seat)
                 if not draw.unfetched:
-                    found = plan.steps.rehearse(seat, draw.batch, draw.pile, draw.position, rng)
-                    row["observed"] = write_reading(seat, found[0] if found else None)
+                    place = draw.batch, draw.pile, draw.position
+                    row["observed"] = made_up_reading(plan, draw.seat, place, rng) or NOT_FOUND
                 row["note"] = plan.steps.wording.rehearsal_note
             if rows:
                 yield sitting, board, owed.csv(plan, rows)

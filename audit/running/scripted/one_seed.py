@@ -13,7 +13,7 @@ from audit.risk.running import UNSETTLED, went_to
 from audit.running.counts.entry import HandCount
 from audit.running.draws import draw_papers
 from audit.running.replay import Replay
-from audit.running.sheets.readings import Reading, listed, refuse
+from audit.running.sheets.readings import Reading, listed, missing_row, refuse
 
 
 class LackingRowsError(AuditError):
@@ -201,9 +201,8 @@ class OneSeedAudit:
         lacking, rest = [d for d in draws if (d.seat, d.draw) not in self._rows], ""
         if len(lacking) == len(draws) > 1:
             lacking, rest = lacking[:1], ", or for the rest of its round"
-        return [
-            f"{self._source}: there is no row for draw {draw.draw} of {draw.seat} ({draw.place})"
-            f"{rest}. Check that this is the sheet's own plan. Put the row back, and give the "
-            "sheets of every seat and round so far. A lost paper's row must say 'not found'."
-            for draw in lacking
-        ]
+        every = " Give the sheets of every seat and round so far, and this plan's own."
+        problems = (
+            missing_row(self._source, d.seat, d.draw, f" ({d.place}){rest}") for d in lacking
+        )
+        return [row.message + every for row in rows]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from audit.common.errors import AuditError, InputError
 from audit.planning.saved import SavedPlan
-from audit.running.sheets.observed import write_reading
+from audit.running.sheets.made_up import made_up_reading
 from audit.running.sheets.readings import refuse
 from audit.running.sheets.sheet import (
     Problem,
@@ -29,15 +29,11 @@ def rehearse(plan: SavedPlan, blank: Path, filled: Path, error_rate: float, seed
         if why := plan.steps.why_no_draws(seat):
             raise AuditError(f"The papers of {seat.name} cannot be drawn. {why}")
         place = entry["batch"], entry["pile"], entry.number("position")
-        if (found := plan.steps.rehearse(seat, *place, rng)) is None:
+        if (reading := made_up_reading(plan, seat.name, place, rng, error_rate)) is None:
             problem = "no paper has this batch and position. Use the sheet just as it was written."
             raise InputError(entry.where, problem)
-        paper, ballots = found
-        if rng.random() < error_rate:
-            others = {r: n for r, n in ballots.items() if r != paper and n} or {(): 1}
-            paper = rng.choices(list(others), list(others.values()))[0]
         is_filled_in = entry["observed"] or any(row.boxes)
-        observed = entry["observed"] if is_filled_in else write_reading(seat, paper)
+        observed = entry["observed"] if is_filled_in else reading
         rows.append({**entry.cells, "observed": observed, "note": note})
     write_rows(filled, rows, plan.steps.sheet_columns)
     return len(rows)
