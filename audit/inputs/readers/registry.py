@@ -13,6 +13,7 @@ from audit.files.grid import Grid
 from audit.files.source import Source
 from audit.inputs.readers import other_tables
 from audit.inputs.readers.ballots import (
+    aec_senate,
     blt,
     concrete_stv,
     dominion,
@@ -88,6 +89,7 @@ BALLOTS, TALLIES, PILES = Holds.BALLOTS, Holds.TALLIES, Holds.PILES
 OF_BYTES: tuple[Format[Source], ...] = (
     Format(BALLOTS, nswec.recognises_untouched, nswec.read_untouched, "nswec"),
     Format(BALLOTS, rctab_config.recognises, rctab_config.read),
+    Format(BALLOTS, aec_senate.recognises, aec_senate.read, "aec-senate", can_be_forced=True),
     Format(BALLOTS, concrete_stv.recognises, concrete_stv.read, "concrete-stv", can_be_forced=True),
     Format(BALLOTS, raire_json.recognises, raire_json.read, "raire-json", can_be_forced=True),
     Format(BALLOTS, nist.recognises, nist.read, "nist"),
@@ -120,6 +122,7 @@ OF_TABLES: tuple[Format[Grid], ...] = (
     Format(BALLOTS, dominion.recognises, dominion.read, "dominion", can_be_forced=True),
     Format(Holds.MEMBERS, aec_members.recognises, aec_members.read),
     Format(Holds.UNUSED, aec.recognises_any),
+    Format(Holds.UNUSED, aec_senate.recognises_candidates),
     Format(TALLIES, stacked.recognises, stacked.read),
     Format(TALLIES, by_round.recognises_plainly, by_round.read),
     Format(TALLIES, wide.recognises, wide.read),
