@@ -80,7 +80,7 @@ class ParliamentMargin:
     """Bounds on the ballots that a route takes, and its cheapest seats. None if impossible.
 
     `seats` add up to `lower`, and `upper_seats` to `upper`. `estimate` is a guess from tallies.
-    The shares are those same seats, with what each gives.
+    The shares are those same seats, with what each gives, and `ladders` the margins that were used.
     """
 
     route: Route
@@ -91,6 +91,7 @@ class ParliamentMargin:
     estimate: int | None = None
     lower_shares: tuple[Share, ...] = field(default=(), repr=False)
     upper_shares: tuple[Share, ...] = field(default=(), repr=False)
+    ladders: Mapping[str, Sequence[Margin]] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def exact(self) -> bool:
@@ -149,6 +150,7 @@ def chamber_margin(route: Route, ladders: Mapping[str, Sequence[Margin]]) -> Par
         tuple(share.seat for share in surest),
         lower_shares=cheapest,
         upper_shares=surest,
+        ladders=ladders,
     )
 
 

@@ -68,12 +68,17 @@ def _independents(election: Election) -> list[str]:
 
 def _seat(plan: SavedPlan, seat: Seat) -> dict[str, Any]:
     incident, due = plan.steps.exposure.of(seat), asdict(papers_due(seat))
+    # The first records of several members named no rule, and must come out as they did.
+    rule = (
+        {"counting": seat.poll.rule.name} if seat.poll and plan.election.files.edition > 2 else {}
+    )
     return {
         "name": seat.name,
         "audited": seat.name in plan.design.papers,
         "candidates": seat.candidates,
         "parties": seat.parties,
         "members": len(seat.winners),
+        **rule,
         "winners": seat.winners,
         "eligible": sorted(seat.eligible),
         "boxes": _boxes(seat),

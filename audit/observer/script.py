@@ -5,6 +5,7 @@ from collections import defaultdict
 from functools import cache
 from importlib.resources import files
 
+_OF_PROOFS = ("checker", "stv_count", "stv_search")
 _MODULES = (
     "forms",
     "journal",
@@ -20,7 +21,10 @@ _MODULES = (
     "verdict",
 )
 
-PARTS = ("margins.proof.checker", *(f"audit.observer.checker.{name}" for name in _MODULES))
+PARTS = (
+    *(f"margins.proof.{name}" for name in _OF_PROOFS),
+    *(f"audit.observer.checker.{name}" for name in _MODULES),
+)
 """In order: each imports only the standard library and those before it."""
 
 _HEAD = '''"""Check the record of an audit, and its verdict:  python check.py FOLDER
@@ -29,7 +33,7 @@ This needs Python 3.9 or later, and nothing else. It only reads. It exits with 0
 holds. The record and the tests are specified in docs/checking/record.md of the `audit` project.
 
 Whoever can alter the folder can alter this file, so read it, or compare it with a published copy.
-Start from `check_folder`, near the foot. The first part is the checker of proofs of margins.
+Start from `check_folder`, near the foot. The first three parts check proofs of margins.
 """
 
 import sys

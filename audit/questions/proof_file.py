@@ -14,6 +14,7 @@ from margins.proof.checker import MOST_STEPS
 
 FORMAT = "audit-proof/1"
 INCIDENT_FORMAT = "audit-incident-proof/1"
+FORMAT_WITH_STV = "audit-proof/2"
 
 _MOST_MEGABYTES = 32
 _MOST_VALUES = 500_000  # in memory, each is many times its size
@@ -44,6 +45,9 @@ class _Claim(_Stored, frozen=True):
     margin: _Number | None
     steps: Annotated[dict[_Text, _Text], Field(max_length=MOST_STEPS)]
     witness: _Witness | None
+    gain: _Number = 1
+    method: _Name = ""
+    minors: Annotated[list[_Number], _most(limits.CANDIDATES)] = []
 
 
 class _Seat(_Claim, frozen=True):
@@ -142,10 +146,12 @@ def read_proof(path: Path) -> dict[str, Any]:
         ("audit-proof/", "audit-incident-proof/")
     ):
         raise InputError(path, f"this is not a whole proof file. {_CURE}")
-    if stated not in (FORMAT, INCIDENT_FORMAT):
+    if stated not in (FORMAT, FORMAT_WITH_STV, INCIDENT_FORMAT):
         raise InputError(path, "this version of `audit` does not know its format. Upgrade `audit`.")
     try:
-        contents = (_Proof if stated == FORMAT else _IncidentProof).model_validate(document)
+        contents = (_IncidentProof if stated == INCIDENT_FORMAT else _Proof).model_validate(
+            document
+        )
     except ValidationError as error:
         fault = error.errors(include_input=False)[0]
         place = ".".join(str(part)[:40] for part in fault["loc"])

@@ -1,23 +1,36 @@
 """Write a proof of an election's margins, and verify one. `margins.proof.checker` is the judge."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from audit.common.errors import AuditError
-from audit.common.names import fold, join
+from audit.common.names import fold
 from audit.common.work import Work
 from audit.election.cautions import Caution, about, on_contenders, on_the_count
 from audit.election.model import Election, Seat
+from audit.election.votes import Votes
+from audit.election.votes.stv import StvVotes
 from audit.questions.findings import IncidentReport
 from audit.questions.margins import Survey
-from audit.questions.proof_file import INCIDENT_FORMAT, read_proof, write_proof
-from margins import Kind, WitnessError
-from margins.parliament import Coalition, Route, parliament_margin
+from audit.questions.proof_file import (
+    FORMAT,
+    FORMAT_WITH_STV,
+    INCIDENT_FORMAT,
+    read_proof,
+    write_proof,
+)
+from margins import Contest, Kind, Margin, WitnessError
+from margins.contest import Candidates
+from margins.parliament import Coalition, Route, chamber_margin
 from margins.proof import checker
-from margins.proof.claims import NO_TARGETS, claims
+from margins.proof.claims import NO_TARGETS, Claim, claims
+from margins.proof.stv_claims import check_chamber, check_stv_seat
+from margins.proof.stv_writer import stv_contest
+from margins.published import Published
 
 
 @dataclass(frozen=True)
@@ -107,11 +120,6 @@ def need_provable(election: Election, by: Kind) -> None:
     if by is not Kind.CHANGED:
         raise AuditError(f"A proof covers changed ballots, and not {by} ones. Leave out --by.")
     election.refuse_saved("A proof")
-    if several := [seat.name for seat in election.seats if seat.members > 1]:
-        raise AuditError(
-            f"A proof covers seats with one member, and not {join(several, most=3)}. With several, "
-            "a lower bound rests on this program's own search. Leave out --proof."
-        )
 
 
 def save_proof(
@@ -129,22 +137,19 @@ def save_proof(
     need_provable(election, survey.by)
     asked = [found.seat for found in survey.seats]
     contenders = survey.contenders if on_contenders(asked, survey.contenders) else None
-    tasks = {s.name: (s.contest or s.tallies, survey.answers[s.name], contenders) for s in asked}
-    made = work.for_each_seat("Proving margins", claims, tasks)
-    seats = [
-        {
-            "name": found.seat.name,
-            "candidates": list(found.seat.candidates),
-            "basis": found.seat.basis.value,
-            **made[found.seat.name].get(found.targets, NO_TARGETS),
-            "also": [c for targets, c in made[found.seat.name].items() if targets != found.targets],
-        }
-        for found in survey.seats
-    ]
+    ladders = {s.name: _ladders(survey, s.name) for s in asked}
+    tasks = {s.name: (s.votes, s.contest or s.tallies, ladders[s.name], contenders) for s in asked}
+    made = work.for_each_seat("Proving margins", _claims, tasks)
+    seats = []
+    for found in survey.seats:
+        own = made[found.seat.name].get(found.targets, [NO_TARGETS])[0]
+        also = [c for ladder in made[found.seat.name].values() for c in ladder if c is not own]
+        about_it = {"candidates": list(found.seat.candidates), "basis": found.seat.basis.value}
+        seats.append({"name": found.seat.name, **about_it, **own, "also": also})
     parliament = []
     for route in (found.route for found in survey.parliament):
         proved = {
-            name: replace(survey.answers[name][targets], lower=made[name][targets]["margin"])
+            name: [Margin(claim["margin"], claim["margin"]) for claim in made[name][targets]]
             for name, targets in route.targets.items()
             if route.possible
         }
@@ -153,7 +158,7 @@ def save_proof(
                 "coalition": route.coalition.name,
                 "parties": sorted(route.coalition.parties),
                 "change": route.change,
-                "margin": parliament_margin(route, proved).lower,
+                "margin": chamber_margin(route, proved).lower,
             }
         )
     complete = not survey.elect and len(seats) == len(election.seats)
@@ -167,14 +172,50 @@ def save_proof(
     if not result.verified:
         problem = "The proof fails its own check, so it is not written."
         raise WitnessError(f"{problem} This is a fault in the program: please report it.")
-    write_proof(Path(path), {"election": election.name} | document)
+    form = FORMAT_WITH_STV if any(seat.poll for seat in asked) else FORMAT
+    write_proof(Path(path), {"election": election.name} | document, form)
     short = (
         f"{name}: a margin of {margin.lower:,} was found, but the proof shows only {shown:,}."
-        for name, margins in survey.answers.items()
-        for targets, margin in margins.items()
-        if (shown := made[name][targets]["margin"]) < margin.lower
+        for name, found in ladders.items()
+        for targets, ladder in found.items()
+        for margin, claim in zip(ladder, made[name][targets], strict=True)
+        if (shown := claim["margin"]) < margin.lower
     )
     return replace(result, notices=tuple(short))
+
+
+def _ladders(survey: Survey, name: str) -> dict[Candidates, Sequence[Margin]]:
+    """A seat's margins for each set of candidates to gain 1, 2, ... members, as far as is known."""
+    ladders: dict[Candidates, Sequence[Margin]] = {
+        targets: [margin] for targets, margin in survey.answers[name].items()
+    }
+    for found in survey.parliament:
+        if len(ladder := found.ladders.get(name, ())) > 1:
+            targets = found.route.targets[name]
+            ladders[targets] = max(ladders[targets], ladder, key=len)
+    return ladders
+
+
+def _claims(
+    votes: Votes,
+    known: Contest | Published,
+    ladders: Mapping[Candidates, Sequence[Margin]],
+    contenders: int | None,
+    time_limit: float,
+) -> dict[Candidates, list[Claim]]:
+    """A claim for each of one seat's margins."""
+    if not isinstance(votes, StvVotes):
+        margins = {targets: ladder[0] for targets, ladder in ladders.items()}
+        return {t: [claim] for t, claim in claims(known, margins, contenders, time_limit).items()}
+    return {
+        targets: [
+            NO_TARGETS
+            | {"targets": " ".join(map(str, sorted(targets))), "gain": gain}
+            | votes.gaining(gain).proof(targets, margin, None, math.inf)
+            for gain, margin in enumerate(ladder, 1)
+        ]
+        for targets, ladder in ladders.items()
+    }
 
 
 def verify_proof(
@@ -198,7 +239,7 @@ def verify_document(
 
 def _verify(document: Mapping[str, Any], election: Election, work: Work) -> Verification:
     facts = {seat.name: seat_facts(seat) for seat in election.seats}
-    proved: dict[str, list[checker.Proved]] = {}
+    proved: dict[str, list[Any]] = {}
     seats, contenders = [], document["contenders"]
     for done, entry in enumerate(document["seats"]):
         work.progress("Verifying", done, len(document["seats"]))
@@ -206,7 +247,11 @@ def _verify(document: Mapping[str, Any], election: Election, work: Work) -> Veri
         found = VerifiedSeat(name, entry["margin"], entry["basis"])
         try:
             checker.require(name in facts, "the election has no such seat")
-            shown, seat = checker.check_seat(facts[name], entry, contenders), election.seat(name)
+            shown: list[Any]
+            if (seat := election.seat(name)).poll:
+                shown = check_stv_seat(facts[name], entry)
+            else:
+                shown = checker.check_seat(facts[name], entry, contenders)
             if shown[0].targets != seat.challengers:
                 checker.require(not document["complete"], "its targets are not all the challengers")
                 elect = tuple(seat.candidates[c] for c in sorted(shown[0].targets))
@@ -230,8 +275,12 @@ def seat_facts(seat: Seat) -> dict[str, Any]:
         "name": seat.name,
         "candidates": seat.candidates,
         "parties": seat.parties,
+        "eligible": seat.eligible,
+        "winners": seat.winners,
     }
-    if seat.contest and seat.count:
+    if seat.poll:
+        facts["stv"] = stv_contest(seat.poll)
+    elif seat.contest and seat.count:
         facts |= {"ballots": seat.contest.ballots, "order": seat.count.order}
     elif published := seat.tallies:
         facts |= {"tallies": published.rounds, "order": published.order}
@@ -243,14 +292,13 @@ def _majority(
     election: Election,
     facts: Mapping[str, Any],
     entry: Mapping[str, Any],
-    proved: Mapping[str, list[checker.Proved]],
+    proved: Mapping[str, list[Any]],
 ) -> VerifiedMajority:
     coalition, problem = coalition_of(election, entry)
     found = VerifiedMajority(election.route(coalition), entry["margin"], problem=problem)
     try:
-        return (
-            found if problem else replace(found, upper=checker.check_majority(facts, entry, proved))
-        )
+        check = check_chamber if election.has_several_members else checker.check_majority
+        return found if problem else replace(found, upper=check(facts, entry, proved))
     except checker.ProofError as error:
         return replace(found, problem=str(error))
 

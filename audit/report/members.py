@@ -5,7 +5,7 @@ from typing import Any
 
 from audit.common.names import join, plural
 from audit.election.model import Election
-from audit.election.votes.stv_results import StvWitness, is_unprovable
+from audit.election.votes.stv_results import StvWitness
 from audit.questions.entries import witness_entry
 from audit.questions.margins import SeatMargin, Survey, way_of
 from audit.report import words
@@ -36,8 +36,8 @@ def seat_sentence(survey: Survey, found: SeatMargin) -> str:
     altering = altering if len(survey.seats) > 1 else altering.capitalize()
     sentence = f"{altering} {plural(margin.upper, 'ballot')} in {seat.name} would elect {change}."
     aim = f"give {sought} one more member" if sought else "alter who is elected"
-    if is_unprovable(margin):
-        return f"{sentence} Fewer might do: no lower bound can be proved under its rule."
+    if not margin.lower and not margin.exact:
+        return f"{sentence} Fewer might do: no lower bound was proved."
     if margin.exact:
         return f"{sentence} No fewer could {aim}."
     return f"{sentence} It is proved that it takes at least {margin.lower:,} to {aim}."

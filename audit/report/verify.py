@@ -15,6 +15,10 @@ _BY_BASIS = {
     "ballots": "An exact margin from ballots also has changes that were checked by counting again.",
     "tallies": "A bound from tallies holds for every set of ballots that gives those tallies.",
 }
+_SEVERAL = (
+    "With several members, a margin is to alter who is elected, or to give those named one more "
+    "member. Only the lower bound is checked, by lemmas that the manual proves."
+)
 _LIMIT = "The proof is about the count as recorded. Whether it matches the paper takes an audit."
 
 
@@ -51,6 +55,10 @@ def verify_report(result: Verification) -> Report:
     if len(result.seats) > 1 and not result.incident:
         sections.append(_table(result, result.verified and bool(assuming)))
     bases = [text for basis, text in _BY_BASIS.items() if basis in {s.basis for s in result.seats}]
+    if any(result.election.seat(s.name).poll for s in result.seats if s.verified):
+        bases = (
+            [_SEVERAL] if all(seat.poll for seat in result.election.seats) else [*bases, _SEVERAL]
+        )
     if result.incident:
         bases = ["It holds for an incident no larger than that. Check that it is the one at issue."]
     if result.verified:
@@ -111,7 +119,9 @@ def _seats_clause(result: Verification) -> str:
     if len(seats) == 1:
         (seat,) = seats
         whom = join(seat.elect or ["someone else"], "or")
-        return f"it takes {_changes(seat.margin or 0, seat.upper)} to elect {whom} in {seat.name}"
+        is_gain = seat.elect and result.election.seat(seat.name).poll
+        aim = f"give {whom} one more member" if is_gain else f"elect {whom}"
+        return f"it takes {_changes(seat.margin or 0, seat.upper)} to {aim} in {seat.name}"
     every = "all " if len(seats) == len(result.election.seats) else ""
     chosen = " to chosen candidates" if any(seat.elect for seat in seats) else ""
     exact = sum(seat.margin == seat.upper for seat in seats)

@@ -17,8 +17,9 @@ from audit.questions.asking import Questions, answer
 from audit.risk import cover
 from audit.risk.design import Design, Question
 from audit.risk.exposure import Exposure, on_paper
-from margins import Kind
+from margins import Contest, Kind
 from margins.contest import Candidates
+from margins.incident import Incident
 
 _SECONDS_TO_RECHECK = 5.0
 
@@ -58,15 +59,15 @@ def stated_margins(design: Design) -> dict[Question, float]:
     return stated
 
 
-def can_be_proved(seat: Seat) -> bool:
-    """Whether a plan carries proofs of a seat's margins. They need the ballots, and one member."""
-    return seat.votes.has_ballots and seat.members == 1
+def unproved_seats(election: Election, design: Design, plan: Mapping[str, Any]) -> list[str]:
+    """The tested seats with no ballots, and those for which this `plan` file predates proofs."""
 
+    def has_proofs(seat: Seat) -> bool:
+        is_covered = seat.members == 1 or seat.name in _mapping(plan.get("proofs"))
+        return seat.votes.has_ballots and "proofs" in plan and is_covered
 
-def unproved_seats(election: Election, design: Design, has_proofs: bool) -> list[str]:
-    """The tested seats that no proof can cover; or all, in a plan from before there were proofs."""
     tested = dict.fromkeys(name for (name, _), margin in stated_margins(design).items() if margin)
-    return [name for name in tested if not has_proofs or not can_be_proved(election.seat(name))]
+    return [name for name in tested if not has_proofs(election.seat(name))]
 
 
 def check_margins(
@@ -77,7 +78,7 @@ def check_margins(
     for (name, challengers), margin in stated_margins(design).items():
         if margin:
             stated[name][challengers] = margin
-    if unproved := unproved_seats(election, design, "proofs" in plan):
+    if unproved := unproved_seats(election, design, plan):
         _search_again(election, exposure, {name: stated.pop(name) for name in unproved}, work)
     for done, (name, margins) in enumerate(stated.items()):
         work.progress("Checking the proofs", done, len(stated))
@@ -100,17 +101,33 @@ def _check_proofs(
     """The ballots, and the votes in doubt, are never taken from the proof."""
     from margins.proof import BallotBox, ProofError, check
 
-    ballots = BallotBox(on_paper(seat).ballots, len(seat.candidates))
-    doubt = exposure.of(seat)
+    papers, doubt = on_paper(seat), exposure.of(seat)
+    ballots = None if seat.poll else BallotBox(papers.ballots, len(seat.candidates))
     for challengers, margin in stated.items():
         gives = f"It gives {seat.name} a margin of {margin:,.0f}"
         proof = proofs.get(proof_key(challengers))
         try:
-            proved = check(ballots, challengers, proof, doubt.missing, doubt.ineligible)
+            if ballots:
+                proved = check(ballots, challengers, proof, doubt.missing, doubt.ineligible)
+            else:
+                proved = _check_members(seat, papers, challengers, proof, doubt)
         except ProofError as error:
             raise AuditError(f"{gives}, which is not proved: {error}.") from None
         if margin > (left := max(0, proved - doubt.changed)):
             raise AuditError(f"{gives}, but its proof shows only {left:,}.")
+
+
+def _check_members(
+    seat: Seat, papers: Contest, challengers: Candidates, proof: object, doubt: Incident
+) -> int:
+    """The margin that a proof shows for these candidates to have one more of a seat's members."""
+    from margins.proof.stv_search import check_stv
+    from margins.proof.stv_writer import stv_contest
+
+    assert seat.poll is not None
+    contest = stv_contest(replace(seat.poll, contest=papers))
+    at_least = len(challengers.intersection(seat.winners)) + 1
+    return check_stv(contest, challengers, at_least, proof, doubt.missing, doubt.ineligible)
 
 
 def _search_again(

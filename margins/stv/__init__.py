@@ -7,6 +7,7 @@ from margins.stv.counting import Count, Stage, Tie, count
 from margins.stv.poll import Poll, order_of_lots
 from margins.stv.questions import Answer, Verdict, check, margin, shortfall
 from margins.stv.rules import RULES, Rule, rule_named
+from margins.stv.searches import ProvedBound
 from margins.stv.witness import Margin, Target, Witness, replay
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "Count",
     "Margin",
     "Poll",
+    "ProvedBound",
     "Rule",
     "Stage",
     "Target",

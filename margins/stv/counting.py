@@ -67,7 +67,7 @@ def count(poll: Poll) -> Count:
 
 
 @dataclass
-class Entry:
+class RunningStage:
     """A stage while it is being counted, with tallies in the rule's smallest steps."""
 
     tallies: list[int]
@@ -86,7 +86,7 @@ class Scrutiny:
         self._waiting: dict[Candidate, int] = {}  # surpluses, with the stage of each election
         self._ties: list[Tie] = []  # settled since the last stage was entered
         self.winners: list[Candidate] = []
-        self.entries = [Entry(self._piles.tallies.copy())]
+        self.entries = [RunningStage(self._piles.tallies.copy())]
         for candidate in sorted(poll.excluded_first - poll.withdrawn):
             votes = self._piles.tallies[candidate]
             self._piles.exclude(candidate)
@@ -138,7 +138,9 @@ class Scrutiny:
     def _enter(
         self, surplus_of: tuple[Candidate, ...] = (), excluded: Candidate | None = None
     ) -> None:
-        self.entries.append(Entry(self._piles.tallies.copy(), surplus_of, excluded, [], self._ties))
+        self.entries.append(
+            RunningStage(self._piles.tallies.copy(), surplus_of, excluded, [], self._ties)
+        )
         self._ties = []
 
     def _highest_first(self, candidates: Iterable[Candidate]) -> list[Candidate]:
@@ -170,7 +172,7 @@ class Scrutiny:
         elif ending is Ending.CLEAR_LEADERS:
             self._elect(self._clear_leaders())
         elif ending is Ending.HIGHER_OF_LAST_TWO and len(continuing) == 2 and not self._waiting:
-            self._elect(continuing - {self._choose(continuing, min)})
+            self._elect(continuing - {self._choose(continuing, min, self._rule.last_two_ties)})
             self.entries[-1].ties += self._ties
         return not self._vacancies
 
@@ -187,11 +189,11 @@ class Scrutiny:
         if self._rule.surpluses is Surpluses.TOGETHER:
             moving = tuple(self._highest_first(self._waiting))
         elif self._rule.surpluses is Surpluses.LARGEST:
-            moving = (self._choose(self._waiting, max),)
+            moving = (self._choose(self._waiting, max, self._rule.surplus_ties),)
         else:
             earliest = min(self._waiting.values())
             first = [c for c, stage in self._waiting.items() if stage == earliest]
-            moving = (self._choose(first, max),)
+            moving = (self._choose(first, max, self._rule.surplus_ties),)
         for candidate in moving:
             self._piles.transfer_surplus(candidate)
             del self._waiting[candidate]
@@ -211,13 +213,16 @@ class Scrutiny:
                 break
 
     def _choose(
-        self, candidates: Collection[Candidate], pick: Callable[[Iterable[int]], int]
+        self,
+        candidates: Collection[Candidate],
+        pick: Callable[[Iterable[int]], int],
+        ties: Ties | None = None,
     ) -> Candidate:
         """The lowest candidate or the highest, as `pick` is `min` or `max`. A tie is noted."""
         tied = _picked(sorted(candidates), self._piles.tallies, pick)
         if len(tied) == 1:
             return tied[0]
-        left = self._looking_back(tied, pick)
+        left = self._looking_back(tied, pick, ties or self._rule.ties)
         chosen = self._lots[pick(map(self._lots.index, left))]
         drawn = set(self._poll.contest.tie_breaks)
         on_record = chosen in drawn if pick is min else drawn >= set(left) - {chosen}
@@ -226,14 +231,12 @@ class Scrutiny:
         return chosen
 
     def _looking_back(
-        self, tied: list[Candidate], pick: Callable[[Iterable[int]], int]
+        self, tied: list[Candidate], pick: Callable[[Iterable[int]], int], ties: Ties
     ) -> list[Candidate]:
         """Those still tied when the earlier stages have been consulted."""
         for entry in reversed(self.entries):
             all_differ = len({entry.tallies[c] for c in tied}) == len(tied)
-            if self._rule.ties is Ties.LATEST_DIFFERENCE or (
-                self._rule.ties is Ties.ALL_DIFFERENT and all_differ
-            ):
+            if ties is Ties.LATEST_DIFFERENCE or (ties is Ties.ALL_DIFFERENT and all_differ):
                 tied = _picked(tied, entry.tallies, pick)
         return tied
 

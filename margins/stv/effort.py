@@ -29,6 +29,11 @@ class Effort:
         self.done = 0.0
         self._limit = time_limit * _WORK_A_SECOND
 
+    @property
+    def left(self) -> float:
+        """The work that the present share still allows."""
+        return 0.0 if self.timed_out else self._limit - self.done
+
     @contextmanager
     def share(self, part: float, at_most: float = math.inf) -> Iterator[None]:
         """Let a block use only this part of what is left."""

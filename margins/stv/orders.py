@@ -6,7 +6,7 @@ from itertools import count
 from typing import TypeAlias
 
 from margins.contest import Candidate
-from margins.stv.counting import Entry
+from margins.stv.counting import RunningStage
 from margins.stv.poll import Poll
 from margins.stv.rules import Surpluses
 from margins.stv.steps import Move, State, Steps, next_surpluses
@@ -62,7 +62,7 @@ def _strain(steps: Steps, state: State, move: Move) -> Strain:
     return strain
 
 
-def order_followed(poll: Poll, target: Target, entries: list[Entry]) -> Moves:
+def order_followed(poll: Poll, target: Target, entries: list[RunningStage]) -> Moves:
     """The order of a real count, as far as the point at which the target is sure.
 
     Those elected at the end without a quota are written as the exclusion of the others.

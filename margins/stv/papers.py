@@ -16,6 +16,8 @@ Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
 Marks: TypeAlias = NDArray[Any]
 
+_ROWS_NOT_WORTH_COPYING = 20_000
+
 
 @dataclass(frozen=True)
 class Papers:
@@ -71,7 +73,11 @@ class Papers:
     def best_mark(self, among: Iterable[Candidate], rows: Ints | None = None) -> Marks:
         """The least mark among these candidates, for all the rankings or for some."""
         marks = self.marks if rows is None else self.marks.take(rows, axis=1)
-        least: Marks = marks[list(among)].min(axis=0, initial=self.unranked)
+        if marks.shape[1] < _ROWS_NOT_WORTH_COPYING:
+            return np.asarray(marks[list(among)].min(axis=0, initial=self.unranked))
+        least = np.full(marks.shape[1], self.unranked, marks.dtype)
+        for candidate in among:
+            np.minimum(least, marks[candidate], out=least)
         return least
 
     def named_by(self, marks: Marks) -> Ints:

@@ -29,7 +29,7 @@ class Companions:
                 found.append(companion)
             self._by_beginning[ranking, row] = found
 
-    def by_beginning(self, rows: Ints, holders: Ints) -> Ints:
+    def _same_beginning(self, rows: Ints, holders: Ints) -> Ints:
         """Rankings that are the same down to their holder have always moved together."""
         return self._by_beginning[holders, rows].astype(np.int64)
 
@@ -47,6 +47,6 @@ class Companions:
                 break
             reached = np.where(marks > reached, marks, end).min(axis=0)
             way = way * (papers.nobody + 1) + papers.named_by(reached)
-        way = np.where(reached == end, way, -1 - self.by_beginning(rows, papers.named_by(end)))
+        way = np.where(reached == end, way, -1 - self._same_beginning(rows, papers.named_by(end)))
         _, first, place = np.unique(way, return_index=True, return_inverse=True)
         return rows[first][place]

@@ -12,8 +12,9 @@ from margins.incident import Incident
 from margins.search import DEFAULT_TIME_LIMIT
 from margins.stv.counting import count
 from margins.stv.effort import Effort, worth
-from margins.stv.lower import Prover, provable
+from margins.stv.lower import Prover, methods
 from margins.stv.poll import Poll
+from margins.stv.searches import ProvedBound
 from margins.stv.trials import Bench
 from margins.stv.upper import Finder
 from margins.stv.witness import Margin, Target, Witness
@@ -37,6 +38,7 @@ class Answer:
     witness: Witness | None = field(default=None, repr=False)
     provable: bool = True
     timed_out: bool = False
+    proved: tuple[ProvedBound, ...] = field(default=(), repr=False)
 
 
 def margin(
@@ -79,7 +81,7 @@ def check(
     elif found.upper == 0:
         verdict = Verdict.COULD
     witness = found.witness if verdict is Verdict.COULD else None
-    return Answer(verdict, witness, found.provable, found.timed_out)
+    return Answer(verdict, witness, found.provable, found.timed_out, found.proved)
 
 
 def shortfall(
@@ -184,9 +186,12 @@ class _Search:
                 f"The bounds found for {poll.contest.name} contradict each other, so no margin "
                 "is given. This is a fault in the program: please report it with the ballot file."
             )
-        self._prover.reference.forget()
+        self._prover.forget()
         witness = self._finder.witness()
-        return Margin(lower, self.upper, witness, provable(poll), False, self._effort.timed_out)
+        provable, timed_out = bool(methods(poll)), self._effort.timed_out
+        return Margin(
+            lower, self.upper, witness, provable, False, timed_out, tuple(self._prover.proved)
+        )
 
     def _incident(self, size: int) -> Incident:
         amounts = {k: size if k is self._cost.by else self._cost.limit(k) or 0 for k in Kind}

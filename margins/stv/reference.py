@@ -4,7 +4,8 @@ Every paper has a low value and a high one, which allow for rounding and for not
 minor candidates still stand. This is Lemmas 2 and 3 of docs/checking/stv-methods.md.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
@@ -12,9 +13,11 @@ import numpy as np
 
 from margins.contest import Candidate
 from margins.stv.effort import Effort
+from margins.stv.leeway import Leeway
 from margins.stv.papers import Flags, Floats, Ints, Papers
 from margins.stv.parcels import Companions
-from margins.stv.rules import Parcels, Rule, Transfer
+from margins.stv.poll import Poll
+from margins.stv.rules import Ending, Parcels, Transfer
 
 Group: TypeAlias = tuple[Candidate, ...]
 """Some candidates, in ascending order."""
@@ -36,10 +39,15 @@ class Event(NamedTuple):
 
 
 class Footing(NamedTuple):
-    """The reference count's quota, and whether every paper of it is in the real count too."""
+    """The reference count's quota. With `none_below`, no paper's real value is below its low one.
+
+    A count by intervals takes each surplus to be up to `above` votes larger, or `below` smaller.
+    """
 
     quota: int
-    all_stay: bool
+    none_below: bool
+    above: int = 0
+    below: int = 0
 
 
 History: TypeAlias = tuple[Event, ...]
@@ -49,7 +57,7 @@ History: TypeAlias = tuple[Event, ...]
 class Tallies:
     """Bounds on each continuing or waiting candidate's votes, before the incident's leeway.
 
-    `with_undecided` is like `low`, but includes papers that an undecided candidate may still hold.
+    `with_undecided` is like `low`. For NSW, it includes papers that the undecided may still hold.
     `spent` is the shortfall of those whose surpluses have moved. `dust` is the most value that
     rounding to decimal places has lost.
     """
@@ -62,7 +70,7 @@ class Tallies:
 
 
 @dataclass(frozen=True)
-class _Pile:
+class Pile:
     """The papers that an elected candidate `surely` holds, and those `possibly` held."""
 
     surely: Flags
@@ -70,10 +78,11 @@ class _Pile:
 
 
 @dataclass(frozen=True)
-class _Ledger:
+class Ledger:
     """For each ranking, the low and high values of all its papers, and if they may be `reduced`.
 
-    `parcel` is as it stood at the latest event, after which only those `continuing` held papers.
+    `parcel` and `bundle` are as they stood at the latest event, after which only those
+    `continuing` held papers. So many `surpluses` have moved. `caps` are the Senate's, by bundle.
     """
 
     footing: Footing
@@ -81,10 +90,14 @@ class _Ledger:
     high: Floats
     reduced: Flags
     parcel: Ints
+    bundle: Ints
     continuing: Group
-    waiting: dict[Candidate, _Pile]
+    waiting: dict[Candidate, Pile]
     spent: float = 0.0
     dust: float = 0.0
+    surpluses: int = 0
+    caps: tuple[float, ...] = ()
+    waiting_tallies: dict[Candidate, tuple[float, float]] = field(default_factory=dict)
 
     def at_large(self) -> tuple[Flags, Flags]:
         """The papers that are surely in no waiting pile, and those that are possibly in none."""
@@ -96,7 +109,7 @@ class _Ledger:
 
     def rounded_away(self, parcels: Floats) -> Floats:
         """What to allow for the rounding down of parcels that have these low values."""
-        if not self.footing.all_stay:
+        if not self.footing.none_below:
             return np.minimum(parcels, 1)
         whole: Floats = np.floor(np.maximum(parcels - TOLERANCE, 0))
         return parcels - whole
@@ -105,13 +118,21 @@ class _Ledger:
 class Reference:
     """The reference count of some papers, under any quota. Its results are cached."""
 
-    def __init__(self, rule: Rule, papers: Papers, effort: Effort) -> None:
-        self._rule, self._papers, self._effort = rule, papers, effort
+    def __init__(self, poll: Poll, papers: Papers, effort: Effort) -> None:
+        self._poll, self._rule, self._papers, self._effort = poll, poll.rule, papers, effort
         self._rows = np.arange(len(papers.numbers))
-        self._companions = Companions(papers) if rule.parcels is Parcels.AS_RECEIVED else None
+        self._companions = Companions(papers) if poll.rule.parcels is Parcels.AS_RECEIVED else None
         ledger_bytes = 32 * len(self._rows) + 2000
         self._ledger = lru_cache(max(64, _BYTES_OF_LEDGERS // ledger_bytes))(self._new_ledger)
         self.tallies = lru_cache(_TALLIES_KEPT // (papers.nobody + 10))(self._new_tallies)
+
+    def footing(self, leeway: Leeway) -> Footing:
+        """What the tallies depend on, of all that an incident could do."""
+        return Footing(leeway.quota, none_below=not any(leeway.down))
+
+    def charged(self, surpluses: int) -> int:
+        """For how many of the surpluses that have moved the leeway must allow a change of quota."""
+        return surpluses
 
     def forget(self) -> None:
         """Free the caches now. They refer back to this object, so they would linger."""
@@ -122,38 +143,54 @@ class Reference:
         self, footing: Footing, history: History, standing: Group, undecided: Group
     ) -> Tallies:
         ledger, papers = self._ledger(footing, history), self._papers
-        self._effort.spend(60 + len(self._rows) * (0.015 + 0.0005 * len(standing + undecided)))
+        self._effort.spend(60 + len(self._rows) * (0.012 + 0.0001 * len(standing + undecided)))
         surely, possibly = ledger.at_large()
         best = papers.best_mark(standing)
         holder = papers.named_by(best)
-        values = ledger.high * possibly
-        high = np.bincount(holder, values, papers.nobody + 1)
-        parcel = self._parcels(ledger, surely & (holder != papers.nobody), standing)
-        low = with_undecided = self._rounded(ledger, parcel, holder, surely, standing)
+        high = self._high_at_large(ledger, possibly, holder)
+        reduced = surely & ledger.reduced & (holder != papers.nobody)
+        parcel, arrived = self._parcels(ledger, reduced, standing), surely
         if undecided:
-            surely &= best < papers.best_mark(undecided)
-            low = self._rounded(ledger, parcel, holder, surely, standing)
+            is_delayed = papers.best_mark(undecided) < best
+            arrived, delayed = surely & ~is_delayed, np.flatnonzero(is_delayed & possibly)
+            self._effort.spend(len(undecided) * (3 + 0.001 * len(delayed)))
+            values, best = ledger.high[delayed], best[delayed]
             for candidate in undecided:
-                high[candidate] = values @ (papers.marks[candidate] < best)
-        for candidate, pile in ledger.waiting.items():
-            high[candidate] = ledger.high @ pile.possibly
-            low[candidate] = ledger.low @ pile.surely - self._gap(ledger, pile.surely)
+                high[candidate] = values @ (papers.marks[candidate].take(delayed) < best)
+        low = with_undecided = self._rounded(ledger, parcel, holder, arrived, standing)
+        if undecided and self._rule.ending is Ending.CLEAR_LEADERS:
+            with_undecided = self._rounded(ledger, parcel, holder, surely, standing)
+        for candidate, tally in ledger.waiting_tallies.items():
+            low[candidate], high[candidate] = tally
         return Tallies(
             low.tolist(), high.tolist(), with_undecided.tolist(), ledger.spent, ledger.dust
         )
 
-    def _parcels(self, ledger: _Ledger, free: Flags, standing: Group) -> Ints:
-        """The parcels of reduced papers, once those that are `free` to move have gone on."""
-        if self._companions is None or not ledger.continuing:
+    def _high(self, ledger: Ledger, counted: Flags, holder: Ints) -> Floats:
+        """The high value of the papers `counted` with each holder."""
+        return np.bincount(holder, ledger.high * counted, self._papers.nobody + 1).astype(float)
+
+    def _high_at_large(self, ledger: Ledger, counted: Flags, holder: Ints) -> Floats:
+        """The same, of papers that are possibly in no waiting pile."""
+        return self._high(ledger, counted, holder)
+
+    def _tally_of(self, ledger: Ledger, pile: Pile) -> tuple[float, float]:
+        """An elected candidate's low and high tallies."""
+        low = float(ledger.low @ pile.surely) - self._gap(ledger, pile.surely)
+        return low, float(self._high(ledger, pile.possibly, np.zeros_like(self._rows))[0])
+
+    def _parcels(self, ledger: Ledger, free: Flags, standing: Group) -> Ints:
+        """The parcels, once the papers that are `free` to move have gone on."""
+        if self._companions is None or not free.any():
             return ledger.parcel
-        rows = np.flatnonzero(free & ledger.reduced)
+        rows = np.flatnonzero(free)
         self._effort.spend(100 + len(rows) * (0.25 + 0.003 * len(ledger.continuing)))
         parcel = ledger.parcel.copy()
         parcel[rows] = self._companions.split(rows, parcel[rows], ledger.continuing, standing)
         return parcel
 
     def _rounded(
-        self, ledger: _Ledger, parcel: Ints, holder: Ints, counted: Flags, standing: Group
+        self, ledger: Ledger, parcel: Ints, holder: Ints, counted: Flags, standing: Group
     ) -> Floats:
         """The low value of the papers `counted` with each holder, less what rounding may hide."""
         size = self._papers.nobody + 1
@@ -161,76 +198,85 @@ class Reference:
         if self._rule.places or not ledger.reduced.any():
             return totals
         if self._companions is None:
-            # Under a vote from each candidate who has passed papers on, at the one reduced value.
-            return totals - (self._papers.nobody - len(standing))
+            # Under a vote from each candidate who has passed papers on, at each reduced value.
+            return totals - ledger.surpluses * (self._papers.nobody - len(standing))
         counted = counted & ledger.reduced & (holder != self._papers.nobody)
         parcels = np.bincount(parcel, ledger.low * counted, len(holder))
         return totals - np.bincount(holder, ledger.rounded_away(parcels.astype(float)), size)
 
-    def _gap(self, ledger: _Ledger, pile: Flags) -> float:
+    def _gap(self, ledger: Ledger, pile: Flags) -> float:
         """The most by which rounding each parcel down can lower an elected candidate's tally."""
         if self._companions is None:
             return 0.0  # The Senate's one surplus is of papers at full value.
         parcels = np.bincount(ledger.parcel, ledger.low * (pile & ledger.reduced))
         return float(ledger.rounded_away(parcels.astype(float)).sum())
 
-    def _new_ledger(self, footing: Footing, history: History) -> _Ledger:
+    def _new_ledger(self, footing: Footing, history: History) -> Ledger:
         if not history:
-            values = self._papers.numbers.astype(float)
-            return _Ledger(footing, values, values, np.zeros(len(values), bool), self._rows, (), {})
+            values, zeros = self._papers.numbers.astype(float), np.zeros_like(self._rows)
+            everyone = tuple(range(self._papers.nobody))
+            return Ledger(footing, values, values, zeros > 0, zeros, zeros, everyone, {})
         ledger, event = self._ledger(footing, history[:-1]), history[-1]
-        self._effort.spend((100 + 0.06 * len(self._rows)) * len(event.moved))
+        self._effort.spend((100 + 0.03 * len(self._rows)) * max(0.5, len(event.moved)))
         continuing = [c for c in event.standing if c not in event.elected]
         ledger = self._after_election(ledger, event)
         ledger = replace(ledger, continuing=(*continuing, *event.undecided))
         exhausted = self._exhausted(continuing, event.undecided)
         for candidate in event.moved:
-            ledger = self._after_surplus(ledger, candidate, exhausted)
+            waiting = {c: pile for c, pile in ledger.waiting.items() if c != candidate}
+            ledger = self._after_surplus(ledger, ledger.waiting[candidate], exhausted)
+            ledger = replace(ledger, waiting=waiting, surpluses=ledger.surpluses + 1)
+        if event.moved:
+            ledger = self._bundled(ledger, continuing, event.undecided)
+        tallies = {c: self._tally_of(ledger, pile) for c, pile in ledger.waiting.items()}
+        return replace(ledger, waiting_tallies=tallies)
+
+    def _bundled(self, ledger: Ledger, standing: Sequence[Candidate], undecided: Group) -> Ledger:
+        """Only a count by intervals keeps bundles."""
         return ledger
 
-    def _after_election(self, ledger: _Ledger, event: Event) -> _Ledger:
+    def _after_election(self, ledger: Ledger, event: Event) -> Ledger:
         surely, possibly = ledger.at_large()
         best = self._papers.best_mark(event.standing)
         holder = self._papers.named_by(best)
         surely &= best < self._papers.best_mark(event.undecided)
-        piles = {c: _Pile(surely & (holder == c), possibly & (holder == c)) for c in event.elected}
+        piles = {c: Pile(surely & (holder == c), possibly & (holder == c)) for c in event.elected}
         parcel = self._parcels(ledger, possibly, event.standing)
-        if self._companions is not None:
-            fresh = self._companions.by_beginning(self._rows, holder)
-            parcel = np.where(possibly & ~ledger.reduced, fresh, parcel)
+        ledger = self._bundled(ledger, event.standing, event.undecided)
         return replace(ledger, parcel=parcel, waiting=ledger.waiting | piles)
 
-    def _exhausted(self, continuing: list[Candidate], undecided: Group) -> _Pile | None:
+    def _exhausted(self, continuing: list[Candidate], undecided: Group) -> Pile | None:
         """The papers with no next preference, if the rule sets them apart."""
         if self._rule.transfer is not Transfer.WEIGHTED_UNEXHAUSTED:
             return None
         papers = self._papers
         possibly = papers.preferred(continuing) == papers.nobody
-        return _Pile(possibly & (papers.preferred(undecided) == papers.nobody), possibly)
+        return Pile(possibly & (papers.preferred(undecided) == papers.nobody), possibly)
 
-    def _after_surplus(
-        self, ledger: _Ledger, candidate: Candidate, exhausted: _Pile | None
-    ) -> _Ledger:
-        pile, quota = ledger.waiting[candidate], ledger.footing.quota
+    def _set_apart(self, ledger: Ledger, pile: Pile, exhausted: Pile | None) -> tuple[float, float]:
+        """The low and high values of the exhausted papers in a pile."""
+        if exhausted is None:
+            return 0.0, 0.0
+        least = float(ledger.low @ (pile.surely & exhausted.surely))
+        return least, float(ledger.high @ (pile.possibly & exhausted.possibly))
+
+    def _after_surplus(self, ledger: Ledger, pile: Pile, exhausted: Pile | None) -> Ledger:
+        quota = ledger.footing.quota
         least, most = float(ledger.low @ pile.surely), float(ledger.high @ pile.possibly)
-        least_apart = most_apart = 0.0
-        if exhausted is not None:
-            least_apart = float(ledger.low @ (pile.surely & exhausted.surely))
-            most_apart = float(ledger.high @ (pile.possibly & exhausted.possibly))
+        least_apart, most_apart = self._set_apart(ledger, pile, exhausted)
         gap = self._gap(ledger, pile.possibly)
-        low = _fraction(least, least_apart, quota + gap)
-        high = _fraction(most, most_apart, quota)
+        low = fraction(least, least_apart, quota + gap)
+        high = fraction(most, most_apart, quota)
         return replace(
             ledger,
             low=np.where(pile.possibly, ledger.low * low, ledger.low),
             high=np.where(pile.surely, ledger.high * high, ledger.high),
             reduced=ledger.reduced | pile.possibly,
-            waiting={c: other for c, other in ledger.waiting.items() if c != candidate},
             spent=ledger.spent + max(0.0, quota - most),
             dust=ledger.dust + self._dust(pile),
         )
 
-    def _dust(self, pile: _Pile) -> float:
+    def _dust(self, pile: Pile) -> float:
         """The most that a pile's papers lose when their values are cut to the rule's places."""
         if not self._rule.places:
             return 0.0
@@ -238,10 +284,10 @@ class Reference:
         return roundings * int(self._papers.numbers @ pile.possibly) / self._rule.unit
 
 
-def _fraction(value: float, set_apart: float, quota: float) -> float:
+def fraction(value: float, set_apart: float, quota: float) -> float:
     """The part of its value that a paper takes on. A pile short of the quota passes nothing on.
 
-    >>> _fraction(60, 0, 30), _fraction(60, 20, 30), _fraction(60, 40, 30), _fraction(20, 0, 30)
+    >>> fraction(60, 0, 30), fraction(60, 20, 30), fraction(60, 40, 30), fraction(20, 0, 30)
     (0.5, 0.75, 1.0, 0.0)
     """
     if value <= quota:

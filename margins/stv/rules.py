@@ -1,6 +1,6 @@
 """The counting rules that are offered, each as a few choices within one count."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from margins.errors import MarginError
@@ -63,6 +63,8 @@ class Rule:
     Tallies are kept to `places` decimal places. So are papers' values, unless `places` is 0, when
     they are exact. With `rounds_fraction`, surplus over tally is rounded down before it is used.
     With `needs_many_preferences`, a paper that numbers only a few candidates may be informal.
+    `ties` settles who goes out, and `surplus_ties` and `last_two_ties` those two cases, if the law
+    treats them otherwise.
     """
 
     name: str
@@ -75,6 +77,8 @@ class Rule:
     places: int
     rounds_fraction: bool = False
     needs_many_preferences: bool = False
+    surplus_ties: Ties | None = None
+    last_two_ties: Ties | None = None
 
     @property
     def unit(self) -> int:
@@ -110,7 +114,7 @@ RCTAB = Rule(
 # elected part of the way through an exclusion.
 NSW_LOCAL = Rule(
     name="nsw-local",
-    source="Local Government (General) Regulation 2005 (NSW), Schedule 5, as applied from 2021",
+    source="Local Government (General) Regulation 2005 (NSW), Schedule 5, by the practice of 2021",
     transfer=Transfer.WEIGHTED_UNEXHAUSTED,  # clauses 6(1)(b), 7(4) and 7(6)
     surpluses=Surpluses.EARLIEST_THEN_LARGEST,  # 8(1) and (2)
     parcels=Parcels.AS_RECEIVED,  # 9(2)
@@ -120,18 +124,23 @@ NSW_LOCAL = Rule(
     needs_many_preferences=True,
 )
 
-# As the Commission counted in 2019, by ConcreteSTV's record (AEC2019): with no bulk exclusions.
+# The Commission's practice, by ConcreteSTV's record, is to make no bulk exclusion under (13A).
 SENATE = Rule(
     name="senate",
-    source="Commonwealth Electoral Act 1918, section 273, as applied from 2019",
+    source="Commonwealth Electoral Act 1918, section 273, by the Commission's practice",
     transfer=Transfer.UNWEIGHTED,  # subsection (9)
     surpluses=Surpluses.EARLIEST_THEN_LARGEST,  # (20) to (23)
     parcels=Parcels.BY_VALUE_IN_TURN,  # (13AA)
-    ties=Ties.ALL_DIFFERENT,  # (22) and (31)
+    ties=Ties.LATEST_DIFFERENCE,  # (29), (31) and (31A), as amended in December 2021
     ending=Ending.HIGHER_OF_LAST_TWO,  # (17)
     places=0,  # (9)(b)
     needs_many_preferences=True,
+    surplus_ties=Ties.ALL_DIFFERENT,  # (22)
+    last_two_ties=Ties.NOTHING,  # (17)
 )
+
+FORMER_SENATE = replace(SENATE, ties=Ties.ALL_DIFFERENT, last_two_ties=None)
+"""The Senate's ties as the first plans broke them. Their audits go on under this."""
 
 RULES = {rule.name: rule for rule in (SCOTLAND, RCTAB, NSW_LOCAL, SENATE)}
 

@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import NamedTuple
 
-from margins.contest import Candidate, Candidates
+from margins.contest import Candidate
 from margins.stv.effort import Effort
 from margins.stv.leeway import Leeway
 from margins.stv.poll import Poll
-from margins.stv.reference import TOLERANCE, Event, Footing, Group, History, Reference, Tallies
-from margins.stv.rules import Ending, Rule, Surpluses
+from margins.stv.reference import TOLERANCE, Event, Group, History, Reference, Tallies
+from margins.stv.rules import Ending, Parcels, Rule, Surpluses
+from margins.stv.searches import Bounding, SearchPlan
 from margins.stv.witness import Target
 
 
@@ -21,7 +22,8 @@ class State(NamedTuple):
     """The end of a stage, before anybody is elected on its tallies.
 
     Each of the `undecided` may or may not have been excluded. `waiting` has the surpluses that
-    are yet to move, grouped by the stage of election.
+    are yet to move, grouped by the stage of election. Those `leaving` have been excluded, and
+    may still hold papers.
     """
 
     standing: Group
@@ -29,6 +31,7 @@ class State(NamedTuple):
     elected: Group = ()
     waiting: tuple[Group, ...] = ()
     history: History = ()
+    leaving: Group = ()
 
 
 class Move(NamedTuple):
@@ -41,14 +44,14 @@ class Move(NamedTuple):
 
 @dataclass(frozen=True)
 class Steps:
-    """The counts that an incident allows. The order in which `minors` go out is not followed."""
+    """The counts that an incident allows."""
 
     poll: Poll
     target: Target
     reference: Reference
     leeway: Leeway
     effort: Effort
-    minors: Candidates = frozenset()
+    search: SearchPlan
 
     @property
     def start(self) -> State:
@@ -57,8 +60,8 @@ class Steps:
 
     def tallies(self, state: State) -> Tallies:
         """The reference count's tallies."""
-        footing = Footing(self.leeway.quota, all_stay=not any(self.leeway.down))
-        return self.reference.tallies(footing, state.history, state.standing, state.undecided)
+        footing, unsure = self.reference.footing(self.leeway), state.undecided + state.leaving
+        return self.reference.tallies(footing, state.history, state.standing, unsure)
 
     def may_have_met(self, state: State) -> bool:
         """Whether so few others are left that the target follows, if the undecided go out."""
@@ -81,32 +84,57 @@ class Steps:
             gone = state._replace(undecided=_without(state.undecided, [contender]))
             yield None, gone
             yield None, gone._replace(standing=_joined(state.standing, [contender]))
+            if self._in_turns:
+                yield None, gone._replace(leaving=_joined(state.leaving, [contender]))
             return
         for elected in self._elections(state, tallies):
             seated = _seated(state, elected)
             if self.may_have_met(seated) or self.has_missed(seated):
                 yield Move(elected), seated
-                continue
-            if leaders := self._clear_leaders(seated, tallies):
-                yield None, _seated(seated, leaders)
-            if seated.waiting:
-                yield from self._surpluses(state, elected, tallies)
-            else:
-                yield from self._exclusions(state, tallies)
+            elif self._in_turns and elected:  # the exclusion may go on before any surplus moves
+                event = Event(state.standing, state.undecided + state.leaving, elected, ())
+                yield Move(elected), seated._replace(history=(*state.history, event))
+            elif not state.leaving:
+                yield from self._transfers(state, elected, tallies)
+            elif () in self._elections(left := state._replace(leaving=()), self.tallies(left)):
+                yield from self._transfers(left, (), self.tallies(left))
+
+    def _transfers(
+        self, state: State, elected: Group, tallies: Tallies
+    ) -> Iterator[tuple[Move | None, State]]:
+        """What may come next once these are elected, and nobody else has a quota."""
+        seated = _seated(state, elected)
+        if leaders := self._clear_leaders(seated, tallies):
+            yield None, _seated(seated, leaders)
+        if seated.waiting:
+            yield from self._surpluses(state, elected, tallies)
+        else:
+            yield from self._exclusions(state, tallies)
 
     @property
     def _room_for_others(self) -> int:
         return self.poll.filled - self.target.at_least
 
+    @property
+    def _in_turns(self) -> bool:
+        """Whether to follow elections in the middle of an exclusion, as the Senate has them."""
+        by_value = self.poll.rule.parcels is Parcels.BY_VALUE_IN_TURN
+        return by_value and self.search.method is not Bounding.SUMS
+
+    def _quotas(self, state: State) -> tuple[int, int]:
+        """How many surpluses have moved with any change of quota in them, and how many wait."""
+        waiting = sum(map(len, state.waiting))
+        return self.reference.charged(len(state.elected) - waiting), waiting
+
     def _to_give(self, state: State, tallies: Tallies, more: int = 0) -> float:
         """What is left to give, once everybody elected has a quota. `more` may yet be elected."""
         quota = self.leeway.quota
         short = sum(max(0.0, quota - tallies.high[c]) for group in state.waiting for c in group)
-        return self.leeway.up[len(state.elected) + more] - tallies.spent - short + TOLERANCE
+        return self.leeway.up[sum(self._quotas(state)) + more] - tallies.spent - short + TOLERANCE
 
     def _to_take(self, state: State, tallies: Tallies, unelected: Iterable[Candidate]) -> float:
         """What is left to take, once these candidates are all below the quota."""
-        moved = len(state.elected) - sum(map(len, state.waiting))
+        moved = self._quotas(state)[0]
         highest = self._highest_unelected(state)
         over = [tallies.low[c] - highest for c in unelected if tallies.low[c] > highest]
         left, taken = float(self.leeway.down[moved]), 0.0
@@ -161,7 +189,7 @@ class Steps:
         low, quota = tallies.with_undecided, self.leeway.quota
         others = sum(low[c] for c in _without(state.standing, self._best_leaders(state, low)))
         surpluses = sum(max(0.0, tallies.low[c] - quota) for group in state.waiting for c in group)
-        to_beat = others + surpluses - self.leeway.down[len(state.elected)]
+        to_beat = others + surpluses - self.leeway.down[sum(self._quotas(state))]
         needed = sum(max(0.0, to_beat - tallies.high[c]) for c in leaders)
         return leaders if needed <= self._to_give(state, tallies) else ()
 
@@ -193,7 +221,7 @@ class Steps:
             yield Move(elected, moved), seated._replace(waiting=waiting, history=history)
 
     def _exclusions(self, state: State, tallies: Tallies) -> Iterator[tuple[Move | None, State]]:
-        minors = [c for c in state.standing if c in self.minors]
+        minors = [c for c in state.standing if c in self.search.minors]
         if minors:
             undecided = _joined(state.undecided, minors)
             yield (
@@ -205,6 +233,11 @@ class Steps:
             if outlasting is not None:
                 standing = _without(state.standing, [candidate])
                 after = state._replace(standing=standing, undecided=outlasting)
+                if self.search.method is Bounding.INTERVALS_IN_ORDER:
+                    event = Event(state.standing, outlasting, (), ())
+                    after = after._replace(history=(*state.history, event))
+                if self._in_turns:
+                    after = after._replace(leaving=(candidate,))
                 yield Move(excluded=candidate), after
 
     def _outlasting(self, state: State, tallies: Tallies, lowest: Candidate) -> Group | None:

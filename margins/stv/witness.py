@@ -9,6 +9,7 @@ from margins.cost import Kind
 from margins.errors import WitnessError
 from margins.stv.counting import Count, count
 from margins.stv.poll import Poll
+from margins.stv.searches import ProvedBound
 from margins.witness import Change, apply_changes
 
 
@@ -57,6 +58,7 @@ class Margin:
 
     Under a rule for which no bound is `provable`, `lower` is 0. For an `impossible` target it is
     one more than all the ballots. Unless `timed_out`, the same question gets the same answer.
+    `proved` has the rising bounds that led to `lower`, with an incident's changed ballots in them.
     """
 
     lower: int
@@ -65,6 +67,7 @@ class Margin:
     provable: bool = True
     impossible: bool = False
     timed_out: bool = False
+    proved: tuple[ProvedBound, ...] = field(default=(), repr=False)
 
     @property
     def exact(self) -> bool:

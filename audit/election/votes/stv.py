@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
-from typing import Self
+from typing import Any, Self
 
 from audit.election.votes.ballots import without
 from audit.election.votes.base import Basis, CountRound, Margins, Votes
@@ -36,6 +36,16 @@ class StvVotes(Votes):
     basis = Basis.BALLOTS
     has_ballots = True
     elects = "these ballots elect"
+
+    @property
+    def on_paper(self) -> stv.Poll:
+        """The poll without the votes that left no paper."""
+        return replace(self.poll, contest=without(self.poll.contest, self.paperless))
+
+    def target(self, candidates: Candidates) -> stv.Target:
+        """The outcome that a question about these candidates asks for."""
+        held = len(candidates.intersection(self.count.winners))
+        return stv.Target(candidates & self.poll.eligible, held + self.gain)
 
     def gaining(self, members: int) -> Self:
         return replace(self, gain=members)
@@ -88,13 +98,26 @@ class StvVotes(Votes):
         self, questions: Sequence[Candidates], incident: Incident, time_limit: float
     ) -> Margins:
         # A paperless vote may have been anything: take it out, and let it be put back at will.
-        on_paper = replace(self.poll, contest=without(self.poll.contest, self.paperless))
         in_doubt = replace(incident, missing=incident.missing + sum(self.paperless.values()))
 
         def search(target: stv.Target, seconds: float) -> Margin:
-            return self._restated(stv.shortfall(on_paper, in_doubt, target, None, seconds))
+            return self._restated(stv.shortfall(self.on_paper, in_doubt, target, None, seconds))
 
         return self._each(questions, search, time_limit)
+
+    def proof(
+        self, candidates: Candidates, found: Margin, doubt: Incident | None, time_limit: float
+    ) -> dict[str, Any]:
+        """The proof of one of `margins`; or, given all the votes in `doubt`, of `margins_left`.
+
+        The margin of the second includes the incident's changed ballots. Either is lowered to one
+        that can be checked in about `time_limit` seconds.
+        """
+        from margins.proof.stv_writer import prove_stv
+
+        assert isinstance(found, StvMargin)
+        poll, doubt = (self.on_paper, doubt) if doubt else (self.poll, Incident())
+        return prove_stv(poll, self.target(candidates), found.proved, doubt, time_limit)
 
     def why_open(self) -> str:
         return (
@@ -116,11 +139,7 @@ class StvVotes(Votes):
         winners, eligible = frozenset(self.count.winners), self.poll.eligible
         asked = dict.fromkeys(questions)
         waiting = [q for q in asked if most_gained(q & eligible, winners) >= self.gain]
-        margins = {}
-        for candidates in waiting:
-            target = stv.Target(candidates & eligible, len(candidates & winners) + self.gain)
-            margins[candidates] = search(target, time_limit / len(waiting))
-        return margins
+        return {q: search(self.target(q), time_limit / len(waiting)) for q in waiting}
 
     def _margin(self, cost: Cost, target: stv.Target, seconds: float) -> Margin:
         if cost.free_added or cost.free_removed:
@@ -154,7 +173,7 @@ class StvVotes(Votes):
         # `_each` asks only for targets that can be met, and each of those has an upper bound.
         assert found.upper is not None
         witness = self._witness(found.witness) if found.witness else None
-        return StvMargin(found.lower, found.upper, witness, provable=found.provable)
+        return StvMargin(found.lower, found.upper, witness, proved=found.proved)
 
     def _witness(self, found: stv.Witness) -> StvWitness:
         came_in = tuple(c for c in found.winners if c not in self.count.winners)

@@ -1,9 +1,13 @@
 """A margin and its witness, where a contest elects several members."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from margins import Margin, Witness
 from margins.contest import Candidate, Order
+
+if TYPE_CHECKING:  # elections of single members start without it
+    from margins.stv import ProvedBound
 
 
 @dataclass(frozen=True)
@@ -26,11 +30,6 @@ class StvWitness(Witness):
 
 @dataclass(frozen=True)
 class StvMargin(Margin):
-    """Unless a bound is `provable` under the contest's rule, `lower` is 0."""
+    """A margin with the bounds that were `proved` on the way to it, from which to write a proof."""
 
-    provable: bool = True
-
-
-def is_unprovable(margin: Margin | None) -> bool:
-    """Whether a margin is a witness alone, with no lower bound."""
-    return isinstance(margin, StvMargin) and not margin.provable and not margin.exact
+    proved: "tuple[ProvedBound, ...]" = field(default=(), repr=False)

@@ -108,7 +108,7 @@ def write_draft(election: Election, folder: Path) -> tuple[list[Path], Rules]:
         key="ballots" if has_ballots else "tallies",
         papers=_RECORDS if has_ballots else _PILES.format(sorted_by=spec.sorted_by),
         coalitions=_coalitions(spec, election),
-        rules=_rules(spec.rules),
+        rules=_rules(spec.rules, election),
         ballots=_quoted(ballots.as_posix()),
         seat_count=len(election.seats),
         majority=election.majority,
@@ -206,7 +206,9 @@ def _coalitions(spec: Spec, election: Election) -> str:
     return "\n".join(["coalitions:", *lines]) if lines else _NO_COALITIONS
 
 
-def _rules(rules: Rules) -> str:
+def _rules(rules: Rules, election: Election) -> str:
+    if rules.preset is None and "counting: nsw-local" in _counting(election):
+        return _DEFAULT_RULES.replace("stop-after-two  # or stop, or ignore", "stop")
     if rules.preset is None:
         return _DEFAULT_RULES
     return _PRESET.format(law=LAWS[rules.preset], preset=rules.preset)

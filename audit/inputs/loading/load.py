@@ -18,7 +18,7 @@ from audit.files.source import Settings, read_source
 from audit.inputs.loading.ballots import read_seats, refuse_twins
 from audit.inputs.loading.coalitions import find_coalitions, one_spelling_a_party, query_spellings
 from audit.inputs.loading.locate import locate
-from audit.inputs.loading.members import refuse_published, refuse_without_ballots
+from audit.inputs.loading.members import follow_counting, refuse_published, refuse_without_ballots
 from audit.inputs.loading.memory import in_memory
 from audit.inputs.loading.saved import read_saved_margins
 from audit.inputs.loading.winners import check_seats_named, with_stated_winner
@@ -53,7 +53,9 @@ def open_election(path: Given, data: Given | None = None) -> Election:
 
 def load(files: ElectionFiles, progress: Progress = quietly) -> Election:
     """Read and count the files of an election."""
-    spec, notices, inputs = files.spec, list(files.notices), files.inputs
+    notices, inputs = list(files.notices), files.inputs
+    follow_counting(files, notices)
+    spec = files.spec
     if saved := files.paths("saved_margins"):
         seats = read_saved_margins(read_source(saved[0]), bool(spec.manifest))
         refuse_twins((seat.name, str(saved[0])) for seat in seats)

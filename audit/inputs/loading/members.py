@@ -51,7 +51,7 @@ def find_members(files: ElectionFiles, raw: RawSeat, notices: list[str]) -> int:
 def find_rule(files: ElectionFiles, raw: RawSeat, members: int, notices: list[str]) -> "Rule":
     """The rule that the election file gives, or else the one that the seat's file implies."""
     if files.spec.counting:
-        return _rule(files.spec.counting, files.document.at("counting"))
+        return _of_its_time(files, _rule(files.spec.counting, files.document.at("counting")))
     terms = raw.terms
     where = files.document.at("members") if stated_members(files, raw.name) else terms.where
     if not terms.counting:
@@ -68,7 +68,31 @@ def find_rule(files: ElectionFiles, raw: RawSeat, members: int, notices: list[st
     )
     if notice not in notices:
         notices.append(notice)
-    return rule
+    return _of_its_time(files, rule)
+
+
+def _of_its_time(files: ElectionFiles, rule: "Rule") -> "Rule":
+    """The rule; or, for a plan made before the Senate's ties were corrected, the one it had."""
+    from margins.stv.rules import FORMER_SENATE, SENATE
+
+    return FORMER_SENATE if rule == SENATE and files.edition < 3 else rule
+
+
+def follow_counting(files: ElectionFiles, notices: list[str]) -> None:
+    """Under 'nsw-local', end a ranking at a gap, unless the election file says otherwise."""
+    spec, written = files.spec, files.document.value.get("rules")
+    if files.edition < 3 or not spec.counting or spec.rules.skipped_ranks == "stop":
+        return
+    if _rule(spec.counting, files.document.at("counting")).name != "nsw-local":
+        return
+    if isinstance(written, dict) and "skipped_ranks" in written:
+        notices.append(
+            f"The election file has 'skipped_ranks: {spec.rules.skipped_ranks}', which is "
+            "followed. But the law of 'nsw-local' counts only the preferences before a gap "
+            "(Schedule 5, clause 2). To follow the law, leave that line out."
+        )
+    else:
+        files.spec = spec.model_copy(update={"rules": replace(spec.rules, skipped_ranks="stop")})
 
 
 def _rule(name: str, where: str, reason: str = "") -> "Rule":

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from audit.observer.checker.papers import Ranking, check_candidates
 from margins.proof.checker import BallotBox, check, require
+from margins.proof.stv_search import StvContest, check_stv
 
 MOST_CANDIDATES = 1_000
 MOST_SETS = 1_000_000
@@ -194,8 +195,15 @@ def check_tests(seat: Any, part: Any, ballots: Counter[Ranking]) -> bool:
     margin = tests[0]["margin"]
     if part["proof"] is None or margin == 0:
         return bool(margin == 0)
-    require(seat["members"] == 1, "its proof is for a seat with one member")
-    box, added = BallotBox(ballots, len(seat["candidates"])), doubt["missing"] + doubt["paperless"]
-    proved = check(box, part["challengers"], part["proof"], added, doubt["ineligible"])
+    size, challengers = len(seat["candidates"]), set(part["challengers"])
+    added, removed = doubt["missing"] + doubt["paperless"], doubt["ineligible"]
+    if seat["members"] == 1:
+        proved = check(BallotBox(ballots, size), challengers, part["proof"], added, removed)
+    elif isinstance(seat.get("counting"), str):
+        contest = StvContest(ballots, size, seat["eligible"], seat["members"], seat["counting"])
+        at_least = len(challengers.intersection(seat["winners"])) + 1
+        proved = check_stv(contest, challengers, at_least, part["proof"], added, removed)
+    else:
+        return False  # the first records do not say how several members are counted
     require(margin <= proved - doubt["changed"], f"its margin of {margin:,.0f} is not proved")
     return True

@@ -11,12 +11,12 @@ from typing import Any
 from audit.common.errors import AuditError
 from audit.common.names import join
 from audit.election.cautions import Caution, about
+from audit.election.votes import Votes
 from audit.planning.methods.base import Checks
 from audit.planning.methods.records import RecordMethod
 from audit.planning.workload.leads import Lead
 from audit.questions.asking import Answers, Questions, answer
 from audit.risk.bounds import (
-    can_be_proved,
     check_margins,
     proof_key,
     stated_margins,
@@ -25,8 +25,9 @@ from audit.risk.bounds import (
 from audit.risk.design import Check, Design, Question
 from audit.risk.evidence import EvidenceTest
 from audit.risk.exposure import on_paper
-from margins import Kind
+from margins import Contest, Kind, Margin
 from margins.contest import Candidates
+from margins.incident import Incident
 
 
 class MarginMethod(RecordMethod):
@@ -74,23 +75,17 @@ class MarginMethod(RecordMethod):
 
     def _prove(self, questions: Sequence[Question], margins: Answers) -> None:
         """Prove what is left of each margin, on the ballots that have a paper."""
-        from margins.proof import prove  # here, so that other commands start without it
-
-        wanted: dict[str, dict[Candidates, int]] = defaultdict(dict)
+        wanted: dict[str, dict[Candidates, Margin]] = defaultdict(dict)
         for name, targets in questions:
-            seat, margin = self.election.seat(name), margins[name][targets].lower
-            if can_be_proved(seat) and margin and (name, targets) not in self._found:
-                self._found[name, targets] = margin
-                wanted[name][targets] = margin + self.exposure.of(seat).changed
+            seat, margin = self.election.seat(name), margins[name][targets]
+            if seat.votes.has_ballots and margin.lower and (name, targets) not in self._found:
+                self._found[name, targets] = margin.lower
+                wanted[name][targets] = margin
         tasks = {
-            seat.name: (
-                on_paper(seat),
-                wanted[seat.name],
-                self.exposure.of(seat).in_changed_ballots,
-            )
+            seat.name: (seat.votes, on_paper(seat), wanted[seat.name], self.exposure.of(seat))
             for seat in map(self.election.seat, wanted)
         }
-        for name, proofs in self.work.for_each_seat("Proving margins", prove, tasks).items():
+        for name, proofs in self.work.for_each_seat("Proving margins", _proofs, tasks).items():
             self._proofs.update({(name, targets): proof for targets, proof in proofs.items()})
 
     def notices(self, design: Design) -> list[str]:
@@ -120,22 +115,15 @@ class MarginMethod(RecordMethod):
 
     def cautions(self, design: Design) -> list[Caution]:
         # Saved margins have a caution of their own.
-        has_proofs = self.stored is None or "proofs" in self.stored
-        names = unproved_seats(self.election, design, has_proofs)
+        names = unproved_seats(self.election, design, self.stored or self.store(design))
         unproved = [seat for seat in map(self.election.seat, names) if not seat.saved]
         return [
             *super().cautions(design),
             *about(
                 "unproved",
-                (seat.name for seat in unproved if seat.members == 1),
+                (seat.name for seat in unproved),
                 "The margins of {} were not proved: the plan carries no proof of them. They are "
                 "only checked by this program's own search, for a few seconds.",
-            ),
-            *about(
-                "unproved",
-                (seat.name for seat in unproved if seat.members > 1),
-                "The margins of {} come with no proof. With several members, each is a lower bound "
-                "from this program's own search, which an observer's checker takes on trust.",
             ),
         ]
 
@@ -160,6 +148,23 @@ def by_seat(questions: Sequence[Question]) -> Questions:
     for name, targets in questions:
         asked.setdefault(name, []).append(targets)
     return asked
+
+
+def _proofs(
+    votes: Votes,
+    papers: Contest,
+    margins: Mapping[Candidates, Margin],
+    doubt: Incident,
+    time_limit: float,
+) -> Mapping[Candidates, Mapping[str, Any]]:
+    """A proof of each margin that is left in a seat, with the changed ballots in `doubt` added."""
+    from audit.election.votes.stv import StvVotes  # here, so that other commands start without them
+    from margins.proof import prove
+
+    if isinstance(votes, StvVotes):
+        return {t: votes.proof(t, left, doubt, time_limit) for t, left in margins.items()}
+    wanted = {targets: left.lower + doubt.changed for targets, left in margins.items()}
+    return prove(papers, wanted, doubt.in_changed_ballots, time_limit)
 
 
 METHOD = MarginMethod

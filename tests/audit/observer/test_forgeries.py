@@ -311,12 +311,14 @@ def test_an_enormous_journal_is_refused_without_being_read(megabytes, problem):
     assert peak < 3 * journal.LONGEST_TEXT
 
 
-def test_a_seat_of_several_members_has_no_proof_and_its_count_is_on_trust():
+def test_a_seat_of_several_members_needs_its_own_proof_and_its_count_is_on_trust():
     record = worked_records()
     seat = {"candidates": ["Ash", "Birch", "Cob"], "parties": [None] * 3, "eligible": [0, 1, 2]}
     record.election["seats"][0] |= seat | {"members": 2, "winners": [0, 1]}
     put(record, "claim seats Oak challengers", [2])
-    assert "its proof is for a seat with one member" in record.check().sentence
+    assert "on trust: the margins of Oak, which have no proof" in record.check().sentence
+    record.election["seats"][0]["counting"] = "scotland"
+    assert "its method is not one for this rule" in record.check().sentence
     put(record, "claim seats Oak proof", None)
     assert "on trust: the margins of Oak, which have no proof" in record.check().sentence
 

@@ -79,7 +79,7 @@ def test_it_is_the_standard_library_alone_and_its_parts_share_no_name():
 
 def test_every_module_of_the_checker_is_in_it():
     found = {path.stem for path in Path(checker.__file__).parent.glob("[!_]*.py")}
-    assert found == {name.rpartition(".")[2] for name in PARTS[1:]}
+    assert found == {name.rpartition(".")[2] for name in PARTS[3:]}
 
 
 def test_the_manuals_shorter_examples():

@@ -3,6 +3,7 @@
 STV_SEEDS multiplies the number of chambers that brute force tries.
 """
 
+import json
 import os
 import random
 import shutil
@@ -11,12 +12,12 @@ from itertools import product
 
 import pytest
 
-from audit import Incident, Work, check_incident, open_election, seat_margins
+from audit import Incident, Work, check_incident, open_election, seat_margins, verify_proof
 from margins import Kind
 from margins.witness import apply_changes
-from tests.councils import TWO_REDS, blt, council
+from tests.councils import council
 from tests.margins.stv.plain import altered, results
-from tests.support import read_rows, write
+from tests.support import ROOT, read_rows, write
 
 SEEDS = int(os.environ.get("STV_SEEDS", "1"))
 
@@ -116,17 +117,49 @@ def test_a_batch_of_a_ward_is_a_channel(audit):
     )
 
 
-def test_with_no_provable_bound_the_witness_stands_alone(audit):
-    blt("State", TWO_REDS | {"Ivy": 9}, members=3)
-    election = write("election.yaml", "ballots: State.blt\ncounting: senate\n")
-    seat = audit.seat("margins", election, "--time-limit", 2)
-    assert (seat["margin"], seat["exact"], bool(seat["witness"])) == (0, False, True)
-    assert "no lower bound can be proved" in audit.text("margins", election, "--time-limit", 2)
-    assert "question is open" in audit.text("check", election, "--changed", 1, "--time-limit", 2)
+def test_a_proof_covers_the_wards_and_the_chamber(audit):
+    election = council(WARDS, extra=RED)
+    audit.text("margins", election, "--proof", "proof.json")
+    found = audit.json("verify", "proof.json", election)
+    assert found["verified"] and [seat["margin"] for seat in found["seats"]] == [2, 15, 15]
+    assert found["parliament"][0]["margin"] == 3  # the truth is 4
+    assert "at least 3 changed ballots to cost Red" in audit.text("verify", "proof.json", election)
 
 
-def test_a_proof_is_refused(audit):
-    assert "one member" in audit.error("margins", council(WARDS), "--proof", "proof.json")
+def test_a_proof_of_one_more_member(audit):
+    election = council(WARDS)
+    audit.text("margins", election, "--seat", "Hill", "--elect", "Bob", "--proof", "proof.json")
+    said = audit.text("verify", "proof.json", election)
+    assert "at least 15 changed ballots to give Bob one more member in Hill" in said
+
+
+@pytest.mark.parametrize(
+    ("place", "value", "problem"),
+    [
+        ("seats 0 margin", 3, "does not rule out 2 changed ballots"),
+        ("seats 0 method", "intervals", "not one for this rule"),
+        ("seats 0 targets", "0", "not all the challengers"),
+        ("seats 0 targets", "0 9", "did not stand"),
+        ("seats 0 gain", 2, "not for one more member"),
+        ("seats 0 also 0 margin", 5, "does not rule out 4 changed ballots"),
+        ("seats 0 also 0 gain", 1, "does not rule out 2 changed ballots"),
+        ("seats 0 also 0 gain", 3, "cannot gain so many"),
+        ("seats 0 also", [], "show only 2"),
+        ("parliament 0 margin", 4, "show only 3"),
+        ("parliament 0 margin", None, "whether that could happen"),
+    ],
+)
+def test_an_altered_proof_is_refused(place, value, problem):
+    frozen = ROOT / "tests/fixtures/proofs2"
+    election = open_election(frozen / "election.yaml")
+    assert verify_proof(frozen / "proof.json", election).verified
+    part = proof = json.loads((frozen / "proof.json").read_text(encoding="utf-8"))
+    *way, last = (int(key) if key.isdecimal() else key for key in place.split())
+    for key in way:
+        part = part[key]
+    part[last] = value
+    found = verify_proof(write("proof.json", json.dumps(proof)), election)
+    assert problem in " ".join(each.problem or "" for each in found.seats + found.parliament)
 
 
 def random_ward(chance):

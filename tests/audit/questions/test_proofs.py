@@ -161,7 +161,7 @@ def test_a_proof_of_some_seats_says_so(audit, stored):
         (lambda text: text.replace('"each"', "[]"), "damaged (seats.0.steps.1"),
         (lambda text: text.replace("1*0<3", "1*0<3 " * 10**5), "damaged (seats.0.steps.0 3 2 1"),
         (lambda text: text.replace('"South"', '"West"'), "lists a seat twice"),
-        (lambda text: text.replace("proof/1", "proof/2"), "Upgrade"),
+        (lambda text: text.replace("proof/1", "proof/9"), "Upgrade"),
         (lambda text: Path("plan.json").read_text(), "this is a plan"),
         (lambda text: text + " " * 2**25, "too large"),
         (lambda text: text.replace('"also": [', '"also": [' + "[]," * 10**5), "too large"),

@@ -102,14 +102,21 @@ def test_a_plan_that_counts_wards_as_members_is_refused(monkeypatch):
         open_plan("plan.json").verify()
 
 
-def test_a_plan_says_that_its_margins_have_no_proof_and_they_are_searched_again():
+def test_a_plan_proves_its_margins_and_one_with_no_proof_is_searched_again():
     plan = saved_plan(council({"Dale": NARROW["Dale"]}))
-    assert "unproved" in [caution.kind for caution in plan.cautions]
+    assert "unproved" not in [caution.kind for caution in plan.cautions]
     document = json.loads(Path("plan.json").read_text())
-    assert (document["seats"][0]["margin"], "proofs" in document) == (10, False)
+    (proof,) = document["proofs"]["Dale"].values()
+    assert document["seats"][0]["margin"] == proof["margin"] == 10
     document["seats"][0]["margin"] = document["claims"][0]["seats"][0]["tests"][0]["margin"] = 11
-    with pytest.raises(AuditError, match="but 10 ballots change it"):
-        open_plan(write("plan.json", json.dumps(document))).verify()
+    for problem in ("its proof shows only 10", "does not rule out 10", "but 10 ballots change it"):
+        altered = open_plan(write("plan.json", json.dumps(document)))
+        with pytest.raises(AuditError, match=problem):
+            altered.verify()
+        if proof["margin"] == 11:
+            document.pop("proofs", None)
+        proof["margin"] = 11
+    assert "unproved" in [caution.kind for caution in altered.cautions]
 
 
 def test_the_wrong_outcome_of_a_simulation_costs_the_whole_majority():

@@ -4,16 +4,23 @@ It follows every tie both ways, so it gives all the results that any tie-break c
 """
 
 import math
+import os
 import random
 from collections import Counter, defaultdict
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations_with_replacement, permutations
 
 from margins import Contest, Kind, stv
+from margins.incident import Incident
+from margins.stv import lower
+from margins.stv.searches import SearchPlan
+
+SEEDS = int(os.environ.get("STV_SEEDS", "1"))
 
 
 def results(ballots, candidates, members, rule):
-    """Every set of winners that the ballots can give. The Senate's is for two members at most."""
+    """Every set of winners that the ballots can give."""
     quota = sum(n for ranking, n in ballots.items() if ranking) // (members + 1) + 1
     piles = {c: [] for c in range(candidates)}
     votes = dict.fromkeys(piles, 0)
@@ -58,10 +65,13 @@ def _surplus(pile, tally, quota, continuing, rule):
     if rule == "nsw-local":
         gone = sum(v * n for v, papers in pile for r, n in papers if _next(r, continuing) is None)
         fraction = 1 if gone >= quota else Fraction(tally - quota) / (tally - gone)
+    if rule == "senate":
+        number = sum(n for _, papers in pile for _, n in papers)
+        return [(Fraction(tally - quota, number), papers) for _, papers in pile]
     return [(value * fraction, papers) for value, papers in pile]
 
 
-def _ends(piles, votes, continuing, elected, waiting, quota, members, rule):
+def _ends(piles, votes, continuing, elected, waiting, quota, members, rule, turns=()):
     reached = [c for c in continuing if votes[c] >= quota]
     elected, continuing = (*elected, *reached), continuing - set(reached)
     waiting = [group for group in (*waiting, [c for c in reached if votes[c] > quota]) if group]
@@ -71,6 +81,10 @@ def _ends(piles, votes, continuing, elected, waiting, quota, members, rule):
     rest = sum(votes[c] for c in ranked[vacancies:]) + sum(
         votes[c] - quota for c in everybody_waiting
     )
+    if vacancies and turns:  # the Senate's exclusion goes on, a value at a time
+        after = _dealt(turns[0], piles, votes, continuing, rule)
+        yield from _ends(*after, continuing, elected, waiting, quota, members, rule, turns[1:])
+        return
     if vacancies in (0, len(ranked)) or (
         rule == "nsw-local" and votes[ranked[vacancies - 1]] > rest
     ):
@@ -88,8 +102,15 @@ def _ends(piles, votes, continuing, elected, waiting, quota, members, rule):
             yield from _ends(*after, continuing, elected, left, quota, members, rule)
         return
     for lowest in [c for c in ranked if votes[c] == votes[ranked[-1]]]:
-        after = _dealt(piles[lowest], piles, votes, continuing - {lowest}, rule)
-        yield from _ends(*after, continuing - {lowest}, elected, [], quota, members, rule)
+        turns = [piles[lowest]]
+        if rule == "senate" and len(ranked) == 2:
+            turns = [[]]  # the higher of the last two is elected, and no paper moves
+        elif rule == "senate":
+            values = sorted({value for value, _ in piles[lowest]}, reverse=True)
+            turns = [[p for p in piles[lowest] if p[0] == value] for value in values]
+        yield from _ends(
+            piles, votes, continuing - {lowest}, elected, [], quota, members, rule, turns
+        )
 
 
 def altered(ballots, candidates, kind, size):
@@ -113,10 +134,35 @@ def random_poll(chance: random.Random, rule, candidates, rankings, largest, memb
     ballots = Counter({(): chance.choice([0, 0, 1, 3])})
     for _ in range(rankings):
         ballots[random_ranking(chance, candidates)] += chance.randint(1, largest)
-    members = members or chance.randint(1, 2 if rule == "senate" else candidates - 1)
+    members = members or chance.randint(1, candidates - 1)
     contest = Contest("Ward", tuple("abcdefghij"[:candidates]), dict(+ballots))
     return stv.Poll(contest, members, stv.RULES[rule])
 
 
 def results_of(poll, ballots):
     return results(ballots, len(poll.contest.candidates), poll.members, poll.rule.name)
+
+
+def after_an_incident(chance, poll):
+    """A random incident, and a poll that it could leave. It leans one way, so as to test hard."""
+    candidates = len(poll.contest.candidates)
+    sizes = [0, 0, 0, 0, 1, 2, 5, poll.contest.size // 20]
+    incident = Incident(*(chance.choice(sizes) for _ in range(3)))
+    papers = list(Counter(poll.contest.ballots).elements())
+    chance.shuffle(papers)
+    victim = chance.choice(papers)[:1]
+    papers.sort(key=lambda ranking: ranking[:1] != victim)
+    new = [(), random_ranking(chance, candidates), random_ranking(chance, candidates)[::-1]]
+    new = chance.sample(new, chance.randint(1, 2))
+    arriving = min(incident.changed, len(papers)) + chance.choice([incident.missing] * 3 + [0])
+    leaving = incident.changed + chance.choice([incident.ineligible] * 3 + [0])
+    ballots = Counter(papers[leaving:] + chance.choices(new, k=arriving))
+    lots = tuple(chance.sample(range(candidates), candidates))
+    return incident, replace(poll, contest=replace(poll.contest, ballots=ballots, tie_breaks=lots))
+
+
+def random_searches(chance, poll):
+    """Each method that is proved for a poll, with no minor candidates and with some."""
+    candidates = len(poll.contest.candidates)
+    minors = frozenset(chance.sample(range(candidates), chance.randint(1, candidates - 1)))
+    return [SearchPlan(m, each) for m in lower.methods(poll) for each in (frozenset(), minors)]

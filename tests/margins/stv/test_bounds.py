@@ -3,22 +3,16 @@
 STV_SEEDS multiplies the number of elections tried.
 """
 
-import os
 import random
-from collections import Counter
-from dataclasses import replace
 
 import pytest
 
 from margins import Kind, stv
-from margins.incident import Incident
 from margins.stv import lower
 from margins.stv.effort import Effort
 from margins.stv.leeway import Leeway
 
-from .plain import altered, random_poll, random_ranking, results_of
-
-SEEDS = int(os.environ.get("STV_SEEDS", "1"))
+from .plain import SEEDS, after_an_incident, altered, random_poll, random_searches, results_of
 
 
 def true_margin(poll, target, kind, most):
@@ -66,23 +60,6 @@ def test_deeper_brute_force_breaks_no_bound(rule, kind):
     compare_with_brute_force(rule, kind, 3, most + 1, 2 * SEEDS)
 
 
-def after_an_incident(chance, poll):
-    """A random incident, and a poll that it could leave. It leans one way, so as to test hard."""
-    candidates = len(poll.contest.candidates)
-    incident = Incident(*(chance.choice([0, 0, 0, 1, 2, 5]) for _ in range(3)))
-    papers = list(Counter(poll.contest.ballots).elements())
-    chance.shuffle(papers)
-    victim = chance.choice(papers)[:1]
-    papers.sort(key=lambda ranking: ranking[:1] != victim)
-    new = [(), random_ranking(chance, candidates), random_ranking(chance, candidates)[::-1]]
-    new = chance.sample(new, chance.randint(1, 2))
-    arriving = min(incident.changed, len(papers)) + chance.choice([incident.missing] * 3 + [0])
-    leaving = incident.changed + chance.choice([incident.ineligible] * 3 + [0])
-    ballots = Counter(papers[leaving:] + chance.choices(new, k=arriving))
-    lots = tuple(chance.sample(range(candidates), candidates))
-    return incident, replace(poll, contest=replace(poll.contest, ballots=ballots, tie_breaks=lots))
-
-
 def is_followed(steps, real):
     """Whether the search reaches a real count's result through states that it passed through."""
     points, elected = set(), ()
@@ -110,20 +87,21 @@ def counts_not_followed(rule, elections):
     chance = random.Random(rule)
     for _ in range(elections):
         candidates = chance.randint(3, 8)
-        poll = random_poll(chance, rule, candidates, chance.choice([8, 40]), chance.choice([2, 9]))
+        poll = random_poll(
+            chance, rule, candidates, chance.choice([8, 40]), chance.choice([2, 9, 90])
+        )
         incident, changed = after_an_incident(chance, poll)
         real = stv.count(changed)
         target = stv.Target(frozenset(real.winners), poll.members)
         prover = lower.Prover(poll, target, lambda _, given=incident: given, [], Effort(600))
-        minors = frozenset(chance.sample(range(candidates), chance.randint(1, candidates - 1)))
-        for each in (frozenset(), minors):
-            if not is_followed(prover.steps(0, each), real):
-                yield poll, incident, changed, each
+        for search in random_searches(chance, poll):
+            if not is_followed(prover.steps(0, search), real):
+                yield poll, incident, changed, search
 
 
 @pytest.mark.parametrize("rule", stv.RULES)
 def test_every_real_count_is_among_those_searched(rule):
-    assert next(counts_not_followed(rule, 150 * SEEDS), None) is None
+    assert next(counts_not_followed(rule, 80 * SEEDS), None) is None
 
 
 @pytest.fixture
@@ -135,6 +113,7 @@ def fixed_quota(monkeypatch):
     monkeypatch.setattr(Leeway, "of", held_still)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", stv.RULES)
 def test_that_test_fails_if_the_quota_is_held_fixed(rule, fixed_quota):
-    assert next(counts_not_followed(rule, 150), None) is not None
+    assert next(counts_not_followed(rule, 1000), None) is not None

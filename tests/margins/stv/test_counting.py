@@ -1,17 +1,19 @@
 """The count, on contests small enough to work by hand. Each comment gives the arithmetic."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
 
 from margins import Contest, MarginError, stv
+from margins.stv.rules import FORMER_SENATE
 
 A, B, C, D, E = range(5)
 
 
 def poll(ballots, members, rule, lots=(), **more):
     size = max(c for ranking in ballots for c in ranking) + 1
-    contest = Contest("Ward", tuple("abcde"[:size]), ballots, tie_breaks=lots)
+    contest = Contest("Ward", tuple("abcdef"[:size]), ballots, tie_breaks=lots)
     return stv.Poll(contest, members, stv.RULES[rule], **more)
 
 
@@ -87,10 +89,24 @@ def test_a_tie_looks_back_except_in_rctab():
     assert drawn.lots == (stv.Tie((B, C), B, by_lot=True, official=True),)
 
 
-def test_the_senate_looks_back_only_to_a_stage_where_all_differ():
-    ballots = {(A,): 13, (B,): 4, (C,): 5, (D,): 5, (E, B): 1}
-    assert stv.count(poll(ballots, 1, "scotland")).stages[2].excluded == B
-    assert stv.count(poll(ballots, 1, "senate")).lots[0] == stv.Tie((B, C, D), D, by_lot=True)
+def test_the_senate_excludes_by_the_last_stage_at_which_each_pair_differed():
+    ballots = {(A,): 13, (B,): 4, (C,): 5, (D,): 5, (E, B): 1}  # b was behind c and d
+    assert stv.count(poll(ballots, 1, "senate")).stages[2].excluded == B
+    former = replace(poll(ballots, 1, "senate"), rule=FORMER_SENATE)
+    assert stv.count(former).lots[0] == stv.Tie((B, C, D), D, by_lot=True)
+
+
+def test_the_senate_draws_a_lot_for_the_last_two():
+    ballots = {(A,): 34, (B,): 30, (C,): 33, (D, B): 3}  # b draws level with c at the end
+    assert stv.count(poll(ballots, 2, "senate", lots=(C, B))).winners == (A, B)
+    assert stv.count(poll(ballots, 2, "senate", lots=(B, C))).winners == (A, C)
+
+
+def test_the_senate_orders_level_surpluses_only_by_a_stage_where_all_differ():
+    # The quota is 20. a's 40 papers go on at a half, and take b, c and d to 22 from 14, 16 and 16.
+    ballots = {(A, B): 16, (A, C): 12, (A, D): 12, (B,): 14, (C,): 16, (D,): 16, (E,): 15, (5,): 15}
+    result = stv.count(poll(ballots, 5, "senate", lots=(C, D, B)))
+    assert result.stages[2].surplus_of == (B,)
 
 
 def test_only_a_withdrawal_takes_papers_out_of_the_quota():

@@ -9,8 +9,7 @@ import pytest
 from margins import Contest, Kind, MarginError, WitnessError, stv
 from margins.incident import Incident
 
-from .plain import random_poll
-from .test_bounds import SEEDS, after_an_incident
+from .plain import SEEDS, after_an_incident, random_poll
 
 A, B, C, D = range(4)
 WARD = stv.Poll(
@@ -61,12 +60,19 @@ def test_incidents(incident, channel, further):
     assert found.witness.size(Kind.CHANGED) <= incident.changed + rewritten + further
 
 
-def test_the_senate_with_three_members_has_a_witness_alone():
+def test_the_senate_with_three_members_has_a_bound():
+    # c leads d by 40. The surpluses go nowhere, but the bound allows for their rounding.
     poll = replace(WARD, members=3, rule=stv.RULES["senate"])
     found = stv.margin(poll)
-    assert (found.provable, found.lower, found.upper) == (False, 0, 20)
-    assert stv.check(poll, Incident(1)).verdict is stv.Verdict.OPEN
+    assert (found.provable, found.lower >= 18, found.upper) == (True, True, 20)
+    assert stv.check(poll, Incident(17)).verdict is stv.Verdict.COULD_NOT
     assert stv.check(poll, Incident(20)).verdict is stv.Verdict.COULD
+
+
+def test_a_rule_that_no_lemma_covers_has_a_witness_alone():
+    poll = replace(WARD, rule=replace(WARD.rule, places=1))
+    found = stv.margin(poll)
+    assert (found.provable, found.lower, found.upper) == (False, 0, 50)
 
 
 def test_with_no_time_there_is_still_a_witness():

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from audit import open_election
+from audit import open_election, open_plan
 from sample_data.make_demo_stv import make_demo_stv
 from tests.councils import TWO_REDS, blt, council
 from tests.support import ROOT, parliament, write
@@ -94,3 +94,28 @@ def test_the_demonstration_council_is_what_its_script_writes():
     bundled = ROOT / "sample_data/demo-stv"
     made = {p.relative_to("again"): p.read_bytes() for p in Path("again").rglob("*.csv")}
     assert made == {p.relative_to(bundled): p.read_bytes() for p in bundled.rglob("*.csv")}
+
+
+GAP = "Ann,Bo,Cy,Di\n" + "1,,,\n" * 8 + ",1,,\n" * 6 + ",,1,\n" * 5 + ",,3,1\n" * 2
+
+
+@pytest.mark.parametrize(
+    ("rules", "second"), [("", "Bo"), ("rules: {skipped_ranks: ignore}", "Cy")]
+)
+def test_nsw_local_ends_a_ranking_at_a_gap_unless_told_otherwise(rules, second):
+    # Cy's 5 overtake Bo's 6 only with the two papers that go from Di, over a gap.
+    write("Shire.csv", GAP)
+    text = f"ballots: Shire.csv\nmembers: 2\ncounting: nsw-local\n{rules}"
+    election = open_election(write("election.yaml", text))
+    assert election.seats[0].winner_names == ["Ann", second]
+    assert any("clause 2" in notice for notice in election.notices) == bool(rules)
+
+
+@pytest.mark.parametrize("name", ["gap", "senate-tie"])
+def test_a_stored_plan_keeps_the_members_that_it_was_made_with(name):
+    """Each was made by a release that elected Ann and Cy, where the law elects Ann and Bo."""
+    folder = ROOT / "tests/fixtures/stv-ties" / name
+    plan = open_plan(folder / "plan.json")
+    plan.verify()
+    assert plan.election.seats[0].winner_names == ["Ann", "Cy"]
+    assert open_election(folder / "election.yaml").seats[0].winner_names == ["Ann", "Bo"]
