@@ -90,7 +90,9 @@ def _read(intake: Intake, delivery: Delivery, being_counted: Collection[str]) ->
 def _problems(course: Course, filled: FilledSheet) -> list[str]:
     """Its bad rows, and the rows that it lacks. A seat that has been counted needs no rows."""
     problems = list(filled.problems)
-    if withdrawn := filled.unread & course.ledger.standing.keys():
+    mark, sheets = filled.mark, course.ledger.sheets
+    earlier = [old for old in sheets if mark and old.mark and mark.supersedes(old.mark)]
+    if withdrawn := {key for old in earlier for key in filled.unread & old.readings.keys()}:
         problem = f"{filled.label}: it leaves out {plural(len(withdrawn), 'paper')} entered before."
         cure = "In the board's page, enter the rest and save again."
         problems += [Problem(*key, f"{problem} {cure}") for key in withdrawn]

@@ -179,8 +179,12 @@ def main(arguments: list[str]) -> int:
     if len(arguments) != 1 or not Path(arguments[0]).is_dir():
         say("Give the audit's folder:  python check.py FOLDER")
         return 2
+    folder = Path(arguments[0])
+    full = str(folder.resolve())
+    if sys.platform == "win32" and len(full) > 100 and full[1] == ":":
+        folder = Path("\\\\?\\" + full)  # which lifts Windows' limit on a path's length
     try:
-        found = check_folder(Path(arguments[0]))
+        found = check_folder(folder)
     except ProofError as error:
         say(f"The record does NOT hold: {error}.")
         return 1

@@ -72,6 +72,23 @@ def test_a_sheet_that_joins_two_readings_is_held_back(browser, open_board):
     assert Path("f/inbox/joined.csv").exists() and said["state"] == "needs-sheets"
 
 
+def test_sheets_that_were_saved_part_way(browser, open_board):
+    """Two computers share a list. The first one's early save turns up after its later one."""
+    board = open_board()
+    papers = true_papers(board)
+    browser.confirm(papers[0])
+    board.save("early.csv")
+    browser.click("carry-on")
+    browser.confirm(papers[1])
+    assert board.hand_in(board.save("later.csv"))["state"] == "needs-sheets"
+    assert board.hand_in("early.csv")["problems"] == []
+    browser.start_afresh("Dev Rao")
+    browser.press(Keys.PAGE_DOWN, Keys.PAGE_DOWN)
+    browser.confirm(*papers[2:])
+    said = board.hand_in(board.save("rest.csv"))
+    assert (said["state"], said["problems"]) == ("finished", [])
+
+
 def test_words_go_into_the_note(browser, open_board):
     board = open_board()
     browser.press("n", "box missing", ENTER)
