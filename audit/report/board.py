@@ -22,7 +22,11 @@ from audit.running.sheets.boards import Board
 from audit.running.sheets.boxes import Layout
 from audit.running.sheets.observed import Reader
 
-_SCRIPTS = ("rules.js", "sheet.js", "entry.js", "typed.js", "load.js", "haste.js", "board.js")
+# Each script comes after those whose values it needs as it starts.
+_SCRIPTS = (
+    *("rules.js", "sheet.js", "entry.js", "typed.js", "load.js", "haste.js"),
+    *("work.js", "paper.js", "keys.js", "list.js", "board.js"),
+)
 _STYLES = ("board.css", "board-print.css", "running.css")
 
 # The printed list's columns, in order.
@@ -45,7 +49,7 @@ _ROWS_UNDER_A_HEADING = 6
 
 
 def board_page(plan: SavedPlan, seed: str, round_number: int, board: Board, saves_as: str) -> bytes:
-    """One file that needs no server and no network."""
+    """A board's page as one HTML file, which saves its sheet under the name `saves_as`."""
     election = plan.election
     header = [*board.header(plan), "read_by"]
     rows = [{column: str(row.get(column, "")) for column in header} for row in board.rows(plan)]
@@ -105,7 +109,7 @@ def _identity(plan: SavedPlan, seed: str, rows: list[dict[str, str]]) -> str:
 
 
 def _to_fetch(plan: SavedPlan, board: Board, rows: list[dict[str, str]]) -> list[dict[str, str]]:
-    """The rows of the printed list. A paper in a bundle is given no other number to count to."""
+    """The rows of the printed list. A paper in a bundle has no position, lest it be counted to."""
     sizes = {
         (seat, stack.batch, stack.pile): stack.depth
         for seat in {draw.seat for draw in board.draws}

@@ -16,7 +16,7 @@ from audit.report.view import Chart, Dot
 
 @contextmanager
 def _without_users_settings() -> Iterator[None]:
-    """On import, matplotlib reads the environment and the working folder, and fails on a fault."""
+    """Hide the user's matplotlib settings while it is imported, as a faulty one would stop it."""
     settings = {name: os.environ.pop(name, None) for name in ("MPLBACKEND", "MATPLOTLIBRC")}
     os.environ["MATPLOTLIBRC"] = os.devnull
     try:

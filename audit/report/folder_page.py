@@ -7,9 +7,9 @@ from typing import Any
 from audit.common.shell import as_typed
 from audit.planning.saved import SavedPlan
 from audit.report import folder, record, words
+from audit.report.instructions import next_steps
 from audit.report.measure import measure_report, seats_table
 from audit.report.page import render
-from audit.report.steps import next_steps
 from audit.report.view import Points, Report, Table
 from audit.running.journal.standing import Standing, State
 from audit.running.sheets.readings import Key
@@ -88,14 +88,17 @@ def _so_far(standing: Standing, numbers: Mapping[Key, str]) -> list[Table | Poin
 
 
 def fault_page(plan: SavedPlan, message: str, name: str) -> bytes:
-    """What stands in the place of a verdict that the checker would not accept."""
+    """The page that is shown when the observer's checker rejects the program's verdict."""
     report = Report(plan.stored.contents.election, ["There is no verdict.", message], [], {})
     command = as_typed("next", name)
     return _render("report.html", plan, report, heading="A fault in the program", command=command)
 
 
 def _awaits_only_fuller_counts(standing: Standing) -> bool:
-    """A lost box may never turn up, so the report of what is known so far can be signed."""
+    """Whether every seat that is due for a hand count has had one, which did not settle it.
+
+    A lost box may never turn up, so the report of what is known so far can then be signed.
+    """
     if standing.state is not State.NEEDS_COUNTS or standing.waits_for or not standing.verdict:
         return False
     return {count.seat for count in standing.verdict.hand_counts} >= {*standing.hand_counts_due}
@@ -149,7 +152,7 @@ def _meaning(plan: SavedPlan) -> Points:
 
 
 def _journal_sections(standing: Standing) -> list[Table | Points]:
-    """What only a journal can show: what was published, what was corrected, what was set aside."""
+    """The sections on the published seeds, the corrections, and the files that changed nothing."""
     published = [
         f"Round {sitting.number}: fingerprint {sitting.fingerprint}; "
         + (f"then the seed {sitting.seed}." if sitting.seed else "no dice have been rolled.")

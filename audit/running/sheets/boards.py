@@ -27,12 +27,12 @@ class Board:
 
     @property
     def label(self) -> str:
-        """As in '2 of 3'; nothing for a board that works alone."""
+        """The board's number, as in '2 of 3'. It is empty if there is only one board."""
         return f"{self.number} of {self.boards}" if self.boards > 1 else ""
 
     @property
     def name(self) -> str:
-        """What a sentence calls it.
+        """The board's name in a message.
 
         >>> Board(2, 3, (), "Hobart").name, Board(1, 1, ()).name
         ('board 2 of 3 (Hobart)', 'the board')
@@ -52,7 +52,7 @@ class Board:
         return path.with_stem(f"{path.stem}-board{self.number:0{digits}}")
 
     def rows(self, plan: SavedPlan) -> list[dict[str, object]]:
-        """The rows of its blank sheet."""
+        """The rows of the board's blank sheet."""
         storage = {
             (seat, fold(batch)): location
             for seat in {draw.seat for draw in self.draws}
@@ -65,7 +65,7 @@ class Board:
         ]
 
     def header(self, plan: SavedPlan, boxes: int = 0) -> list[str]:
-        """The headings of its sheet."""
+        """The headings of the board's sheet, with a column for each of so many `boxes`."""
         columns = list(plan.steps.sheet_columns)
         if any(seat.storage for seat in plan.election.seats):
             columns.append("location")
@@ -76,13 +76,13 @@ class Board:
         return header_of(columns, boxes)
 
     def csv(self, plan: SavedPlan, rows: Iterable[Mapping[str, object]] | None = None) -> bytes:
-        """Its sheet as CSV: blank, unless `rows` are given."""
+        """The board's sheet as CSV: blank, unless `rows` are given."""
         header = self.header(plan)
         rows = self.rows(plan) if rows is None else rows
         return csv_bytes(header, ([row.get(column, "") for column in header] for row in rows))
 
     def sheet(self, plan: SavedPlan, path: Path, boxes: bool) -> bytes:
-        """Its blank sheet, to be written at `path`; with `boxes`, one with a column for each."""
+        """The blank sheet as CSV or xlsx, by the name of `path`. `boxes` adds a column for each."""
         header = self.header(plan, self._most_boxes(plan) if boxes else 0)
         return sheet_bytes(path, header, self.rows(plan))
 

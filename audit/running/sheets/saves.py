@@ -1,4 +1,4 @@
-"""The mark that a board's page puts on each sheet it saves, by which the newest is known.
+"""The mark in a sheet's `saved` column, which tells which of two saves is the later.
 
 Computers in an audit room are offline, and their clocks may be wrong. So a mark gives its sheet's
 history: each browser that had a hand in it, by a random name, and how often that browser had saved.
@@ -45,7 +45,7 @@ class SaveMark:
 
     @classmethod
     def parse(cls, text: str) -> Self | None:
-        """The mark in a cell, if that holds one."""
+        """Read a cell of the `saved` column. None if it holds no mark."""
         if not (found := _MARK.fullmatch(text)):
             return None
         steps = (step.split(".") for step in found["history"].split())
@@ -53,7 +53,7 @@ class SaveMark:
 
     @property
     def text(self) -> str:
-        """The mark as a sheet has it."""
+        """The mark as it is written in a sheet's `saved` column."""
         steps = " ".join(f"{name}.{saves}" for name, saves in sorted(self.history.items()))
         return f"save {self.number} at {self.time} UTC [{steps}] check {self.check}"
 
@@ -64,7 +64,7 @@ class SaveMark:
 
     @property
     def edited(self) -> bool:
-        """Whether its readings were changed after the page saved them."""
+        """Whether the sheet's readings were changed after the page saved them."""
         return _EDIT + self.check in self.history
 
     def supersedes(self, other: "SaveMark") -> bool:
@@ -72,12 +72,12 @@ class SaveMark:
         return Counter(self.history) > Counter(other.history)
 
     def same_reading(self, other: "SaveMark") -> bool:
-        """Whether the two share any history, and so were not entered apart."""
+        """Whether one browser had a hand in both sheets, so that they are not separate readings."""
         return not self.history.keys().isdisjoint(other.history)
 
 
 def mark_of(entries: Sequence[Entry]) -> SaveMark | None:
-    """The mark of a sheet's rows, with a further step if they are no longer as they were saved."""
+    """A sheet's mark, or None. If its rows were edited since, that is one more step of history."""
     texts = {entry["saved"] for entry in entries}
     marks = [mark for text in texts if (mark := SaveMark.parse(text))]
     if not marks:
@@ -92,7 +92,7 @@ def mark_of(entries: Sequence[Entry]) -> SaveMark | None:
 
 
 def check_of(entries: Iterable[Entry]) -> str:
-    """The sum of each row's FNV-1a hash, so that sorting the rows does not change it."""
+    """A checksum of the readings: the sum of each row's FNV-1a hash, which sorting leaves alone."""
     total = 0
     for entry in entries:
         value = _FNV_START
