@@ -149,7 +149,7 @@ class Browser:
         self.open(page)
         options = PrintOptions()
         options.page_width, options.page_height = 21.0, 29.7
-        pdf = Path(page).with_suffix(".pdf")
+        pdf = Path(Path(page).stem + ".pdf")
         pdf.write_bytes(base64.b64decode(self.driver.print_page(options)))
         command = ["pdftotext", "-raw", pdf, "-"]
         text = subprocess.run(command, capture_output=True, check=True, encoding="utf-8").stdout
