@@ -1,6 +1,7 @@
 """Margins and incidents under STV: their cost, and how they compare with published figures."""
 
 import csv
+import math
 import tempfile
 import zipfile
 from collections import Counter
@@ -11,6 +12,8 @@ from audit import Seat, open_election
 from benchmarks.timing import Line, memory, ratio, timed
 from margins import Kind, stv
 from margins.incident import Incident
+from margins.proof.stv_writer import prove_stv
+from margins.search import DEFAULT_TIME_LIMIT
 
 
 def _published(data: Path, name: str) -> list[dict[str, str]]:
@@ -43,6 +46,10 @@ def _stv(data: Path) -> Iterator[Line]:
     wards = data / "stv/scotland/2022.zip"
     count = timed("audit", "count", wards, "--json")
     margins = timed("audit", "margins", wards, "--json", "--jobs", 1)
+    with tempfile.TemporaryDirectory() as folder:
+        proof = Path(folder, "proof.json")
+        timed("audit", "margins", wards, "--json", "--proof", proof)
+        verify = timed("audit", "verify", proof, wards, "--json")
     yield ratio("Scotland 2022: margins / count", margins, count, 200)
     yield memory("Scotland 2022: margins", margins, 1000)
     bounds = [(s["margin"], s["upper_bound"] or s["margin"]) for s in margins.found["seats"]]
@@ -50,6 +57,10 @@ def _stv(data: Path) -> Iterator[Line]:
     found = f"{close} of {len(bounds)}"
     yield "  within a tenth or 5 ballots, at least 85%", found, close >= 0.85 * len(bounds)
     yield "  exact", str(sum(lower == upper for lower, upper in bounds)), True
+    yield ratio("Scotland 2022: verify / count", verify, count, 200)
+    proved = [seat["margin"] for seat in verify.found["seats"]]
+    same = verify.found["verified"] and proved == [lower for lower, _ in bounds]
+    yield "  every bound is accepted", str(same), same
 
 
 def _stv_winners(data: Path) -> Iterator[Line]:
@@ -87,7 +98,35 @@ def _stv_large(data: Path) -> Iterator[Line]:
         figure = f"{found.lower:,} to {found.upper:,}"
         if found.timed_out:
             figure += ", timed out"
+        figure += f"; a plan proves {_accepted(poll, found, DEFAULT_TIME_LIMIT):,}"
         yield f"{name}: lower bound, at least {published:,}", figure, found.lower >= published
+
+
+def _accepted(poll: stv.Poll, found: stv.Margin, time_limit: float = math.inf) -> int:
+    """The best of a margin's bounds that the checker accepts."""
+    proof = prove_stv(poll, stv.Target.any_change(poll), found.proved, Incident(), time_limit)
+    return int(proof["margin"])
+
+
+def _stv_nsw(data: Path) -> Iterator[Line]:
+    rows, zero, above, refused = _published(data, "stv-nsw2021-changes.csv"), [], 0, 0
+    for row in rows:
+        poll = _poll(data / "stv/nsw2021.zip", row["file"])
+        found = stv.margin(poll, time_limit=10)
+        zero += [row["contest"]] * (found.lower == 0)
+        above += found.lower > int(row["changed_votes_that_suffice"])
+        refused += _accepted(poll, found) < found.lower
+    yield f"NSW 2021: bounds of 0 in {len(rows)}, at most 5", f"{len(zero)} {zero}", len(zero) <= 5
+    yield "  above a known change, none", str(above), not above
+    yield "  refused by the checker, none", str(refused), not refused
+
+
+def _stv_senate(data: Path) -> Iterator[Line]:
+    run = timed("audit", "margins", data / "stv/senate-tas-2019", "--json")
+    (seat,) = run.found["seats"]
+    figure = f"{seat['margin']:,} to {seat['upper_bound']:,}"
+    yield "Tasmania 2019: lower bound, at least 2,000", figure, seat["margin"] >= 2000
+    yield memory("Tasmania 2019: margins", run, 2000)
 
 
 def _stv_ivote(data: Path) -> Iterator[Line]:
@@ -110,4 +149,4 @@ def _stv_ivote(data: Path) -> Iterator[Line]:
     yield "  of the others, could not, at least 110", f"{safe} of {others.total()}", safe >= 110
 
 
-PARTS = (_stv, _stv_winners, _stv_glasgow, _stv_large, _stv_ivote)
+PARTS = (_stv, _stv_winners, _stv_glasgow, _stv_large, _stv_nsw, _stv_senate, _stv_ivote)

@@ -15,6 +15,7 @@ from audit.common.work import Work
 from audit.election.cautions import on_contenders
 from audit.election.channels import Channels, SeatIncident
 from audit.election.model import Election, Seat
+from audit.election.votes.stv import StvVotes
 from audit.questions.findings import IncidentReport
 from audit.questions.proof_file import INCIDENT_FORMAT, write_proof
 from audit.questions.proofs import (
@@ -25,11 +26,13 @@ from audit.questions.proofs import (
     seat_facts,
 )
 from margins import WitnessError
-from margins.contest import Candidates
+from margins.contest import Ballots, Candidates
 from margins.incident import Incident
-from margins.parliament import Route
+from margins.parliament import Route, most_gained
 from margins.proof import checker
 from margins.proof.claims import incident_claim
+from margins.proof.stv_claims import check_chamber_incident, check_stv_incident, widened
+from margins.proof.stv_writer import stv_incident_claim
 
 _Entry = dict[str, Any]
 
@@ -46,6 +49,7 @@ def save_incident_proof(
     safe = [name for name, found in report.seats.items() if found.short_by]
     routes = [route for route, found in report.parliament if found.could_change is False]
     document["seats"] = list(_seat_entries(report, safe, work))
+    document["seats"] += _entries_of_several(report, safe, document, work)
     entries = {
         route.coalition.name: _route_entry(report, route, document, work) for route in routes
     }
@@ -101,24 +105,95 @@ def _seat_entries(report: IncidentReport, safe: list[str], work: Work) -> Iterat
             yield head | {"targets": targets, "by": kinds[name]} | claim
 
 
+def _entries_of_several(
+    report: IncidentReport, safe: list[str], stated: _Entry, work: Work
+) -> Iterator[_Entry]:
+    """The same for contests with several members, by either way of widening their places."""
+    waiting = {name: report.targets[name] for name in safe if report.election.seat(name).poll}
+    for anywhere in _widenings(report):
+        way = {"by": "changed", "anywhere": anywhere}
+        for name, claim in _ladders(report, waiting, 1, stated, way, work, alone=True).items():
+            if claim["margin"]:
+                candidates = list(report.election.seat(name).candidates)
+                targets = " ".join(map(str, sorted(waiting.pop(name))))
+                head = {"name": name, "candidates": candidates, "basis": "ballots"}
+                yield head | {"targets": targets} | way | claim
+
+
+def _widenings(report: IncidentReport) -> list[bool]:
+    """The values of `anywhere` that are worth trying, for several members."""
+    is_partial = any(not p.is_whole for there in report.incidents.values() for p in there.places)
+    return [True, False] if is_partial else [False]
+
+
+def _ladders(
+    report: IncidentReport,
+    asked: Mapping[str, Candidates],
+    most: int,
+    stated: _Entry,
+    way: _Entry,
+    work: Work,
+    alone: bool,
+) -> dict[str, _Entry]:
+    """Each contest's claims for 1 to `most` more members. If `alone`, it has the whole incident."""
+    tasks = {}
+    for name, targets in asked.items():
+        seat = report.election.seat(name)
+        places = {
+            place.names: place.ballots
+            for place in report.incidents.get(name, SeatIncident()).places
+        }
+        contest, sizes = widened(seat_facts(seat) | {"places": places}, stated, way["anywhere"])
+        gains = min(most, most_gained(targets & seat.eligible, frozenset(seat.winners)))
+        tasks[name] = seat.votes, contest.ballots, targets, gains, sizes, way["by"], alone
+    return dict(work.for_each_seat("Proving contests", _ladder, tasks))
+
+
+def _ladder(
+    votes: StvVotes,
+    ballots: Ballots,
+    targets: Candidates,
+    gains: int,
+    sizes: Mapping[str, int],
+    by: str,
+    alone: bool,
+    time_limit: float,
+) -> _Entry:
+    """A claim for one more member, with `further` ones until the incident is not enough."""
+    poll = replace(votes.poll, contest=replace(votes.poll.contest, ballots=dict(ballots)))
+    claims: list[_Entry] = []
+    while len(claims) < max(gains, 1) and not (claims and claims[-1]["margin"] > sizes[by]):
+        target = votes.gaining(len(claims) + 1).target(targets)
+        claims.append(stv_incident_claim(poll, target, sizes, by, sizes[by] * alone, time_limit))
+    return claims[0] | ({"further": claims[1:]} if claims[1:] else {})
+
+
 def _route_entry(report: IncidentReport, route: Route, stated: _Entry, work: Work) -> _Entry | None:
     """The proof for a coalition, by the first way of measuring the incident that is enough."""
     election, total = report.election, report.total
-    if election.has_several_members:
-        return None
     ways = [("changed", False)]
     if total:
         in_places = bool(report.channel) and total.size > total.missing
         ways = [*ways * in_places, (total.cost.by.value, in_places)]
         ways += [("moves", True)] * total.mixed
+    if election.has_several_members:
+        ways = [("changed", anywhere) for anywhere in _widenings(report)]
+        if total and not report.channel:
+            ways = [(total.cost.by.value, False)]
     for by, anywhere in ways:
-        asked = route.targets.items() if route.possible else ()
-        tasks = {n: _task(report, election.seat(n), targets, by, anywhere) for n, targets in asked}
+        asked = route.targets if route.possible else {}
+        several = {name: targets for name, targets in asked.items() if election.seat(name).poll}
+        tasks = {
+            name: _task(report, election.seat(name), targets, by, anywhere and bool(total))
+            for name, targets in asked.items()
+            if name not in several
+        }
         task = f"Proving the majority ({route.coalition.name})"
         parties = sorted(route.coalition.parties)
         entry: _Entry = {"coalition": route.coalition.name, "parties": parties}
         entry |= {"change": route.change, "by": by, "anywhere": anywhere}
         entry["seats"] = work.for_each_seat(task, incident_claim, tasks)
+        entry["seats"] |= _ladders(report, several, route.needed, stated, entry, work, not total)
         if verify_incident(stated | {"seats": [], "parliament": [entry]}, election, work).verified:
             return entry
     return None
@@ -143,8 +218,8 @@ def verify_incident(document: Mapping[str, Any], election: Election, work: Work)
             checker.require(not failure, failure or "")
             checker.require(found.name in facts, "the election has no such seat")
             seat = election.seat(found.name)
-            checker.require(seat.members == 1, "it elects several members")
-            targets = checker.check_seat_incident(facts[seat.name], document, entry)
+            check = check_stv_incident if seat.poll else checker.check_seat_incident
+            targets = check(facts[seat.name], document, entry)
             if targets != seat.challengers:
                 found = replace(found, elect=tuple(seat.candidates[c] for c in sorted(targets)))
         except checker.ProofError as error:
@@ -155,8 +230,10 @@ def verify_incident(document: Mapping[str, Any], election: Election, work: Work)
         coalition, problem = coalition_of(election, entry)
         try:
             checker.require(not (failure or problem), failure or problem or "")
-            checker.require(not election.has_several_members, "its seats elect several members")
-            checker.check_majority_incident(whole, document, entry)
+            if election.has_several_members:
+                check_chamber_incident(whole, document, entry)
+            else:
+                checker.check_majority_incident(whole, document, entry)
         except checker.ProofError as error:
             problem = str(error)
         parliament.append(VerifiedMajority(election.route(coalition), None, problem=problem))

@@ -84,9 +84,15 @@ class _Incident(_Stored, frozen=True):
     places: Annotated[list[_Place], _most(limits.FILES)]
 
 
-class _Steps(_Stored, frozen=True):
+class _Rung(_Stored, frozen=True):
     margin: _Number
     steps: Annotated[dict[_Text, _Text], Field(max_length=MOST_STEPS)]
+    method: _Name = ""
+    minors: Annotated[list[_Number], _most(limits.CANDIDATES)] = []
+
+
+class _Steps(_Rung, frozen=True):
+    further: Annotated[list[_Rung], _most(limits.CANDIDATES)] = []
 
 
 class _SafeSeat(_Steps, frozen=True):
@@ -95,6 +101,7 @@ class _SafeSeat(_Steps, frozen=True):
     basis: Literal["ballots", "tallies"]
     targets: _Text
     by: _Name
+    anywhere: bool = False
 
 
 class _SafeMajority(_Stored, frozen=True):

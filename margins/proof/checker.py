@@ -482,7 +482,7 @@ def check_seat_incident(seat: Any, proof: Any, entry: Any) -> set[int]:
     _require_same(seat, entry)
     targets = set(_numbers(entry["targets"]))
     require(targets and targets <= set(seat["order"]), "it names nobody, or one who did not stand")
-    margin, size = _against_incident(seat, proof, targets, entry, entry["by"], False)
+    margin, size = against_incident(seat, proof, targets, entry, entry["by"], False)
     require(margin > size, f"its steps are for less than {margin:,}, and the incident is {size:,}")
     return targets
 
@@ -497,7 +497,7 @@ def check_majority_incident(election: Any, proof: Any, entry: Any) -> None:
         claim = entry["seats"].get(seat["name"], {"margin": 0, "steps": {}})
         with within(seat["name"]):
             found.append(
-                _against_incident(seat, proof, targets, claim, entry["by"], entry["anywhere"])
+                against_incident(seat, proof, targets, claim, entry["by"], entry["anywhere"])
             )
     if proof["total"]:
         fewest, size = sum(sorted(margin for margin, _ in found)[:needed]), found[0][1]
@@ -507,7 +507,7 @@ def check_majority_incident(election: Any, proof: Any, entry: Any) -> None:
         require(unsafe < needed, f"{unsafe:,} seats may change, and {needed:,} would be enough")
 
 
-def _against_incident(
+def against_incident(
     seat: Any, proof: Any, targets: set[int], claim: Any, by: str, anywhere: bool
 ) -> tuple[int, int]:
     """A claim's margin, once checked, and the size of the seat's incident in the same measure.

@@ -1,17 +1,19 @@
 """Write the proof of a bound for several members: the search to make, once it has been checked."""
 
 import math
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
-from margins.contest import Ballots
 from margins.incident import Incident
 from margins.proof.checker import ProofError
+from margins.proof.stv_claims import check_sized
 from margins.proof.stv_search import StvContest, check_stv
-from margins.stv import Poll, ProvedBound, Target, check
+from margins.stv import Poll, ProvedBound, Target
+from margins.stv.counting import Scrutiny
+from margins.stv.effort import Effort
+from margins.stv.lower import Prover
+from margins.stv.papers import Papers
 
 _STATES_BY_RANKINGS_A_SECOND = 500_000
 
@@ -58,17 +60,27 @@ def prove_stv(
     return {"margin": 0}
 
 
-def prove_stv_survives(
-    poll: Poll, target: Target, incident: Incident, channel: Ballots, time_limit: float
-) -> dict[str, Any] | None:
-    """A proof that an incident cannot meet a target, if one is found.
+def stv_incident_claim(
+    poll: Poll, target: Target, sizes: Mapping[str, int], by: str, floor: int, time_limit: float
+) -> dict[str, Any]:
+    """The best margin that can be proved in ballots of the kind `by`, up to one more than its size.
 
-    Its margin is above the incident's changed ballots. It is of the ballots outside `channel`, with
-    as many added as the channel has.
+    The other kinds of the incident come free, in their `sizes`. A margin of `floor` or less is of
+    no interest.
     """
-    bounds = check(poll, incident, target, channel, time_limit).proved
-    outside = dict(Counter(poll.contest.ballots) - Counter(channel))
-    rest = replace(poll, contest=replace(poll.contest, ballots=outside))
-    doubt = replace(incident, missing=incident.missing + sum(channel.values()))
-    proof = prove_stv(rest, target, bounds[-1:], doubt)
-    return proof if proof["margin"] > incident.changed else None
+
+    def incident(size: int) -> Incident:
+        tried = {**sizes, by: size}
+        return Incident(tried["changed"], tried["added"], tried["removed"])
+
+    weakest_first = Scrutiny(poll, Papers.of(poll), poll.lots).strongest_first()[
+        : poll.filled - 1 : -1
+    ]
+    prover = Prover(poll, target, incident, weakest_first, Effort(time_limit))
+    prover.raise_towards(sizes[by] + 1, floor)
+    for lower, (method, minors), _ in reversed(prover.proved):
+        claim = {"margin": lower, "steps": {}, "method": method.value, "minors": sorted(minors)}
+        with suppress(ProofError):
+            check_sized(stv_contest(poll), {*target.candidates}, target.at_least, claim, sizes, by)
+            return claim
+    return {"margin": 0, "steps": {}}

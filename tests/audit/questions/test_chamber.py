@@ -9,10 +9,19 @@ import random
 import shutil
 from collections import Counter
 from itertools import product
+from pathlib import Path
 
 import pytest
 
-from audit import Incident, Work, check_incident, open_election, seat_margins, verify_proof
+from audit import (
+    Incident,
+    Work,
+    check_incident,
+    open_election,
+    save_proof,
+    seat_margins,
+    verify_proof,
+)
 from margins import Kind
 from margins.witness import apply_changes
 from tests.councils import council
@@ -131,6 +140,29 @@ def test_a_proof_of_one_more_member(audit):
     audit.text("margins", election, "--seat", "Hill", "--elect", "Bob", "--proof", "proof.json")
     said = audit.text("verify", "proof.json", election)
     assert "at least 15 changed ballots to give Bob one more member in Hill" in said
+
+
+@pytest.mark.parametrize(
+    ("incident", "safe", "majority"),
+    [
+        (Incident(1), ["Dale", "Hill", "Isle"], True),
+        (Incident(2), ["Hill", "Isle"], True),  # Dale gives one member, and it takes two
+        (Incident(4), ["Hill", "Isle"], False),
+        (Incident(missing=5), ["Hill", "Isle"], True),
+        (Incident(ineligible=3), ["Dale", "Hill", "Isle"], True),
+        ({"Dale": Incident(2), "Hill": Incident(14)}, ["Hill"], True),
+    ],
+)
+def test_a_proof_of_could_not_holds_for_no_larger_an_incident(incident, safe, majority):
+    election = open_election(council(WARDS, extra=RED))
+    found = save_proof(check_incident(election, incident), "proof.json")
+    assert ([seat.name for seat in found.seats], bool(found.parliament)) == (safe, majority)
+    assert verify_proof("proof.json", election).verified
+    proof = json.loads(Path("proof.json").read_text(encoding="utf-8"))
+    for stated in [proof["total"]] if proof["total"] else proof["incidents"].values():
+        stated.update({kind: 8 * number for kind, number in stated.items() if kind != "places"})
+    found = verify_proof(write("proof.json", json.dumps(proof)), election)
+    assert not any(each.verified for each in found.parliament) and not found.seats[0].verified
 
 
 @pytest.mark.parametrize(

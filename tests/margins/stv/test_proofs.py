@@ -1,8 +1,6 @@
 """The checker of bounds for several members, against real counts and against the prover."""
 
 import random
-from collections import Counter
-from dataclasses import replace
 
 import pytest
 
@@ -10,7 +8,7 @@ from margins import Contest, Kind, stv
 from margins.incident import Incident
 from margins.proof import ProofError
 from margins.proof.stv_search import check_stv
-from margins.proof.stv_writer import prove_stv, prove_stv_survives, stv_contest
+from margins.proof.stv_writer import prove_stv, stv_contest
 from margins.stv.effort import Effort
 from margins.stv.lower import Prover, out_of_reach
 
@@ -83,11 +81,3 @@ def test_a_bound_that_is_wrong_or_too_long_to_check_is_passed_over():
     raised, long = bounds[-1]._replace(lower=51), bounds[-1]._replace(states=10**9)
     assert prove_stv(WARD, target, [bounds[0], long, raised], Incident(), 60)["margin"] == 17
     assert prove_stv(WARD, target, [raised], Incident()) == {"margin": 0}
-
-
-def test_a_proof_that_an_incident_falls_short():
-    target, channel = stv.Target.any_change(WARD), {(1,): 20}
-    assert prove_stv_survives(WARD, target, Incident(missing=60), channel, 5) is None
-    proof = prove_stv_survives(WARD, target, Incident(missing=59), channel, 5)
-    rest = replace(WARD.contest, ballots=Counter(WARD.contest.ballots) - Counter(channel))
-    assert check_stv(stv_contest(replace(WARD, contest=rest)), [2, 3], 1, proof, added=79) == 1
