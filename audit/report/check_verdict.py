@@ -125,8 +125,9 @@ def _government(report: IncidentReport, route: Route, finding: Finding) -> list[
     elif finding.could_change is False and not report.incidents.keys() >= {*finding.short_in}:
         sentence = f"It could not have {change}."  # Its shortfall would be another incident's.
     elif finding.short_in:
-        they = "That" if finding.short_by == 1 else "Those"
-        sentence += f" {they} would be in {join(finding.short_in, most=_SEATS_NAMED)}."
+        they = "That would be" if finding.short_by == 1 else "Those would be"
+        they = they if finding.short_by == finding.short_by_at_most else "That bound is found"
+        sentence += f" {they} in {join(finding.short_in, most=_SEATS_NAMED)}."
     return [(finding.could_change, sentence)]
 
 

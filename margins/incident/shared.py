@@ -18,6 +18,7 @@ import pyomo.core as pyo
 from margins.contest import Candidates, Contest, Order
 from margins.cost import Cost, Kind, Place
 from margins.errors import WitnessError
+from margins.incident.places import without_whole_places
 from margins.incident.seat import Incident
 from margins.search import LARGEST_MODEL, Search, model, solver
 from margins.search.bounds import fewest_to_close, gaps
@@ -48,11 +49,20 @@ class _End:
 
 
 class _Frontier:
-    """Ends of orders that between them cover every way for a seat to go to its targets."""
+    """Ends of orders that between them cover every way for a seat to go to its targets.
 
-    def __init__(self, contest: Contest, targets: Candidates, places: Sequence[Place]) -> None:
+    Unless the places' alterations `are_shared` with other seats, the gaps allow for them already.
+    """
+
+    def __init__(
+        self, contest: Contest, targets: Candidates, places: Sequence[Place], are_shared: bool
+    ) -> None:
         self.contest, self._targets, self.places = contest, targets, places
-        self.tallies = Tallies(contest)
+        self.tallies = self._outside = Tallies(contest)
+        self._refilled, self.are_shared = 0, are_shared
+        if places and not are_shared:
+            rest, cost = without_whole_places(contest, Incident(), places)
+            self._outside, self._refilled = Tallies(rest), cost.free_added
         none = np.zeros(len(contest.candidates) - 1, np.int64)
         self.ends = [_End((target,), none) for target in sorted(targets)]
         for _ in range(_FIRST_EXPANSIONS):
@@ -93,11 +103,12 @@ class _Frontier:
         return len(end.order) == len(self.contest.candidates)
 
     def _expand(self, end: _End) -> list[_End]:
-        found = gaps(self.tallies, frozenset(end.order))
+        found = gaps(self._outside, frozenset(end.order))
         children = []
         for candidate, step in zip(found.outsiders, found.just_before, strict=True):
             gap = end.gap.copy()
-            gap[: len(step)] = np.maximum.reduce([gap[: len(step)], step, found.any_time])
+            to_close = np.maximum(step, found.any_time) - self._refilled
+            gap[: len(step)] = np.maximum(gap[: len(step)], to_close)
             children.append(_End((candidate, *end.order), gap))
         self.ends.remove(end)
         self.ends += children
@@ -119,11 +130,15 @@ def share_incident(
     Besides that, the seats' places may have the alterations `in_places` between them.
     """
     deadline = time.monotonic() + time_limit
-    frontiers = [_Frontier(*seat) for seat in seats]
+    every_place = [place for _, _, places in seats for place in places]
+    goes_round = in_places.changed >= sum(place.size for place in every_place)
+    are_shared = not (goes_round and all(place.is_whole for place in every_place))
+    frontiers = [_Frontier(*seat, are_shared) for seat in seats]
     closest = sorted(frontiers, key=lambda frontier: frontier.cheapest().gap[0])[:needed]
     picked = [(frontier, frontier.cheapest(), Cost()) for frontier in closest]
     # Against one rival, a changed ballot closes a gap by two and any other by one.
-    gap = sum(int(end.gap[0]) for _, end, _ in picked) - in_places.size - in_places.changed
+    gap = sum(int(end.gap[0]) for _, end, _ in picked)
+    gap -= (in_places.size + in_places.changed) * are_shared
     lower = max(0, (gap - incident.missing - incident.ineligible + 1) // 2)
     best: dict[str, Witness] = {}
     spare_rounds = _ROUNDS_FOR_SHORTFALL
@@ -194,8 +209,9 @@ def _master(options: list[_Option], needed: int, incident: Incident, in_places: 
         of_seat.setdefault(frontier, []).append(block.in_use)
         model.add_totals(block, frontier.places)
         changed, added, removed = (block.total[kind] for kind in Kind)
-        changed = changed + pyo.quicksum(block.changed_at.values())
-        removed = removed + pyo.quicksum(block.removed_at.values())
+        if frontier.are_shared:
+            changed = changed + pyo.quicksum(block.changed_at.values())
+            removed = removed + pyo.quicksum(block.removed_at.values())
         for q, gap in enumerate(end.gap.tolist(), 1):
             if gap > 0:
                 master.rules.add((q + 1) * changed + added + q * removed >= gap * block.in_use)

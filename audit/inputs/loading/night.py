@@ -17,7 +17,8 @@ from audit.files.source import read_source
 from audit.inputs.readers.results import aec, aec_piles
 from audit.inputs.readers.results.aec_piles import FIRST, LAST, Division, Figure
 from audit.inputs.readers.results.raw import Tallied, says_not_final
-from margins.published import Published
+from margins.cost import Cost
+from margins.published import Published, lower_bound
 
 _TITLE = 1000  # bytes
 _FIRST_FILE = "HouseFirstPrefsByCandidateByVoteTypeDownload"
@@ -54,8 +55,8 @@ def read_night(
         seat.name for seat in found if len(seat.published.rounds) == 1 < len(seat.candidates) - 1
     ]:
         notices.append(
-            f"There is no two-candidate count for {join(alone, most=8)}, so only first preferences "
-            f"are used. The AEC gives those counts in {_PAIR_FILE}."
+            f"There is no two-candidate count of any use for {join(alone, most=8)}, so only first "
+            f"preferences are used. The AEC gives those counts in {_PAIR_FILE}."
         )
     if uneven := [f"{s.name} ({s.published.slack:,})" for s in found if s.published.slack]:
         notices.append(
@@ -79,10 +80,12 @@ def _seat(division: Division) -> Tallied:
             problem = f"{figure.name} has no first preferences in {division.name}, in that place."
             raise InputError(figure.where, f"{problem} Keep the whole files of one election.")
     places = sorted(people)
-    rounds = [{c: first[place] for c, place in enumerate(places)}]
+    published = _leading({c: first[place] for c, place in enumerate(places)})
     if len(places) > 2 and pair.total():
-        rounds.append({c: pair[place] for c, place in enumerate(places) if place in pair})
-    leader = max(rounds[-1], key=rounds[-1].__getitem__)
+        with_pair = _leading(published.rounds[0], {places.index(p): n for p, n in pair.items()})
+        # A pair whose leader cannot win, on first preferences alone, says nothing of who will.
+        if not lower_bound(published, frozenset([with_pair.winner]), Cost())[0]:
+            published = with_pair
     namesakes = Counter(fold(figure.name) for figure in people.values())
     names = [(people[place].name, place) for place in places]
     return Tallied(
@@ -90,10 +93,17 @@ def _seat(division: Division) -> Tallied:
         where,
         tuple(f"{name} ({place})" if namesakes[fold(name)] > 1 else name for name, place in names),
         tuple(people[place].party or None for place in places),
-        Published(tuple(rounds), leader, may_exhaust=False, undistributed=True),
+        published,
         in_box_order=places == list(range(1, len(places) + 1)),
         not_final=True,
     )
+
+
+def _leading(*counts: dict[int, int]) -> Published:
+    """These counts, with whoever leads the last as their winner."""
+    rounds = tuple(dict(sorted(tallies.items())) for tallies in counts)
+    leader = max(rounds[-1], key=rounds[-1].__getitem__)
+    return Published(rounds, leader, may_exhaust=False, undistributed=True)
 
 
 def _totals(division: Division, stage: str) -> tuple[dict[int, Figure], Counter[int]]:

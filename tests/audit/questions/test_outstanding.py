@@ -68,11 +68,16 @@ def test_a_pair_that_is_not_the_last_two_makes_nobody_safe(audit):
     assert "N is in doubt" in audit.text("check", night, "--outstanding", 0)
 
 
+def test_a_pair_whose_leader_cannot_win_is_passed_over(audit):
+    night = night_files({"N": {0: 10, 1: 15, 2: 75}}, {"N": {0: 60, 1: 40}})
+    assert "N is safe for C (C)" in audit.text("check", night, "--outstanding", 49)
+
+
 def test_a_division_with_no_pair_has_its_first_preferences(audit):
     night = night_files({"N": {0: 70, 1: 20, 2: 10}, "S": {0: 0, 1: 0}}, {"N": {0: 0, 1: 0}})
     found = audit.seats("check", night, "--outstanding", 39)
     assert (found["N"]["short_by"], found["S"]["could_change"]) == (1, True)
-    assert "no two-candidate count for N" in audit.notices("margins", night)
+    assert "no two-candidate count of any use for N" in audit.notices("margins", night)
     Path("night/First Preferences.csv").unlink()
     assert "add HouseDopByDivisionDownload" in audit.error("count", night)
 
