@@ -9,6 +9,7 @@ from audit.running.journal.chain import CHECKER, sha256
 from audit.running.journal.course import Course
 from audit.running.journal.standing import Standing, board_file
 from audit.running.sheets.boards import paper_numbers
+from audit.running.sheets.readings import Key
 
 
 def pages_of(folder: Path, course: Course, standing: Standing, name: str = "") -> dict[str, bytes]:
@@ -20,7 +21,8 @@ def pages_of(folder: Path, course: Course, standing: Standing, name: str = "") -
     from audit.report.board import board_page
     from audit.report.folder_page import index_page
 
-    plan, pages, numbers = course.plan, {}, {}
+    plan, pages = course.plan, {}
+    numbers: dict[Key, str] = {}
     for sitting in course.seeded:
         for board in sitting.boards:
             whose = f"round {sitting.number}" + (f", board {board.number}" if board.label else "")
