@@ -79,7 +79,7 @@ class Source:
     folder_label: str = "this folder"
     is_packed: bool = False
     contests_left_out: list[str] = field(default_factory=list)  # its readers add to this too
-    hidden_tabs: list[str] = field(default_factory=list)  # not empty, and not read with the others
+    out_of_sight: list[str] = field(default_factory=list)  # a workbook's hidden tabs and comments
 
     def at_line(self, number: int) -> str:
         """The file and line number, for an error."""

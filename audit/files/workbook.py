@@ -18,6 +18,7 @@ MERGED = "(merged cell)"
 
 _HEADER_ROWS = 30
 _LABELS = re.compile(r"(?i)batch|box|bundle|tabulator|scanner|seat|district|precinct|county|round")
+_COMMENTS = re.compile(rb"xl/(?:comments/)?(?:threadedComments/threadedC|c)omments?\d*\.xml")
 _ERROR = re.compile(rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*)(?<!/)>(.{0,9000}?)</(?:\w+:)?c>', re.S)
 _UNCALCULATED = re.compile(rb'<c ((?:(?!t="str")[^>])*)>(<f[ >][^<]*</f>(?:<v ?/>|<v></v>)?)</c>')
 # In the old binary format: the start of a tab, an error, and a formula that gave one.
@@ -63,7 +64,14 @@ def read_tabs(source: Source) -> tuple[dict[str, Iterator[list[str]]], int]:
         raise InputError(source.label, problem) from None
     if not any(rows for name, rows in tabs.items() if name not in hidden):
         hidden = []
-    source.hidden_tabs = hidden
+    source.out_of_sight = [
+        f"{source.label}: tab '{name}' is hidden, and was not read. Show it, and delete it or give "
+        "it a file of its own."
+        for name in hidden
+    ]
+    if zipped and _COMMENTS.search(source.data):
+        cure = "Type what they say into a cell, or delete them."
+        source.out_of_sight.append(f"{source.label}: its cells have comments. {cure}")
     source.notices += [f"{source.label}, tab '{n}' is hidden, and was not read." for n in hidden]
     return {name: _texts(rows) for name, rows in tabs.items() if name not in hidden}, len(tabs)
 

@@ -19,7 +19,6 @@ from audit.folder.second_opinion import require_agreement
 from audit.folder.sheets import take_sheets
 from audit.folder.strays import hold_traces
 from audit.observer.script import script_bytes
-from audit.observer.verify import loose_files
 from audit.planning.copies import open_copied_plan
 from audit.running.journal.chain import RESTORE, Journal, sha256
 from audit.running.journal.course import Course
@@ -62,7 +61,10 @@ def advance_audit(
         standing = standing_of(course, intake.unentered)
         pages = pages_of(folder, course, standing)
         unwritten = store.commit(folder, course.journal, intake.received, pages)
-        notices = (*intake.notices, *intake.clear(), *loose_files(folder))
+        notices = (*intake.notices, *intake.clear())
+        if unsound := [file.why for file in standing.held if file.file in instructions.accept]:
+            cure = "Only a file that is sound can be accepted. Put it right, or set it aside."
+            raise AuditError("\n".join([*notices, *unsound, cure]))
         return replace(standing, problems=(*standing.problems, *unwritten), notices=notices)
 
 

@@ -20,6 +20,7 @@ from audit.risk.hand_count import Outcome
 from audit.risk.running import UNSETTLED
 from audit.running.counts.entry import HandCount
 from audit.running.counts.merging import merge
+from audit.running.counts.names import mentions
 from audit.running.counts.reader import NotACountError, read_tally_sheets
 from audit.running.counts.reported import is_reported
 from audit.running.counts.tally_sheet import TallySheet
@@ -194,7 +195,7 @@ def _hold_those_in_doubt(intake: Intake, offers: Sequence[_Offer]) -> None:
         for file in offer.files:
             doubts.setdefault(file, []).extend(_doubts(intake, offer, file))
     for file, found in doubts.items():
-        own_word = f"its name says '{_GO_BACK}'" if _GO_BACK in file.name.casefold() else ""
+        own_word = f"its name says '{_GO_BACK}'" if mentions(file.name, _GO_BACK) else ""
         intake.lets_in(file, found, State.NEEDS_COUNTS, own_word)
 
 

@@ -11,7 +11,7 @@ from audit.files.grid import Grid, read_grids
 from audit.files.source import Source
 from audit.files.table import SEAT_HEADINGS, find_header
 from audit.folder.inbox import Delivery, Hold, Intake
-from audit.inputs.loading.incident_table import read_incidents
+from audit.inputs.loading.incident_table import read_seat_incidents
 from audit.inputs.loading.manifests.batches import named_apart
 from audit.inputs.loading.manifests.table import Batch, read_manifest, unnamed_seat
 from audit.inputs.readers.other_tables import recognises_manifest
@@ -42,42 +42,47 @@ def is_doubt(source: Source, election: Election) -> bool:
 def take_doubt(intake: Intake, delivery: Delivery) -> None:
     """Enter the further votes in doubt that a file shows, or hold it."""
     course, source = intake.course, delivery.source
+    unread: list[str] = []
     try:
         grids = read_grids(source)
-        if len(grids) > 1 or source.hidden_tabs:
+        if len(grids) > 1:
             cure = "Give a manifest or a table of incidents a file of its own."
             raise InputError(source.label, f"it has several tabs. {cure}")
         is_of_incidents = _is_of_incidents(grids[0])
-        seats = (_from_incidents if is_of_incidents else _from_manifest)(intake, delivery)
+        seats = (_from_incidents if is_of_incidents else _from_manifest)(course, delivery, unread)
     except AuditError as error:
         problems = str(error).replace(str(delivery.path), delivery.label).splitlines()
         intake.hold(delivery, Hold(problems, State.NEEDS_COUNTS))
         return
     seats = {name: doubt for name, doubt in seats.items() if doubt.votes}
-    entries = [entry for entry in course.journal.entries if entry["kind"] == "doubt"]
-    if not seats or any(delivery.key[1] in entry["files"].values() for entry in entries):
-        intake.pass_over(delivery, "it puts no more votes in doubt than there are already.")
-        return
-    votes = join([f"{doubt.votes:,} in {name}" for name, doubt in seats.items()], most=8)
+    votes = join([f"{doubt.votes:,} in {name}" for name, doubt in seats.items()], most=8) or "none"
     doubts = []
+    if parts := " ".join(dict.fromkeys([*unread, *source.out_of_sight])):
+        doubts.append(f"not all of it was read. {parts.replace(str(delivery.path), source.label)}")
+    if is_of_incidents and not seats:
+        doubts.append("it gives no number of votes.")
     if is_of_incidents and (again := _given_before(course, seats)):
-        doubts.append(
-            f"its incident in {join(again, most=5)} is just like one that is allowed for already, "
-            f"and would be added to it. It would put more votes in doubt: {votes}."
-        )
-    if intake.lets_in(delivery, doubts, State.NEEDS_COUNTS):
+        doubts.append(f"its incident in {join(again, most=5)} is just like one that is known.")
+    if doubts:
+        doubts.append(f"the votes that it would add to those in doubt are: {votes}.")
+    if not intake.lets_in(delivery, doubts, State.NEEDS_COUNTS):
+        return
+    if seats:
         course.enter_doubt(seats, delivery.name, intake.keep(delivery))
         intake.notices.append(f"Entered {delivery.label}, as more votes in doubt: {votes}.")
+    else:
+        intake.pass_over(delivery, "it puts no more votes in doubt than there are already.")
 
 
 def _is_of_incidents(grid: Grid) -> bool:
     return find_header(grid, _KINDS, list(_KINDS)) is not None
 
 
-def _from_incidents(intake: Intake, delivery: Delivery) -> dict[str, SeatDoubt]:
+def _from_incidents(course: Course, delivery: Delivery, unread: list[str]) -> dict[str, SeatDoubt]:
+    """Each seat's incident, which an audit takes to lie anywhere in the seat."""
     assert delivery.path is not None
-    incidents = read_incidents(delivery.path, intake.course.plan.election, intake.notices)
-    return {name: _as_doubt(incident) for name, incident in incidents.items()}
+    incidents = read_seat_incidents(delivery.path, course.plan.election, unread)
+    return {name: _as_doubt(incident.total) for name, incident in incidents.items()}
 
 
 def _as_doubt(incident: Incident) -> SeatDoubt:
@@ -92,9 +97,9 @@ def _given_before(course: Course, seats: Mapping[str, SeatDoubt]) -> list[str]:
     return [name for name, doubt in seats.items() if (name, doubt) in known]
 
 
-def _from_manifest(intake: Intake, delivery: Delivery) -> dict[str, SeatDoubt]:
+def _from_manifest(course: Course, delivery: Delivery, unread: list[str]) -> dict[str, SeatDoubt]:
     source = delivery.source
-    election, by_seat = intake.course.plan.election, dict[str, list[Batch]]()
+    election, by_seat = course.plan.election, dict[str, list[Batch]]()
     names = SeatNames(election)
     for batch in read_manifest(source):
         if not batch.seat and len(election.seats) > 1:
@@ -102,9 +107,9 @@ def _from_manifest(intake: Intake, delivery: Delivery) -> dict[str, SeatDoubt]:
         with blame(batch.where):
             name = names.seat(batch.seat) if batch.seat else election.seats[0].name
         by_seat.setdefault(name, []).append(batch)
-    intake.notices += source.notices
+    unread += source.notices
     return {
-        name: _difference(named_apart(rows, election.seat(name).records), intake.course, name)
+        name: _difference(named_apart(rows, election.seat(name).records), course, name)
         for name, rows in by_seat.items()
     }
 

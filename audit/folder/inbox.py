@@ -16,6 +16,7 @@ from audit.common.names import join
 from audit.files.source import Source, read_source
 from audit.folder.store import holds
 from audit.observer.checker.files import files_under
+from audit.observer.verify import loose_files
 from audit.running.journal.chain import Entry, sha256
 from audit.running.journal.course import Course
 from audit.running.journal.holds import (
@@ -233,7 +234,7 @@ class Intake:
             held.append(HeldFile(delivery.name, " ".join(lines)))
             problems += lines
         states = {hold.state for hold in self.holding.values() if hold.state}
-        return Unentered(held, list(dict.fromkeys(problems)), states)
+        return Unentered(held, list(dict.fromkeys(problems)), states, loose_files(self.folder))
 
     def clear(self) -> list[str]:
         """Take out of the inbox what the record now has. Returns a notice for each that stays."""

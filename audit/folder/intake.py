@@ -6,7 +6,6 @@ moved the papers. Taking the count first may cost work, but cannot add risk.
 
 from collections.abc import Sequence
 
-from audit.common.errors import AuditError
 from audit.folder.counts import hold_older_counts, take_counts
 from audit.folder.doubt import is_doubt, take_doubt
 from audit.folder.inbox import Delivery, Hold, Intake, check_instructions
@@ -36,10 +35,6 @@ def take_inbox(intake: Intake, deliveries: Sequence[Delivery]) -> None:
             others.append(delivery)
     being_counted = take_counts(intake, others)
     take_sheets(intake, sheets, being_counted)
-    for file in intake.unentered.held:
-        if file.file in intake.instructions.accept:
-            cure = "Only a file that is sound can be accepted. Put it right, or set it aside."
-            raise AuditError(f"{file.why}\n{cure}")
     hold_strays(intake)
     intake.record_holds()
     intake.record_removals()

@@ -5,7 +5,7 @@ from pathlib import Path
 from audit.folder.store import GIT_SETTINGS, INDEX
 from audit.observer.script import script_bytes
 from audit.running.counts.form import blank_form
-from audit.running.journal.chain import CHECKER, sha256
+from audit.running.journal.chain import CHECKER, Journal, sha256
 from audit.running.journal.course import Course
 from audit.running.journal.standing import Standing, board_file
 from audit.running.sheets.boards import paper_numbers
@@ -34,7 +34,18 @@ def pages_of(folder: Path, course: Course, standing: Standing, name: str = "") -
                 saves_as = Path(board_file(sitting, board, "-read.csv")).name
                 pages[page] = board_page(plan, sitting.seed, sitting.number, board, saves_as)
     pages |= _standing_files(folder, course, standing)
-    return pages | {INDEX: index_page(standing, name or folder.resolve().name, numbers)}
+    if INDEX in standing.waits_for:  # it is the only trace of entries that the journal has lost
+        return pages
+    index = index_page(standing, name or folder.resolve().name, numbers)
+    return pages | {INDEX: index + _mark(course.journal)}
+
+
+def _mark(journal: Journal) -> bytes:
+    """A comment with the hash of the last entry of evidence, which shows if that is ever lost."""
+    kinds = ("start", "seed", "sheet", "count", "doubt")
+    lines = zip(journal.entries, journal.hashes, strict=True)
+    last = [line for entry, line in lines if entry["kind"] in kinds][-1]
+    return f"<!-- last evidence: {last} -->\n".encode()
 
 
 def _standing_files(folder: Path, course: Course, standing: Standing) -> dict[str, bytes]:

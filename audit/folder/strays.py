@@ -18,8 +18,9 @@ from audit.folder.store import holds
 from audit.observer.checker.files import ROUND_FOLDER, files_under, is_copy_of, lost_history
 from audit.planning.outputs import page_at
 from audit.running.counts.form import blank_form
+from audit.running.counts.reader import read_tally_sheets
 from audit.running.journal.standing import FORMS, State, board_file, form_files
-from audit.running.sheets.sheet import is_sheet
+from audit.running.sheets.sheet import is_sheet, unread_parts
 
 _LOST = (
     "the journal does not name this, so it has lost entries, as happens when it is restored from "
@@ -34,12 +35,17 @@ _NOT_HANDED_IN = (
 def strays_of(intake: Intake) -> list[Delivery]:
     """The traces of lost entries and the working files, less any that have been accounted for."""
     found = [Delivery.at(intake.folder, path) for path in _working_files(intake)]
-    return [*_traces(intake), *(file for file in found if not _is_closed(intake, file))]
+    unclosed = (file for file in found if not _is_closed(intake, file))
+    return [*_traces(intake), *unclosed, *_older_files(intake)]
 
 
 def hold_strays(intake: Intake) -> None:
     """Hold each stray file, unless it says only what the journal has already."""
     hold_traces(intake)
+    for delivery, parts in _older_files(intake).items():
+        problem = f"{delivery.label}: an earlier release took this in, and this one would not."
+        cure = "Hand in any evidence that is lost. Then set this aside: what was read will stand."
+        intake.hold(delivery, Hold([problem, *parts, cure]))
     awaited, handed_in = _awaited(intake), {*intake.course.journal.files.values()}
     handed_in |= {delivery.key[1] for delivery in intake.holding if not delivery.unopened}
     for delivery in (Delivery.at(intake.folder, path) for path in _working_files(intake)):
@@ -91,6 +97,24 @@ def _traces(intake: Intake) -> list[Delivery]:
     paths = lost_history(intake.folder, course.journal.files, len(course.seeded))
     found = (Delivery.at(intake.folder, path) for path in paths)
     return [trace for trace in found if trace.unopened or not _is_closed(intake, trace)]
+
+
+def _older_files(intake: Intake) -> dict[Delivery, list[str]]:
+    """The files that `audit-folder/1` took in, and that these rules would not, with why."""
+    election, found = intake.course.plan.election, {}
+    entries = intake.course.entries_of_first_format
+    for name in dict.fromkeys(name for entry in entries for name in entry.get("files", ())):
+        delivery, parts = Delivery.at(intake.folder, intake.folder / name), list[str]()
+        with suppress(AuditError):  # `audit verify` tells of a count that is no longer read
+            if is_sheet(delivery.source):
+                parts = unread_parts(delivery.source, election)
+            else:
+                read_tally_sheets(delivery.source, election, [], parts)
+        if name in intake.course.went_back:
+            parts.append(f"{name}: it went back to readings that a correction had replaced.")
+        if parts and not _is_closed(intake, delivery):
+            found[delivery] = parts
+    return found
 
 
 def _is_closed(intake: Intake, delivery: Delivery) -> bool:

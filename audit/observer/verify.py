@@ -19,7 +19,7 @@ from margins.proof.checker import ProofError
 
 _JOURNAL, _HEAD = "journal.jsonl", "head.txt"
 _OWN = re.compile(
-    r"journal\.jsonl|head\.txt|plan\.json|check\.py|index\.html|\.lock|\.git\w*"
+    r"journal\.jsonl|head\.txt|plan\.json|check\.py|index\.html|\.lock|\.drafts|\.git\w*"
     r"|inbox|inputs|record|received|counts|round\d+"
 )
 
@@ -78,7 +78,9 @@ def verify_audit(folder: str | PathLike[str], work: Work | None = None) -> Check
     checked = check_record(folder)
     if not checked.verified:
         return checked
-    notices = loose_files(folder)
+    notices = []
+    if loose := loose_files(folder):
+        notices.append(f"The folder also holds {join(loose, most=8)}, which was not read.")
     try:
         journal = Journal.read((folder / _JOURNAL).read_bytes(), _JOURNAL, checked.fingerprints[-1])
         course = compare_with_originals(folder, journal, work, notices)
@@ -103,14 +105,9 @@ def verify_audit(folder: str | PathLike[str], work: Work | None = None) -> Check
 
 
 def loose_files(folder: Path) -> list[str]:
-    """A notice that names whatever lies at the top of a folder and is no part of the audit."""
-    names = sorted(path.name for path in folder.iterdir())
-    if loose := [name for name in names if not (_OWN.fullmatch(name) or LITTER.fullmatch(name))]:
-        return [
-            f"The folder also holds {join(loose, most=8)}, which was not read. Evidence counts "
-            "only once it has been put in the inbox."
-        ]
-    return []
+    """The names of whatever lies at the top of a folder and is no part of the audit."""
+    names = sorted(path.name.encode(errors="replace").decode() for path in folder.iterdir())
+    return [name for name in names if not (_OWN.fullmatch(name) or LITTER.fullmatch(name))]
 
 
 def _refused(problem: str) -> CheckedAudit:

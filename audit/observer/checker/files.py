@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import re
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -13,6 +14,7 @@ from margins.proof.checker import require
 # What a system or a spreadsheet leaves behind. No other name excuses a file.
 LITTER = re.compile(r"(?i)\.DS_Store|Thumbs\.db|desktop\.ini|\._.*|~\$.*|\.~lock\..*#")
 ROUND_FOLDER = re.compile(r"round([0-9]+)")
+PAGE_MARK = re.compile(rb"<!-- last evidence: ([0-9a-f]{64}) -->")
 FIRST_ENTRY = re.compile(rb'\W{0,9}kind":"start","previous":""')
 
 
@@ -111,7 +113,8 @@ def lost_history(folder: Path, named: Collection[str], rounds: int) -> list[Path
     """The traces of entries that a journal may have lost.
 
     It has `named` some files, and has the seeds of so many `rounds`. The traces are any other file
-    in `received`, the folder of a later round, and a second journal.
+    in `received`, the folder of a later round, and a second journal; or failing those, a page that
+    was made from an entry which it lacks.
     """
     journal = (folder / "journal.jsonl").read_bytes()
     traces = [
@@ -123,7 +126,10 @@ def lost_history(folder: Path, named: Collection[str], rounds: int) -> list[Path
         number = ROUND_FOLDER.fullmatch(path.name)
         if (number and int(number[1]) > rounds) or is_other_journal(path, journal):
             traces.append(path)
-    return traces
+    page = folder / "index.html"
+    made_from = PAGE_MARK.search(page.read_bytes()[-100:]) if page.is_file() else None
+    hashes = (hashlib.sha256(line).hexdigest().encode() for line in journal.splitlines())
+    return traces or ([page] if made_from and made_from[1] not in hashes else [])
 
 
 def unexplained(folder: Path, files: dict[str, str], rounds: int) -> list[str]:

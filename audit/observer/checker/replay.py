@@ -63,12 +63,13 @@ class Replay:
         self.volunteered: set[str] = set()  # those whose counts began before that
         self.counts: dict[str, Ruling] = {}
         self.count_entries: dict[str, Any] = {}
-        self.doubted: Any = None  # the election with any later doubt
+        self.doubted = [election]  # the election, and then with each addition of doubt
         self.doubted_seats: dict[str, Any] = {}  # its seats, as a hand count should find them
         self.scored: dict[tuple[int, bool], list[Scored]] = {}  # until a reading or doubt changes
         self.shown: set[tuple[str, int]] = set()  # the draws that a risk has rested on
         self.disputed: set[tuple[str, int]] = set()
         self.corrected: set[str] = set()
+        self.replaced: set[str] = set()  # corrected too, but before any risk was shown
         self.recounted: set[str] = set()
 
     def check_seats(self, election: Any, names: Any) -> None:
@@ -170,8 +171,7 @@ class Replay:
         if key in self.papers and paper != self.papers[key]:
             if name in self.asked or name in self.counts:
                 self.before_moved.setdefault(key, self.papers[key])
-            if key in self.shown:
-                self.corrected.add(name)
+            (self.corrected if key in self.shown else self.replaced).add(name)
         self.papers[key] = paper
 
     def take_counts_due(self, entry: Any) -> None:
@@ -210,8 +210,8 @@ class Replay:
 
     def take_doubt(self, entry: Any) -> None:
         self.scored.clear()
-        self.doubted = for_sampling(self.doubted or self.election, entry)
-        self.check_seats(self.doubted, entry["seats"])
+        self.doubted.append(for_sampling(self.doubted[-1], entry))
+        self.check_seats(self.doubted[-1], entry["seats"])
         for name, doubt in entry["seats"].items():
             require(name in self.seats, f"there is no seat {name}")
             seat = self.doubted_seats.get(name, self.seats[name])
@@ -239,6 +239,10 @@ class Replay:
         confirmed = self.take_interim(entry).confirmed
         require(entry["confirmed"] == confirmed, "it mistakes whether the outcome is confirmed")
 
+    def in_dispute(self) -> list[str]:
+        """The seats with no hand count in which a later reading differs, and awaits its check."""
+        return sorted({name for name, _ in self.disputed} - self.counts.keys())
+
     def is_complete(self) -> bool:
         return all(
             name in self.counts or (name, draw) in self.papers
@@ -252,7 +256,7 @@ class Replay:
     def outcome(self, strict: bool = True) -> Outcome:
         """The verdict now. A round that still lacks a reading is left out, and confirms nothing.
 
-        The rounds are scored with any later doubt and without it. A reading that changed once its
+        The rounds are scored without later doubt, and with each. A reading that changed once its
         seat's papers had moved is scored as it was before, and as not found. The worst is kept.
         """
         rounds = self.complete_rounds()
@@ -263,7 +267,7 @@ class Replay:
                 readings = [{**self.papers, **changed} for changed in changes]
             self.scored[len(rounds), strict] = [
                 Scored(election, rounds, self.places, papers)
-                for election in filter(None, (self.election, self.doubted))
+                for election in self.doubted
                 for papers in readings
             ]
         found = [

@@ -57,7 +57,8 @@ def check_folder(folder: Path) -> Findings:
     rehearsal = any(entry.get("rehearsal") for _, entry in journal)
     fingerprints = [line for line, entry in journal if entry["kind"] == "terms"] + [journal[-1][0]]
     trusted = taken_on_trust(replay)
-    outcome = outcome._replace(confirmed=outcome.confirmed and not held)
+    if held or replay.in_dispute():
+        outcome = outcome._replace(confirmed=False)
     sentences = [f"The record holds, and {in_words(replay, outcome, rehearsal, held)}."]
     sentences += remarks(replay, outcome, held)
     if trusted:
@@ -91,6 +92,7 @@ def taken_on_trust(replay: Replay) -> list[str]:
         "the winners of the hand counts of {}, which are not proved here": named,
         "the last of several hand counts of {}": sorted(replay.recounted),
         "corrections to readings in {}, made after a risk was shown": sorted(replay.corrected),
+        "corrections to readings in {}, made before a risk was shown": sorted(replay.replaced),
         "that there was a hand count of {}, which nobody asked for": [
             name for name in sorted(replay.volunteered) if replay.counts[name].settled
         ],
@@ -144,6 +146,8 @@ def in_words(replay: Replay, outcome: Outcome, rehearsal: bool, held: list[str])
         return "gives no verdict while the folder holds what has not been entered or set aside"
     if not replay.is_complete():
         return f"confirms nothing yet: round {len(replay.rounds)} has papers still to be read"
+    if replay.in_dispute():
+        return f"confirms nothing yet: two readings differ in {', '.join(replay.in_dispute())}"
     if not outcome.confirmed:
         return f"does not confirm the outcome: {risk}"
     if election["goal"] == "majority":

@@ -68,8 +68,7 @@ def read_tally_sheets(
     for packed in Unpacker().files(replace(source, settings=settings, notices=[])):
         sheets += file.read(packed)
         file.notices += packed.notices
-        cure = "Show it, and delete it if it is no hand count."
-        file.unread += [f"{packed.label}: tab '{t}' is hidden. {cure}" for t in packed.hidden_tabs]
+        file.unread += packed.out_of_sight
     for raw in assemble(file.ballots, file.notices):
         sheets += sheets_of_ballots(raw, election, source.label, file.notices)
     if not file.has_count:

@@ -1,30 +1,43 @@
 """The limits on a verdict that only its journal shows."""
 
+from collections.abc import Sequence
+
 from audit.common.names import join
 from audit.election.cautions import Caution, about
-from audit.running.journal.course import Course
+from audit.running.journal.course import Correction, Course
 from audit.running.journal.holds import Choice, shown
 
 
-def journal_cautions(course: Course) -> list[Caution]:
-    """Each caution names every file that it is about, however many there are."""
-    return [*_on_corrections(course), *_on_counts(course), *_on_doubt(course), *_on_files(course)]
+def journal_cautions(course: Course, loose: Sequence[str] = ()) -> list[Caution]:
+    """Each caution names every file that it is about. Those `loose` lie beside the journal."""
+    return [
+        *_on_corrections(course),
+        *_on_counts(course),
+        *_on_doubt(course),
+        *_on_files(course, loose),
+    ]
 
 
 def _on_corrections(course: Course) -> list[Caution]:
     late = [fix for fix in course.corrections if fix.risk_shown is not None]
-    files = dict.fromkeys(fix.file for fix in late)
-    replaced = [old.file for sheets in course.hand_counts.replaced.values() for old in sheets]
-    figures = (
-        f" Figures in {join(list(dict.fromkeys(replaced)))} were replaced." if replaced else ""
-    )
+    early = [fix for fix in course.corrections if fix.risk_shown is None]
+    holds = "The risk holds only if each correction is what the papers say. The report lists them."
+
+    def files(corrections: list[Correction]) -> str:
+        pairs = (f"{fix.replaces or 'a rehearsal'} by {fix.file}" for fix in corrections)
+        return join(list(dict.fromkeys(pairs)))
+
     return [
         *about(
             "corrected",
-            dict.fromkeys(fix.seat for fix in course.corrections if fix in late or not fix.draw),
-            "Readings or hand counts in {} were corrected after a risk had been shown"
-            f"{', by ' if files else ''}{join(list(files))}.{figures} The risk holds only if each "
-            "correction is what the papers say. The report lists them.",
+            dict.fromkeys(fix.seat for fix in late),
+            "Readings or hand counts in {} were corrected after a risk had been shown: "
+            f"{files(late)}. {holds}",
+        ),
+        *about(
+            "replaced",
+            dict.fromkeys(fix.seat for fix in early),
+            f"Readings or hand counts in {{}} were replaced: {files(early)}. {holds}",
         ),
         *about(
             "corrected",
@@ -77,7 +90,7 @@ def _on_doubt(course: Course) -> list[Caution]:
     )
 
 
-def _on_files(course: Course) -> list[Caution]:
+def _on_files(course: Course, loose: Sequence[str]) -> list[Caution]:
     def told(choice: Choice) -> list[str]:
         decisions = (d for d in course.holds.decisions if d.decision is choice)
         if choice is Choice.ACCEPTED:
@@ -85,10 +98,11 @@ def _on_files(course: Course) -> list[Caution]:
         return [decision.in_words for decision in decisions]
 
     held = [f"{shown(name)} is held." for name, _ in course.holds.open]
+    held += [f"{name} is not in the inbox, and was not read." for name in loose]
     sentences = {
         "accepted": ("The verdict rests on the officer's word.", told(Choice.ACCEPTED)),
         "set-aside": ("Some files were seen and are not in the risk.", told(Choice.SET_ASIDE)),
-        "not-entered": ("Some files could not be entered.", held + told(Choice.REPLACED)),
+        "not-entered": ("Some files were not entered.", held + told(Choice.REPLACED)),
     }
     return [
         Caution(kind, (), " ".join([opening, *dict.fromkeys(details)]))

@@ -64,7 +64,8 @@ class Sitting:
 class Correction:
     """A reading that took the place of another; or, with no `draw`, a hand count that did.
 
-    `risk_shown` is the last risk that had been shown with the old one in it, if any had.
+    `risk_shown` is the last risk that had been shown with the old one in it, if any had. The old
+    one was from the file `replaces`.
     """
 
     seat: str
@@ -73,6 +74,7 @@ class Correction:
     now: str
     file: str
     risk_shown: float | None
+    replaces: str = ""
 
 
 def new_journal(
@@ -101,11 +103,13 @@ class Course:
         self.plan, self.journal, self._checker = plan, journal, checker
         self.ledger, self.holds = Ledger(double_entry=False), Holds()
         self.hand_counts, self.doubt = CountLedger(plan.election), LateDoubt(plan)
+        self._doubted: list[LateDoubt] = []  # the doubt as it was after each entry of it
         self.rounds: list[Sitting] = []
         self.draws: dict[Key, Draw] = {}
         self.corrections: list[Correction] = []
         self.results: list[Entry] = []  # every risk that was shown
         self.before_moved: dict[Key, Reading] = {}  # readings changed since their papers moved
+        self.went_back: list[str] = []  # older sheets that undid a correction, with no reason
         self.rehearsal = False
         self._format, self._boards, self._sites = FORMAT, 1, dict[str, str]()
         self._shown: set[Key | str] = set()  # the readings and counts in a risk that was shown
@@ -148,6 +152,13 @@ class Course:
         return [key for key in self.draws if self._bears(key) and not self.ledger.is_settled(key)]
 
     @property
+    def entries_of_first_format(self) -> list[Entry]:
+        """The entries that were made under `audit-folder/1`, and so by fewer rules."""
+        start, *entries = self.journal.entries
+        older = takewhile(lambda entry: entry["kind"] != "upgrade", entries)
+        return list(older) if start["format"] == FIRST_FORMAT else []
+
+    @property
     def lost_seed(self) -> str | None:
         """The next round's seed, if its dice were rolled in a part of the journal that was lost."""
         return self.holds.lost_seeds.get(len(self.seeded) + 1)
@@ -161,7 +172,7 @@ class Course:
         """The evidence of the rounds that are complete, and then of every hand count.
 
         A reading that changed once its papers had moved is scored as not found, and as it was
-        before. The rounds are scored without any later doubt, and with it.
+        before. The rounds are scored without any later doubt, and with each addition to it.
         """
         standing = self.ledger.standing
         readings = [standing]
@@ -172,7 +183,7 @@ class Course:
             }
             readings = [standing | lost, standing | self.before_moved]
         if self._replay is None:
-            plans = [self.plan, self.doubt.doubted_plan()] if self.doubt.seats else [self.plan]
+            plans = [self.plan, *(doubt.doubted_plan() for doubt in self._doubted)]
             self._replay, *others = (Replay(plan) for plan in plans for _ in readings)
             self._replay.others = others
         for way, replay in enumerate(self._replay.every_way):
@@ -442,6 +453,10 @@ class Course:
         if not sheet.readings.keys() <= self.draws.keys():
             raise ValueError("a row is for no draw")
         changed = set(self.ledger.changes(sheet))
+        if changed and self._format == FIRST_FORMAT:
+            undone = self.ledger.undone(sheet)
+            if any(not sheet.readings[key].note for key in undone):
+                self.went_back += sheet.files
         counting = [(row["seat"], row["draw"]) for row in entry["rows"] if not row.get("held")]
         for key in counting:
             if key in changed:
@@ -463,7 +478,9 @@ class Course:
             told += "; it cannot lower the risk, since a hand count had been asked for"
             self.before_moved.setdefault(key, was)
         shown = self._risk_shown(key)
-        self.corrections.append(Correction(seat, draw, was.told, told, sheet.name, shown))
+        self.corrections.append(
+            Correction(seat, draw, was.told, told, sheet.name, shown, was.where)
+        )
         self._replay = None
 
     def _apply_count(self, entry: Entry) -> None:
@@ -474,15 +491,16 @@ class Course:
         if earlier and (replaced or not had_sheets):  # a batch that is new corrects nothing
             was, now = count_in_words(earlier), count_in_words(count)
             if replaced:
-                now += f"; replaced: {join([f'{old.what} of {old.file}' for old in replaced])}"
-            shown = self._risk_shown(seat)
-            self.corrections.append(Correction(seat, None, was, now, entry["name"], shown))
+                now += f"; replaced: {join([old.what for old in replaced])}"
+            files, shown = join(sorted({old.file for old in replaced})), self._risk_shown(seat)
+            self.corrections.append(Correction(seat, None, was, now, entry["name"], shown, files))
         if self.results:  # what a count shows is said as soon as it is entered
             self._shown.add(seat)
         self._news = True
 
     def _apply_doubt(self, entry: Entry) -> None:
         self.doubt, self._replay = self.doubt.with_entry(entry), None
+        self._doubted.append(self.doubt)
         for seat in entry["seats"]:
             if count := self.counts.get(seat):
                 self.hand_counts.standing[seat] = self.doubt.rule_on(count.given)

@@ -124,13 +124,12 @@ class Ledger:
         for key, reading in sheet.readings.items() if self.double_entry else ():
             latest = self._latest.get(key, [])
             own = [old for old in latest if self._is_same(old, sheet)]
-            if own and all(map(sheet.can_be_told_from, own)):
-                continue
             is_settled, counts = self.is_settled(key), self._is_checked(sheet, key)
             if is_settled and (not counts or alike(reading, self.standing[key])):
                 continue
             for old in latest if counts else own:
-                if not alike(old.readings[key], reading):
+                is_correction = old in own and sheet.can_be_told_from(old)
+                if not is_correction and not alike(old.readings[key], reading):
                     overruled[key] = old.readings[key]
         return overruled
 

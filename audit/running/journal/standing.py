@@ -124,11 +124,15 @@ class Standing:
 
 @dataclass(frozen=True)
 class Unentered:
-    """The files that are `held`, their `problems`, and the `states` in which they put the audit."""
+    """The files that are `held`, their `problems`, and the `states` in which they put the audit.
+
+    `loose` are those at the top of the folder that are no part of the audit.
+    """
 
     held: Sequence[HeldFile] = ()
     problems: Sequence[str] = ()
     states: Collection[State] = ()
+    loose: Sequence[str] = ()
 
 
 def form_files(course: Course, seats: Iterable[str]) -> dict[str, str]:
@@ -162,7 +166,8 @@ def standing_of(course: Course, unentered: Unentered | None = None) -> Standing:
             reopened += [board for board in progress if not board.received]
     under_way = rounds and state in (State.NEEDS_SEED, State.NEEDS_SHEETS)
     counts_due = () if state is State.FINISHED else tuple(course.counts_due)
-    verdict = _verdict(course, state, counts_due)
+    cautions = journal_cautions(course, unentered.loose)
+    verdict = _verdict(course, state, counts_due, cautions)
     risks_now = dict(enumerate((step.risk for step in verdict.history), 1)) if verdict else {}
     return Standing(
         plan=course.plan,
@@ -187,9 +192,7 @@ def standing_of(course: Course, unentered: Unentered | None = None) -> Standing:
         held=tuple(unentered.held),
         decisions=tuple(d for d in course.holds.decisions if d.decision is not Choice.REPLACED),
         count_forms=tuple(starmap(CountForm, form_files(course, counts_due).items())),
-        cautions=verdict.cautions
-        if verdict
-        else (*course.plan.cautions, *journal_cautions(course)),
+        cautions=verdict.cautions if verdict else (*course.plan.cautions, *cautions),
         differences=tuple(dict.fromkeys(_differences(course))),
     )
 
@@ -255,7 +258,9 @@ def _record(course: Course, sitting: Sitting, risks_now: Mapping[int, float]) ->
     )
 
 
-def _verdict(course: Course, state: State, counts_due: tuple[str, ...]) -> Verdict | None:
+def _verdict(
+    course: Course, state: State, counts_due: tuple[str, ...], cautions: list[Caution]
+) -> Verdict | None:
     """None until a risk has been recorded, or the audit has ended without one."""
     if not course.results and state is not State.FINISHED:
         return None
@@ -267,6 +272,6 @@ def _verdict(course: Course, state: State, counts_due: tuple[str, ...]) -> Verdi
         further.update({seat: n for seat, n in sizes.items() if seat not in course.counts})
     outlook = Outlook(tuple(draws), further, counts_due)
     seed = course.seeded[-1].seed if course.seeded else ""
-    replay, cautions = course.replay(), journal_cautions(course)
+    replay = course.replay()
     given = Given(seed, replay.readings, course.counts, course.rehearsal, cautions)
     return verdict_of(replay, found, given, outlook)

@@ -205,4 +205,4 @@ class OneSeedAudit:
         problems = (
             missing_row(self._source, d.seat, d.draw, f" ({d.place}){rest}") for d in lacking
         )
-        return [row.message + every for row in rows]
+        return [problem.message + every for problem in problems]

@@ -202,8 +202,7 @@ def unread_parts(source: Source, election: Election) -> list[str]:
             )
         else:
             problems += _unread_cells(grid, index, columns, election)
-    cure = "Show it, and delete it or give it a file of its own."
-    return problems + [f"{source.label}: tab '{t}' is hidden. {cure}" for t in source.hidden_tabs]
+    return problems + source.out_of_sight
 
 
 def _unread_cells(grid: Grid, index: int, columns: Columns, election: Election) -> Iterator[str]:

@@ -32,7 +32,7 @@ def test_a_batch_replaces_only_itself_and_never_comes_back_unasked(room):
     hand_in(room, "tuesday", A=[(30, 70)])
     overturned = ({"Al": 70, "Bea": 130}, "changed hands")
     assert counted(room) == overturned
-    assert "replaced: batch 'A' of received/" in room.standing.corrections[0].now
+    assert room.standing.corrections[0].now.endswith("replaced: batch 'A'")
     again = hand_in(room, "again", **first)
     assert (counted(room), room.standing.waits_for) == (overturned, ("again/Oak.csv",))
     again.unlink()

@@ -77,3 +77,24 @@ def test_what_is_allowed_for_already_is_not_added_unasked():
 def test_a_manifest_must_list_every_batch():
     (held,) = hand_in(confirmed_room(), "seat,batch,papers\nOak,Postal,20\n").held
     assert "lacks 4 batches of the plan" in held.why
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        MANIFEST.replace("papers", "papers,ALP,LIB").replace("50\n", "50,10,40\n"),
+        f"{MANIFEST}300 postal papers were never counted\n",
+        "seat,changed,missing,ineligible,lost\nOak,1,,,300\n",
+        "seat,missing,description\nOak,,some postal papers\n",
+    ],
+)
+def test_a_table_that_was_not_read_whole_waits(text):
+    assert hand_in(confirmed_room(), text).waits_for == ("doubt.csv",)
+
+
+def test_two_incidents_that_are_alike_are_both_allowed_for():
+    room = confirmed_room()
+    hand_in(room, "seat,missing\nOak,4\n", "first.csv")
+    assert hand_in(room, "seat,missing\nOak,4\n", "second.csv").waits_for == ("second.csv",)
+    standing = room.next(accept="second.csv", because="It is another box.")
+    assert "8 in Oak" in " ".join(caution.message for caution in standing.cautions)

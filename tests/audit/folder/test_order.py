@@ -274,6 +274,17 @@ def test_a_stray_sheet_of_a_rehearsal_stays_out(room):
     assert (room.next().verdict.confirmed, room.standing.rehearsal) == (True, False)
 
 
+def test_a_sheet_that_is_replaced_before_any_risk_is_named(open_room):
+    room = open_room(boards=2)
+    room.roll()
+    rows = room.read()
+    room.hand_in([rows[0] | {"observed": "informal"}, *rows[1:]], "final.csv")
+    room.next()
+    room.hand_in(rows, "draft.csv")
+    (caution,) = (found for found in room.next().cautions if found.kind == "replaced")
+    assert "final.csv by draft.csv" in caution.message
+
+
 class TestDoubleEntry:
     @pytest.fixture
     def room(self, open_room):
@@ -353,6 +364,15 @@ class TestDoubleEntry:
         assert (room.next().state, room.standing.boards[0].unchecked) == ("needs-sheets", 1)
         room.count("Oak", Al=129, Bea=71)
         assert room.next().verdict.confirmed
+
+    def test_a_sheet_sent_again_ends_nobody_elses_dispute(self, room):
+        rows = room.read()
+        for who, read in (("Ann, Bob", rows), ("Cy, Di", rows), ("Ann", with_typo(rows))):
+            room.hand_in([row | {"read_by": who} for row in read])
+            room.next()
+        assert not check_record(room.folder).confirmed
+        room.hand_in([row | {"read_by": "Di and Cy"} for row in rows])
+        assert (room.next().verdict.confirmed, room.standing.waits_for) == (False, ("sheet.csv",))
 
     def test_a_rehearsal(self, room):
         assert room.next(rehearse=True).state == "finished"

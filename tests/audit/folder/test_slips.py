@@ -1,9 +1,12 @@
 """Files that mix things up, and folders that travel: `next` and `verify` after each."""
 
+import shutil
 import zipfile
 
+import openpyxl
 import pytest
 
+from audit import AuditError
 from audit.observer.verify import verify_audit
 from tests.support import workbook, write, write_rows
 
@@ -125,3 +128,36 @@ def test_a_correction_that_is_packed_alone_holds_the_verdict(confirmed):
         archive.write(write_rows("fix.csv", [confirmed.read()[0] | {"observed": "not found"}]))
     assert not confirmed.next().verdict.confirmed
     assert "unpack it" in confirmed.standing.problems[0]
+
+
+def test_a_comment_on_a_cell_is_not_passed_over(room):
+    rows = room.read()
+    path = workbook(room.inbox / "sheet.xlsx", sheet=[list(rows[0]), *(r.values() for r in rows)])
+    book = openpyxl.load_workbook(path)
+    book.active["F2"].comment = openpyxl.comments.Comment("It is for Bea.", "Ann")
+    book.save(path)
+    assert "its cells have comments" in room.next().held[0].why
+
+
+def test_a_file_that_cannot_be_accepted_is_still_recorded(confirmed):
+    path = write(confirmed.inbox / "count.csv", "seat,winner\nOak,Bea")
+    with pytest.raises(AuditError, match="Only a file that is sound"):
+        confirmed.next(accept="count.csv", because="It is the count.")
+    path.unlink()
+    assert [decision.file for decision in confirmed.next().decisions] == ["count.csv"]
+
+
+def test_the_page_shows_that_all_else_was_restored(confirmed):
+    shutil.copytree(confirmed.folder, "yesterday", ignore=shutil.ignore_patterns("index.html"))
+    confirmed.count("Oak", Al=90, Bea=110)
+    confirmed.next()
+    shutil.rmtree(confirmed.folder / "received")
+    shutil.copytree("yesterday", confirmed.folder, dirs_exist_ok=True)
+    for _ in range(2):
+        assert confirmed.next().waits_for == ("index.html",) and "overturned" in confirmed.index
+    assert confirmed.next(set_aside="index.html", because="A trial.").verdict.confirmed
+
+
+def test_a_count_beside_the_inbox_is_named(confirmed):
+    save(confirmed.folder / "count.csv", table(Total=(70, 130)))
+    assert "count.csv is not in the inbox" in confirmed.next().cautions[-1].message
