@@ -15,6 +15,7 @@ from audit.planning.compare import Comparison, PricedDesign, compare_designs
 from audit.planning.forecast import Forecast, simulate_plan
 from audit.planning.methods import Method
 from audit.planning.methods.base import Draw
+from audit.planning.next_election import SwingSpread
 from audit.planning.plan import Plan, SeatPlan, plan_audit
 from audit.planning.saved import SavedPlan, open_plan, save_plan
 from audit.questions.counts import SeatCount, count_seats
@@ -22,6 +23,7 @@ from audit.questions.findings import Chance, Finding, IncidentReport
 from audit.questions.incidents import check_channel, check_incident
 from audit.questions.margins import SeatMargin, Survey, seat_margins
 from audit.questions.proofs import Verification, save_proof, verify_proof
+from audit.report.budget_page import budget_page
 from audit.risk.goals import Goal
 from audit.running.draws import draw_sample
 from audit.running.journal.standing import Standing
@@ -55,10 +57,12 @@ __all__ = [
     "SeatPlan",
     "Standing",
     "Survey",
+    "SwingSpread",
     "Verdict",
     "Verification",
     "Work",
     "advance_audit",
+    "budget_page",
     "check_channel",
     "check_incident",
     "compare_designs",

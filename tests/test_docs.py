@@ -26,6 +26,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
     "name",
     [
         "README.md",
+        "docs/guide/budget.md",
         "docs/reference/incidents.md",
         "docs/reference/formats.md",
         "docs/reference/piles.md",

@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 from os import PathLike
 
 from audit.common.errors import AuditError
@@ -15,7 +16,9 @@ from audit.election.cautions import Caution, on_the_count, on_the_papers
 from audit.election.model import Election
 from audit.planning.designs import Catalogue, Setup
 from audit.planning.methods import Method
+from audit.planning.next_election import CostRange, NextElection, SwingSpread
 from audit.planning.options import Incidents, check_rates, read_exposure, read_staffing
+from audit.planning.swing import LARGEST_SWING, Finalists, SwungParliament, why_no_swing
 from audit.planning.workload.price import Price
 from audit.risk.goals import Goal, claims_for
 
@@ -32,16 +35,20 @@ BUDGET_LIMITS = [n / 10**p for p in (5, 4, 3, 2) for n in range(10, 100) if n / 
 
 @dataclass(frozen=True)
 class PricedDesign:
-    """One row of `audit compare`. Its `command` plans it, once the files have what it `needs`."""
+    """One row of `audit compare`. Its `command` plans it, once the files have what it `needs`.
+
+    A row with a `swing` is of an election that was never held, and has no command.
+    """
 
     goal: Goal
     setup: Setup
     risk_limit: float
     price: Price
     days: float
-    command: str
+    command: str | None
     recommended: bool = False
     swing: float = 0.0
+    next_election: CostRange | None = None
 
     @property
     def method(self) -> Method:
@@ -84,6 +91,7 @@ class Comparison(Tabular):
     """The answer to `audit compare`. There are so many `boards` at each of the seats' `sites`.
 
     `bought` is the lowest risk limit that the `budget` of hours buys for each goal, if it buys any.
+    `why_no_swing` is set if `swings` or the `next_election` were asked for and cannot be given.
     """
 
     election: Election
@@ -97,6 +105,9 @@ class Comparison(Tabular):
     cautions: tuple[Caution, ...]
     notices: tuple[str, ...]
     catalogue: Catalogue = field(compare=False)
+    swings: tuple[SwungParliament, ...] = ()
+    next_election: NextElection | None = field(default=None, compare=False)
+    why_no_swing: str | None = None
 
     def __repr__(self) -> str:
         return f"Comparison({self.election.name!r}, designs={len(self.designs)})"
@@ -114,7 +125,7 @@ class Comparison(Tabular):
     @property
     def recommended(self) -> list[PricedDesign]:
         """The design to choose for each goal and risk limit, where any is available."""
-        return [design for design in self.designs if design.recommended]
+        return [design for design in self.designs if design.recommended and not design.swing]
 
 
 def compare_designs(
@@ -126,18 +137,25 @@ def compare_designs(
     sites: str | PathLike[str] | None = None,
     budget: float | None = None,
     incidents: Incidents | None = None,
+    swings: Sequence[float] | float = (),
+    next_election: bool = False,
+    spread: SwingSpread | None = None,
     work: Work | None = None,
 ) -> Comparison:
     """Price every design for each goal and risk limit, each at the least hours.
 
     The risk limit is 5% by default; or, with a `budget` of hours, the lowest that it buys.
-    `boards`, `sites` and `incidents` are as for `plan_audit`.
+    `boards`, `sites` and `incidents` are as for `plan_audit`. Each design is priced again for
+    each of the `swings`, in points, and for a `next_election` whose swings have this `spread`.
     """
     work, notices = work or Work(), list[str]()
     limits = [risk_limits] if isinstance(risk_limits, float | int) else list(risk_limits or ())
     check_rates(election, limits, error_rate)
     if budget is not None and not 0 < budget < math.inf:
         raise AuditError("The budget must be a number of hours, above 0.")
+    swings = [swings] if isinstance(swings, float | int) else list(swings)
+    if not all(abs(swing) <= LARGEST_SWING for swing in swings):
+        raise AuditError(f"A swing must be from -{LARGEST_SWING} to {LARGEST_SWING} points.")
     site_of = read_staffing(election, election.seats, boards, sites, notices)
     catalogue = Catalogue(election, read_exposure(election, incidents, notices), work)
     given = _files_and_staff(election, incidents, boards, sites)
@@ -156,7 +174,7 @@ def compare_designs(
                 command = as_typed("plan", *given, *options)
                 days = price.days(boards, site_of)
                 designs.append(PricedDesign(goal, setup, limit, price, days, command))
-    return Comparison(
+    comparison = Comparison(
         election=election,
         error_rate=error_rate,
         boards=boards,
@@ -169,6 +187,39 @@ def compare_designs(
         notices=tuple(notices),
         catalogue=catalogue,
     )
+    if not (swings or next_election or spread):
+        return comparison
+    if why := why_no_swing(election):
+        return replace(comparison, why_no_swing=why)
+    finalists = Finalists(catalogue)
+    if next_election or spread:
+        outlook = NextElection(finalists, spread or SwingSpread())
+        comparison = _with_next_election(comparison, outlook, work)
+    return _with_swings(comparison, finalists, sorted({0.0, *swings})) if swings else comparison
+
+
+def _with_next_election(comparison: Comparison, outlook: NextElection, work: Work) -> Comparison:
+    designs: list[PricedDesign] = []
+    for design in comparison.designs:
+        work.progress("Pricing the next election", len(designs), len(comparison.designs))
+        cost = outlook.cost(design.setup, design.goal, design.risk_limit, comparison.error_rate)
+        designs.append(replace(design, next_election=cost))
+    return replace(comparison, designs=tuple(designs), next_election=outlook)
+
+
+def _with_swings(comparison: Comparison, finalists: Finalists, swings: list[float]) -> Comparison:
+    elections, designs = finalists.swung(swings), list(comparison.designs)
+    for (row, swing), real in product(enumerate(swings), comparison.designs):
+        if swing:
+            price = elections.price(
+                row, real.setup, real.goal, real.risk_limit, comparison.error_rate
+            )
+            days = price.days(comparison.boards, comparison.sites)
+            designs.append(
+                PricedDesign(real.goal, real.setup, real.risk_limit, price, days, None, swing=swing)
+            )
+    results = tuple(elections.parliament(*each) for each in enumerate(swings))
+    return replace(comparison, designs=recommend(designs), swings=results)
 
 
 def recommend(designs: Iterable[PricedDesign]) -> tuple[PricedDesign, ...]:

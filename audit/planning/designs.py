@@ -8,6 +8,7 @@ import numpy as np
 
 from audit.common.work import Work
 from audit.election.model import INFORMAL, Election, Pile, Seat
+from audit.election.rates import Rates
 from audit.planning.methods import Method
 from audit.planning.methods.base import AuditMethod
 from audit.planning.methods.piles import PileMethod
@@ -17,12 +18,13 @@ from audit.planning.workload.handling import USUAL_BUNDLE
 from audit.planning.workload.hours import Shelves
 from audit.planning.workload.leads import Lead, LeadClaim
 from audit.planning.workload.price import Price
+from audit.risk.assertion import Assertion
 from audit.risk.design import Question
 from audit.risk.exposure import Exposure
 from audit.risk.goals import Goal
 from audit.risk.piles.layout import lay_out
 from margins import count
-from margins.contest import Candidates
+from margins.contest import Candidates, Contest
 
 SORTINGS = {
     "first-preference": "papers sorted by first preference",
@@ -100,11 +102,26 @@ class Catalogue:
         return lead_claims(self.election, self.election.seats, goal, partial(self._find, setup))
 
     def price(
-        self, setup: Setup, claims: list[LeadClaim], risk_limit: float, error_rate: float
+        self,
+        setup: Setup,
+        claims: list[LeadClaim],
+        risk_limit: float,
+        error_rate: float,
+        rates: Rates | None = None,
     ) -> Price:
-        """What these claims cost by this setup, at the least hours."""
-        piles = setup.method is Method.PILES
-        return estimate(claims, self.shelves(setup), risk_limit, error_rate, piles)
+        """What these claims cost by this setup, at the least hours and at any other `rates`."""
+        shelves = self.shelves(setup).at_rates(rates) if rates else self.shelves(setup)
+        return estimate(claims, shelves, risk_limit, error_rate, setup.method is Method.PILES)
+
+    def contest(self, seat: Seat) -> Contest | None:
+        """A seat's ballots, be they real or guessed from its tallies."""
+        return self._with_records.seat(seat.name).contest
+
+    def pile_lead(self, setup: Setup, seat: str, assertion: Assertion) -> Lead:
+        """The lead of any assertion, in an audit of piles."""
+        steps = self._steps(setup)
+        assert isinstance(steps, PileMethod)
+        return steps.lead(seat, assertion)
 
     def _needs_of_records(self) -> tuple[str, ...]:
         seats = [seat for seat in self.election.seats if seat.challengers]

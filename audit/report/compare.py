@@ -11,7 +11,7 @@ from audit.planning.document import site_entries
 from audit.planning.plan import Minimise
 from audit.planning.workload.handling import USUAL_BUNDLE
 from audit.questions.entries import document_head
-from audit.report import words
+from audit.report import swings, words
 from audit.report.view import Advice, Fact, Points, Table, columns
 from audit.report.work import (
     hours,
@@ -23,7 +23,6 @@ from audit.report.work import (
 )
 from audit.risk.goals import Goal
 
-_WORTH_CHANGING = 0.85  # a design that is not available is named if it takes this share at most
 _PACKING = {
     "first-preference": "by first pref.",
     "last-round": "by last round",
@@ -40,6 +39,13 @@ def compare_report(comparison: Comparison) -> Advice:
     for design in chosen if comparison.sites else ():
         title = f"Each site's load: {_aim(comparison, design)}"
         sections.append(sites_table(title, design.price, comparison.sites))
+    for designs in groups:
+        aim, names = _aim(comparison, designs[0]), list(map(_short_name, designs))
+        if comparison.swings:
+            first = swings.first_choice(designs)
+            sections.append(swings.swing_table(comparison, aim, first, design_name(first)))
+        if comparison.next_election:
+            sections.append(swings.range_table(aim, designs, names))
     sections.append(Points("What these figures assume", _assumptions(comparison)))
     document = compare_document(comparison)
     entries = [entry | {"needs": "; ".join(entry["needs"])} for entry in document["designs"]]
@@ -49,10 +55,10 @@ def compare_report(comparison: Comparison) -> Advice:
         _verdict(comparison, chosen),
         sections,
         document,
-        columns(entries, **{name: name for name in fields}),
+        swings.with_ranges(columns(entries, **{name: name for name in fields}), comparison),
         facts=[fact for designs in groups for fact in _advice(comparison, designs)],
         next_steps=[
-            Points("", [f"To plan {_aim(comparison, design)}:"], design.command)
+            Points("", [f"To plan {_aim(comparison, design)}:"], design.command or "")
             for design in chosen
         ],
     )
@@ -76,6 +82,7 @@ def compare_document(comparison: Comparison) -> dict[str, Any]:
         "budget": comparison.budget,
         "bought": bought,
         "notices": list(comparison.notices),
+        **swings.swing_fields(comparison),
         "designs": [_entry(comparison, design) for design in comparison.designs],
     }
 
@@ -102,6 +109,7 @@ def _entry(comparison: Comparison, design: PricedDesign) -> dict[str, Any]:
         "sites": site_entries(price, comparison.sites),
         "recommended": design.recommended,
         "command": design.command,
+        **swings.range_fields(design),
     }
 
 
@@ -124,13 +132,17 @@ def design_name(design: PricedDesign) -> str:
     return f"{name}, in bundles of {design.bundles:,}" if design.bundles else name
 
 
+def _short_name(design: PricedDesign) -> str:
+    return f"{design.method} {_PACKING.get(design.sorted_by or '', '')}".strip()
+
+
 def _table(comparison: Comparison, designs: Sequence[PricedDesign]) -> Table:
     rows = []
     for design in sorted(designs, key=lambda design: design.hours):
         price, needs = design.price, map(_one_word, design.needs)
         rows.append(
             (
-                f"{design.method} {_PACKING.get(design.sorted_by or '', '')}".strip(),
+                _short_name(design),
                 f"{price.papers:,}",
                 short_hours(price.hours),
                 short_hours(price.hours_90),
@@ -160,6 +172,7 @@ def _verdict(comparison: Comparison, chosen: Sequence[PricedDesign]) -> list[str
     if not comparison.designs:
         return ["There is nothing here that an audit could confirm.", *comparison.notices]
     sentences = [full] if chosen else ["No design can be carried out with these files.", full]
+    sentences += filter(None, [comparison.why_no_swing])
     if comparison.budget is None:
         return sentences
     budget = f"{comparison.budget:,g} hours"
@@ -191,14 +204,15 @@ def _advice(comparison: Comparison, designs: Sequence[PricedDesign]) -> list[Fac
     least = first.hours
     repacked = (d for d in by_hours if chosen and not any(n == RECORDS for n in d.needs))
     for other in (next(repacked, first), by_hours[0]):
-        if other.hours < _WORTH_CHANGING * least:
+        if other.hours < swings.WORTH_NAMING * least:
             method = "" if other.method is first.method else f", by {other.method}"
             sentences.append(f"With {join(other.needs)}{method}: {hours(other.hours)}.")
             least = other.hours
     label = f"{_goal(comparison, first.goal).capitalize()}"
     if len(comparison.election.seats) == 1 and first.goal is Goal.SEATS:
         label = "The result"
-    return [Fact(f"{label}, {words.percent(first.risk_limit)}", " ".join(sentences))]
+    fact = Fact(f"{label}, {words.percent(first.risk_limit)}", " ".join(sentences))
+    return [fact, *swings.facts(comparison, designs, design_name)]
 
 
 def _assumptions(comparison: Comparison) -> list[str]:
@@ -227,4 +241,4 @@ def _assumptions(comparison: Comparison) -> list[str]:
         points.append("With several members, only the margin method can be used.")
     if not election.coalitions and len(election.seats) > 1:
         points.append(election.why_no_parliament)
-    return [*points, *comparison.notices]
+    return [*points, *swings.assumptions(comparison), *comparison.notices]

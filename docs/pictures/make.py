@@ -20,6 +20,7 @@ from selenium.webdriver import ActionChains, Keys
 from audit import advance_audit
 
 WIDTH = 800
+WIDE = 1040  # enough for a page to have two columns
 COLOURS = 48  # enough for text and flat bars, and a fraction of the bytes
 
 # Each step of the path: its column, its row, and two lines of words.
@@ -82,17 +83,19 @@ def chromium() -> Iterator[webdriver.Chrome]:
         driver.quit()
 
 
-def save(png: bytes, path: Path, height: int | None = None) -> None:
+def save(png: bytes, path: Path, height: int | None = None, colours: int = COLOURS) -> None:
     """Write a screenshot, cut to a height, in few colours."""
     image = Image.open(io.BytesIO(png)).convert("RGB")
     image = image.crop((0, 0, image.width, min(height or image.height, image.height)))
-    image.quantize(COLOURS, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+    image.quantize(colours, Image.Quantize.FASTOCTREE).save(path, optimize=True)
 
 
-def save_down_to(driver: webdriver.Chrome, selector: str, path: Path) -> None:
+def save_down_to(
+    driver: webdriver.Chrome, selector: str, path: Path, colours: int = COLOURS
+) -> None:
     """Write the page from its top to the foot of one element."""
     box = driver.find_element("css selector", selector).rect
-    save(driver.get_screenshot_as_png(), path, int(box["y"] + box["height"]) + 16)
+    save(driver.get_screenshot_as_png(), path, int(box["y"] + box["height"]) + 16, colours)
 
 
 def run(command: str) -> None:
@@ -107,6 +110,12 @@ def make(target: Path, driver: webdriver.Chrome) -> None:
     run("plan demo-tallies.yaml --goal majority --out plan.json --html plan.html")
     driver.get(Path("plan.html").resolve().as_uri())
     save(driver.find_element("tag name", "figure").screenshot_as_png, target / "plan.png")
+
+    run("compare demo-tallies.yaml --boards 2 --html budget.html")
+    driver.set_window_size(WIDE, 1400)
+    driver.get(Path("budget.html").resolve().as_uri())
+    save_down_to(driver, ".key", target / "budget.png", 12)
+    driver.set_window_size(WIDTH, 1400)
 
     run("start plan.json demo --boards 2")
     standing = advance_audit("demo", seed="31415926535897932384")

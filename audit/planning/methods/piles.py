@@ -177,6 +177,10 @@ class PileMethod(AuditMethod):
             found[question] = dearest(map(guess.lead, self._sets[question].assertions)) or by_hand
         return found
 
+    def lead(self, seat: str, assertion: Assertion) -> Lead:
+        """What the cost of any one assertion would turn on."""
+        return self._guess(seat).lead(assertion)
+
     def _choose(self, questions: Sequence[Question]) -> None:
         new = [question for question in questions if question not in self._sets]
         for done, question in enumerate(new):

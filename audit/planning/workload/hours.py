@@ -110,6 +110,12 @@ class Shelves:
             return self
         return Shelves(dict(zip(self.seats, self._held, strict=True)), bundle_size, self.rates)
 
+    def at_rates(self, rates: Rates) -> "Shelves":
+        """The same papers, for boards that work at other rates."""
+        other = Shelves(dict(zip(self.seats, self._held, strict=True)), self.bundle_size, rates)
+        other._knots, other._at_knots = self._knots, self._at_knots
+        return other
+
     @cached_property
     def full_count(self) -> float:
         """The papers that a hand count of every seat would handle."""
