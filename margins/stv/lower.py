@@ -112,8 +112,10 @@ class Prover:
         """
         searches, finest = [SearchPlan(self._methods[0], minors) for minors in self._minors], 0
         stride = _FIRST_STRIDE
-        if self._methods[0] is not Bounding.SUMS:  # then one size's tallies are no use to the next
+        if self._methods[0] is not Bounding.SUMS:
+            # One size's tallies are no use to the next, so there is work for only a few searches.
             stride = max(stride, self._poll.quota(self._formal) // 64)
+            searches = searches[1:] or searches
         with self._effort.share(3 / 4), suppress(OutOfWork):
             for level, search in enumerate(searches):
                 self._bisect(max(self.lower, floor), ceiling, search, _ROUGHLY, stride)
