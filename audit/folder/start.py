@@ -75,9 +75,10 @@ def _require_room(folder: Path) -> None:
 
 
 def _require_papers_can_be_found(plan: SavedPlan) -> None:
-    """Better to hear of it now than once the dice are rolled."""
+    """Better to hear of it now than once the dice are rolled. Papers with a line are counted."""
     for name in filter(plan.design.may_be_sampled, plan.design.papers):
-        if why := plan.steps.why_no_draws(plan.election.seat(name)):
+        seat = plan.election.seat(name)
+        if not seat.has_line and (why := plan.steps.why_no_draws(seat)):
             raise AuditError(f"The papers of {name} cannot be drawn. {why}")
 
 

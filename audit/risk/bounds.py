@@ -60,14 +60,20 @@ def stated_margins(design: Design) -> dict[Question, float]:
 
 
 def unproved_seats(election: Election, design: Design, plan: Mapping[str, Any]) -> list[str]:
-    """The tested seats with no ballots, and those for which this `plan` file predates proofs."""
+    """The tested seats whose margins need no proof in this `plan` file, and get a caution instead.
 
-    def has_proofs(seat: Seat) -> bool:
-        is_covered = seat.members == 1 or seat.name in _mapping(plan.get("proofs"))
-        return seat.votes.has_ballots and "proofs" in plan and is_covered
+    They are those with no ballots, those with several members and no proof, and all if the plan
+    is from before there were proofs.
+    """
 
-    tested = dict.fromkeys(name for (name, _), margin in stated_margins(design).items() if margin)
-    return [name for name in tested if not has_proofs(election.seat(name))]
+    def is_excused(seat: Seat, challengers: Candidates) -> bool:
+        if "proofs" not in plan or not seat.votes.has_ballots:
+            return True
+        proofs = _mapping(_mapping(plan["proofs"]).get(seat.name))
+        return seat.members > 1 and proof_key(challengers) not in proofs
+
+    tested = (question for question, margin in stated_margins(design).items() if margin)
+    return list(dict.fromkeys(name for name, to in tested if is_excused(election.seat(name), to)))
 
 
 def check_margins(

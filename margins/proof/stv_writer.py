@@ -15,7 +15,7 @@ from margins.stv.effort import Effort
 from margins.stv.lower import Prover
 from margins.stv.papers import Papers
 
-_STATES_BY_RANKINGS_A_SECOND = 500_000
+_STATES_BY_RANKINGS_A_SECOND = 250_000
 
 
 def stv_contest(poll: Poll) -> StvContest:

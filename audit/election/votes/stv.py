@@ -106,18 +106,24 @@ class StvVotes(Votes):
         return self._each(questions, search, time_limit)
 
     def proof(
-        self, candidates: Candidates, found: Margin, doubt: Incident | None, time_limit: float
+        self,
+        candidates: Candidates,
+        found: Margin,
+        doubt: Incident | None,
+        time_limit: float,
+        or_lower: bool = True,
     ) -> dict[str, Any]:
         """The proof of one of `margins`; or, given all the votes in `doubt`, of `margins_left`.
 
-        The margin of the second includes the incident's changed ballots. Either is lowered to one
-        that can be checked in about `time_limit` seconds.
+        The margin of the second includes the incident's changed ballots. If it cannot be checked in
+        about `time_limit` seconds, the proof is of 0 or, with `or_lower`, of a bound that can.
         """
         from margins.proof.stv_writer import prove_stv
 
         assert isinstance(found, StvMargin)
         poll, doubt = (self.on_paper, doubt) if doubt else (self.poll, Incident())
-        return prove_stv(poll, self.target(candidates), found.proved, doubt, time_limit)
+        bounds = found.proved if or_lower else found.proved[-1:]
+        return prove_stv(poll, self.target(candidates), bounds, doubt, time_limit)
 
     def why_open(self) -> str:
         return (

@@ -82,7 +82,13 @@ class MarginMethod(RecordMethod):
                 self._found[name, targets] = margin.lower
                 wanted[name][targets] = margin
         tasks = {
-            seat.name: (seat.votes, on_paper(seat), wanted[seat.name], self.exposure.of(seat))
+            seat.name: (
+                seat.votes,
+                on_paper(seat),
+                wanted[seat.name],
+                self.exposure.of(seat),
+                not self.why_no_draws(seat),
+            )
             for seat in map(self.election.seat, wanted)
         }
         for name, proofs in self.work.for_each_seat("Proving margins", _proofs, tasks).items():
@@ -155,14 +161,20 @@ def _proofs(
     papers: Contest,
     margins: Mapping[Candidates, Margin],
     doubt: Incident,
+    is_drawn: bool,
     time_limit: float,
 ) -> Mapping[Candidates, Mapping[str, Any]]:
-    """A proof of each margin that is left in a seat, with the changed ballots in `doubt` added."""
+    """A proof of each margin that is left in a seat, with the changed ballots in `doubt` added.
+
+    With several members, the best bound may take too long to check. A lower one is then proved;
+    but unless the seat `is_drawn` from, no sample rests on its margin, which is left unproved.
+    """
     from audit.election.votes.stv import StvVotes  # here, so that other commands start without them
     from margins.proof import prove
 
     if isinstance(votes, StvVotes):
-        return {t: votes.proof(t, left, doubt, time_limit) for t, left in margins.items()}
+        found = {t: votes.proof(t, m, doubt, time_limit, is_drawn) for t, m in margins.items()}
+        return {t: proof for t, proof in found.items() if is_drawn or proof["margin"]}
     wanted = {targets: left.lower + doubt.changed for targets, left in margins.items()}
     return prove(papers, wanted, doubt.in_changed_ballots, time_limit)
 

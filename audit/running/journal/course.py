@@ -363,7 +363,7 @@ class Course:
             self.add({"kind": "terms", "round": len(self.rounds) + 1, "terms": terms.to_json()})
 
     def _proposal(self) -> Terms:
-        """The method's next terms, but with no draw from papers that a count may have moved."""
+        """The method's next terms, but with no draw from papers with a line, or that were moved."""
         for replay in reversed(self.replay().every_way):  # those with more doubt come first
             terms = replay.plan.steps.propose(replay.audit)
             if terms.draws or terms.hand_counts:
@@ -371,7 +371,9 @@ class Course:
         no_draws = [
             seat
             for seat in terms.draws
-            if self.hand_counts.has_moved(seat) or self.doubt.outweighs_lead(seat)
+            if self.hand_counts.has_moved(seat)
+            or self.doubt.outweighs_lead(seat)
+            or self.plan.election.seat(seat).has_line
         ]
         to_count = [*terms.hand_counts, *no_draws]
         draws = {seat: more for seat, more in terms.draws.items() if seat not in no_draws}

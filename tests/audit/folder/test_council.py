@@ -80,8 +80,8 @@ def test_a_count_that_takes_two_members_overturns_the_majority():
     assert "win, and not" in page
 
 
-def test_a_contest_with_no_bound_is_rehearsed_as_a_hand_count():
-    blt("State", {"Rex": 40, "Roy": 30, "Bea": 16, "Ben": 15}, members=3)
+def test_a_contest_with_a_line_is_rehearsed_as_a_hand_count():
+    blt("State", {"Rex": 40, "Roy": 30, "Bea": 20, "Ben": 10}, members=3)
     start(open_election(write("election.yaml", "ballots: State.blt\ncounting: senate")), "seats")
     standing = advance_audit("audit", rehearse=True)
     assert (standing.state, standing.verdict.hand_counts[0].upholds) == ("finished", True)

@@ -20,6 +20,7 @@ from audit import (
     simulate_plan,
 )
 from margins.parliament import Route
+from margins.proof import stv_writer
 from tests.councils import TWO_REDS, blt, council
 from tests.margins.stv.plain import results
 from tests.support import SEED, fill, seat_file, write, write_rows
@@ -117,6 +118,16 @@ def test_a_plan_proves_its_margins_and_one_with_no_proof_is_searched_again():
             document.pop("proofs", None)
         proof["margin"] = 11
     assert "unproved" in [caution.kind for caution in altered.cautions]
+
+
+def test_a_bound_that_is_too_long_to_check_is_lowered_unless_no_paper_is_drawn(monkeypatch):
+    monkeypatch.setattr(stv_writer, "_STATES_BY_RANKINGS_A_SECOND", 0)
+    plan = plan_audit(open_election(council({"Dale": NARROW["Dale"]})), risk_limit=0.05)
+    assert plan.design.full_count("Dale") and "only 0 could be proved" in " ".join(plan.notices)
+    plan = saved_plan(blt("Dale", NARROW["Dale"]))
+    plan.verify()
+    assert "unproved" in [caution.kind for caution in plan.cautions]
+    assert json.loads(Path("plan.json").read_text())["seats"][0]["margin"] == 10
 
 
 def test_the_wrong_outcome_of_a_simulation_costs_the_whole_majority():
