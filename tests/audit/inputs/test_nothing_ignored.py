@@ -265,3 +265,29 @@ def test_a_plan_of_the_second_edition_keeps_its_reading_of_ballot_ids():
 )
 def test_a_heading_alone_does_not_make_ballots(text):
     assert "not read as ballots" in outcome(write("t.csv", text))[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("t.csv", "{}Elected: Ada Quill (RED) and Bram Oster\n"),
+        ("t.csv", '"Ada Quill and Bram Oster were elected."\n{}'),
+        ("t.csv", "Quota: 30\n{}"),
+        ("t.csv", "Valid,Seats\n87,2.0\n\n{}"),
+        ("Dale (2 seats).csv", "{}"),
+        (
+            "t.csv",
+            "Round,Ada,Bo,Cy,Di\n1,40,30,12,5\n2,45,30,12,\n3,45,42,,\nElected,Yes,Yes,No,No\n",
+        ),
+    ],
+)
+def test_other_ways_to_say_that_several_are_elected(name, text):
+    table = save("plain.csv", TABLES["tallies.csv"]).read_text(encoding="utf-8")
+    assert "multi-winner" in outcome(write(name, text.format(table)))[1]
+
+
+@pytest.mark.parametrize(
+    "title", ["Ward 3 seats", "Ada Quill was elected over Bram Oster", "Quota: 44", "93 members"]
+)
+def test_a_title_that_does_not_say_so_is_let_be(title):
+    assert outcome(save("t.csv", [[title], *TABLES["tallies.csv"]]))[0] == (["Ada Quill"], 87)

@@ -10,19 +10,21 @@ from itertools import pairwise
 
 from audit.common.names import fold, heading
 from audit.files.grid import Grid, Row
-from audit.inputs.readers.results.figures import value
+from audit.inputs.readers.results.figures import is_figure, value
 from audit.inputs.readers.results.raw import RawRounds
 from audit.inputs.readers.results.statements import several_members
 from audit.inputs.readers.results.steps import members_for
 from audit.inputs.readers.terms import members_stated
 
 _ROWS, _LONGEST = 5000, 300  # that are looked at, and the characters of each cell
+_INITIALS = 2  # a name so short may be part of any word
 _ELECTED = re.compile(r"(?i)[\W\d]*((declared|deemed) )?(elected|winner|won|returned)\b.*")
 _HEADS_ELECTED = re.compile(
     r"(is|was|order|count|round|stage)?(elected|winners?|won|ofelection)"
     r"((at|on|in)?(count|round|stage)|order)?"
 )
 _YES = re.compile(r"(?i)y|yes|true|[x*\u2713\u2714]|((count|round|stage) )?[1-9]\d?(st|nd|rd|th)?")
+_ANNOUNCES = re.compile(r"(elected|winners?|and|are|were|the|declared|duly|members|candidates|\d)+")
 _HEADS_A_NUMBER = re.compile(r"(number|num|no|n)?(of)?(seats|members|vacancies|winners)|.*quota")
 
 
@@ -32,11 +34,12 @@ def refuse_several_members(grid: Grid, counts: Sequence[RawRounds]) -> None:
     candidates = max((len(count.candidates) for count in counts), default=0)
     formal = [sum(count.rounds[min(count.rounds)].values()) for count in counts if count.rounds]
     statements = [(row, ", ".join(cell[:_LONGEST] for cell in row.cells if cell)) for row in rows]
+    statements += [(rows[0], f"{count.name}, {count.file_name}") for count in counts]
     for row, label, cell in _labelled(rows):
         if not _HEADS_A_NUMBER.fullmatch(heading(label)) or not (figure := value(cell)):
             continue
         if "quota" not in heading(label):
-            statements.append((row, f"Seats: {cell}"))
+            statements.append((row, f"Seats: {figure:g}"))
         elif len(formal) == 1 and (members := members_for(figure, formal[0])) > 1:
             raise several_members(grid.at(row), f"its quota is that for {members} members")
     for row, text in statements:
@@ -44,7 +47,8 @@ def refuse_several_members(grid: Grid, counts: Sequence[RawRounds]) -> None:
         if 1 < (members := members_stated(text)) < candidates and members != len(counts):
             raise several_members(grid.at(row), f"it says that {members} are elected")
     people = {fold(name) for count in counts for name in count.candidates}
-    if len(elected := marked_as_elected(rows, people)) > len(counts) > 0:
+    elected = marked_as_elected(rows, people) | _listed_as_elected(rows, people)
+    if len(elected) > len(counts) > 0:
         raise several_members(grid.label, f"it marks {len(elected)} candidates as elected")
 
 
@@ -68,11 +72,28 @@ def marked_as_elected(rows: Sequence[Row], people: set[str]) -> set[str]:
     return elected | {name for name in people if "(elected" in name}
 
 
-def _labelled(rows: Sequence[Row]) -> Iterator[tuple[Row, str, str]]:
-    """Yield (row, label, cell) for each cell and its neighbour to the left, or above."""
+def _listed_as_elected(rows: Sequence[Row], people: set[str]) -> set[str]:
+    """Those of `people` in a row like 'Elected: Ann Lee and Bo Ng', which says nothing more."""
+    elected = set()
     for row in rows:
-        for label, cell in pairwise(filter(None, row.cells)):
-            yield row, label, cell
-    for above, row in pairwise(rows):
-        if all(value(label) is None for label in above.cells):
-            yield from ((row, label, row.get(c)) for c, label in enumerate(above.cells))
+        text = fold(" ".join(row.cells)[:_LONGEST])
+        if "elected" in text or "winner" in text:
+            named = {name for name in people if len(name) > _INITIALS and name in text}
+            for name in sorted(named, key=len, reverse=True):
+                text = text.replace(name, " ")
+            elected |= (
+                named if _ANNOUNCES.fullmatch(heading(re.sub(r"\(.*?\)", "", text))) else set()
+            )
+    return elected
+
+
+def _labelled(rows: Sequence[Row]) -> Iterator[tuple[Row, str, str]]:
+    """Yield (row, label, cell) for each label that a cell may have: before it, or heading it."""
+    headers: list[Row] = []  # the rows with no number, since the last run of those with some
+    for above, row in pairwise([Row(0, []), *rows]):
+        parts = (part.strip() for cell in row.cells for part in re.split("[:=]", cell))
+        yield from ((row, label, cell) for label, cell in pairwise(filter(None, parts)))
+        if not any(map(is_figure, row.cells)):
+            headers = [row] if any(map(is_figure, above.cells)) else [*headers[-2:], row]
+        for header in headers:
+            yield from ((row, label, row.get(c)) for c, label in enumerate(header.cells))

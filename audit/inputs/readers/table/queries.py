@@ -52,8 +52,8 @@ def require_evidence_of_ballots(body: Body, header: Header) -> None:
     if is_settled or header.questions[0].kind != "rank":
         return
     cells = [name for column in header.marks for name in body.columns[column].names[1:]]
-    numbers = list(map(value, cells))
-    are_votes = None not in numbers and any(n and n > _MOST_CANDIDATES for n in numbers)
+    numbers = [number for cell in cells if (number := value(cell)) is not None]
+    are_votes = 2 * len(numbers) > len(cells) and max(numbers) > _MOST_CANDIDATES
     is_lone = len(header.marks) == 1 and "id" not in header.places
     never_recur = len(cells) == len(body.numbers) > _FEW_PAPERS and "count" not in header.places
     others = [c for c in range(len(body.columns)) if c not in header.marks]
