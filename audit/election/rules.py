@@ -211,12 +211,13 @@ def _completed(marks: Marks, rules: Rules, boxes: Collection[Candidate], stray: 
 
 def _is_filled(marks: Marks, boxes: Collection[Candidate]) -> bool:
     """Whether every box but one has a number, be it the right one or not."""
-    numbered = {candidate for mark in marks for candidate in _group(mark) if candidate in boxes}
-    unnamed = len(_group(OVERVOTE)) * marks.count(OVERVOTE)
+    numbered = {candidate for mark in marks for candidate in as_group(mark) if candidate in boxes}
+    unnamed = len(as_group(OVERVOTE)) * marks.count(OVERVOTE)
     return len(numbered) + unnamed >= len(boxes) - 1
 
 
-def _group(mark: Mark) -> tuple[Candidate, ...]:
+def as_group(mark: Any) -> tuple[Any, ...]:
+    """Everyone whom a mark is for, as a tuple. It undoes `as_mark`."""
     return mark if isinstance(mark, tuple) else (mark,)
 
 
@@ -232,7 +233,7 @@ def _follow(
     ends_at = {"overvote": rules.overvotes == "stop", "repeat": rules.repeats == "stop"}
     skipped = 0
     for mark in marks:
-        group = _after_erasing(_group(mark), rules, write_ins, ranking, effects)
+        group = _after_erasing(as_group(mark), rules, write_ins, ranking, effects)
         if not group:
             skipped += 1
             continue

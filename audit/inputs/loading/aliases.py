@@ -3,11 +3,10 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 from audit.common.errors import InputError
 from audit.common.names import fold, join
-from audit.election.rules import OVERVOTE, SKIPPED, SYMBOLS, Mark, Marks, is_write_in
+from audit.election.rules import OVERVOTE, SKIPPED, SYMBOLS, Mark, Marks, as_group, is_write_in
 from audit.inputs.readers.raw import RawSeat, as_mark
 
 _WORDS = {"overvote": OVERVOTE, "blank": SKIPPED}
@@ -186,10 +185,10 @@ def _renamed(seat: RawSeat, meanings: Mapping[str, tuple[str, ...] | Mark]) -> R
     places: dict[str, int] = {}
     parties: dict[int, str | None] = {}
     marks: list[Mark] = []
-    targets = {fold(n) for m in meanings.values() for n in _group(m) if isinstance(n, str)}
+    targets = {fold(n) for m in meanings.values() for n in as_group(m) if isinstance(n, str)}
     for old, name in enumerate(seat.candidates):
-        group = []
-        for item in _group(meanings.get(name, (name,))):
+        group: list[int] = []
+        for item in as_group(meanings.get(name, (name,))):
             if isinstance(item, str):
                 key = fold(item) if fold(item) in targets else f" {old}"
                 if key not in places:
@@ -202,7 +201,7 @@ def _renamed(seat: RawSeat, meanings: Mapping[str, tuple[str, ...] | Mark]) -> R
         marks.append(as_mark(group))
     new.parties = list(parties.values())
     new.marks = [translate(paper, marks) for paper in seat.marks]
-    new.withdrawn = frozenset(c for old in seat.withdrawn for c in _group(marks[old]) if c >= 0)
+    new.withdrawn = frozenset(c for old in seat.withdrawn for c in as_group(marks[old]) if c >= 0)
     winner = None if seat.winner is None else marks[seat.winner]
     new.winner = winner if isinstance(winner, int) else None
     kept = {old: mark for old, mark in enumerate(marks) if isinstance(mark, int)}
@@ -210,15 +209,11 @@ def _renamed(seat: RawSeat, meanings: Mapping[str, tuple[str, ...] | Mark]) -> R
     return new
 
 
-def _group(mark: tuple[str, ...] | Mark) -> tuple[Any, ...]:
-    return mark if isinstance(mark, tuple) else (mark,)
-
-
 def translate(marks: Marks, new: Sequence[Mark]) -> Marks:
     """The same marks, with `new[c]` in the place of each candidate c."""
     return tuple(
         new[mark]
         if isinstance(mark, int)
-        else as_mark(c for old in mark for c in (_group(new[old]) if old >= 0 else (old,)))
+        else as_mark(c for old in mark for c in (as_group(new[old]) if old >= 0 else (old,)))
         for mark in marks
     )

@@ -22,6 +22,7 @@ from audit.inputs.readers.results.pile_table import read_piles
 from margins.published import Published
 
 _HOLDERS = {"informal": INFORMAL, "exhausted": EXHAUSTED, "unsorted": UNSORTED, "formal": UNSORTED}
+_TOTALS = {"total", "totals"}
 
 
 class _Row(NamedTuple):
@@ -35,6 +36,40 @@ def with_piles(
     files: ElectionFiles, seats: list[Seat], notices: list[str], progress: Progress
 ) -> tuple[list[Seat], set[Path]]:
     """Read the files of piles. Returns the seats with their piles, and the files not used."""
+    rows, unused = _read_files(files, seats, notices, progress)
+    piled = {name for name, listed in rows.items() if _has_formal_piles(listed)}
+    bare = [seat for seat in seats if seat.challengers and seat.name not in piled]
+    if files.paths("piles") and bare:
+        which = join([seat.name for seat in bare], most=8) if piled else "any seat"
+        sorted_by = files.spec.sorted_by
+        sorting = f" sorted by {sorted_by}" if sorted_by in (FIRST, LAST) else ""
+        notices.append(f"No file gives the polling places' piles{sorting} for {which}.")
+    if files.spec.paperless:
+        _refuse_paperless_without_piles(files, bare)
+        if not any(seat.votes.has_ballots for seat in seats):
+            check_channels(files, (row.batch for name in piled for row in rows[name]))
+    return [_piled(files, seat, rows.get(seat.name, []), notices) for seat in seats], unused
+
+
+def _has_formal_piles(rows: list[_Row]) -> bool:
+    # The AEC's first preferences give the informal papers, even if the rest lie otherwise.
+    return any(row.holder != INFORMAL for row in rows)
+
+
+def _refuse_paperless_without_piles(files: ElectionFiles, bare: list[Seat]) -> None:
+    if unknown := [seat.name for seat in bare if seat.votes.only_tallies]:
+        raise InputError(
+            files.document.at("paperless"),
+            f"the tallies do not say which channel each vote came through in "
+            f"{join(unknown, most=8)}. Give 'piles' that do; or leave out 'paperless', and give "
+            "the number of such votes as changed ballots with --incidents.",
+        )
+
+
+def _read_files(
+    files: ElectionFiles, seats: list[Seat], notices: list[str], progress: Progress
+) -> tuple[dict[str, list[_Row]], set[Path]]:
+    """The rows of piles under each seat's name, and the files that had none to use."""
     by_name = {fold(seat.name): seat for seat in seats}
     aliases = by_alias(files.spec.seat_names)
     by_name |= {alias: by_name[fold(to)] for alias, to in aliases.items() if fold(to) in by_name}
@@ -55,32 +90,14 @@ def with_piles(
     for key, division in divisions.items():
         if key in by_name and by_name[key].name not in rows:
             rows[by_name[key].name] = _rows_of(division, by_name[key], files.spec.sorted_by)
-    # The AEC's first preferences give the informal papers, even if the rest lie otherwise.
-    piled = {name for name, listed in rows.items() if any(row.holder != INFORMAL for row in listed)}
-    if files.spec.piles and not piled and (divisions or not rows):
+    has_none = not any(map(_has_formal_piles, rows.values()))
+    if files.spec.piles and has_none and (divisions or not rows):
         raise InputError(
             files.document.at("piles"),
             f"these files hold no piles that are sorted by {files.spec.sorted_by}. Correct "
             "'sorted_by', or give the files that match it.",
         )
-    if paths and (bare := [s.name for s in seats if s.challengers and s.name not in piled]):
-        which = join(bare, most=8) if piled else "any seat"
-        sorted_by = files.spec.sorted_by
-        sorting = f" sorted by {sorted_by}" if sorted_by in (FIRST, LAST) else ""
-        notices.append(f"No file gives the polling places' piles{sorting} for {which}.")
-    unknown = [
-        s.name for s in seats if s.votes.only_tallies and s.challengers and s.name not in piled
-    ]
-    if files.spec.paperless and unknown:
-        raise InputError(
-            files.document.at("paperless"),
-            f"the tallies do not say which channel each vote came through in "
-            f"{join(unknown, most=8)}. Give 'piles' that do; or leave out 'paperless', and give "
-            "the number of such votes as changed ballots with --incidents.",
-        )
-    if files.spec.paperless and not any(seat.votes.has_ballots for seat in seats):
-        check_channels(files, (row.batch for name in piled for row in rows[name]))
-    return [_piled(files, seat, rows.get(seat.name, []), notices) for seat in seats], unused
+    return rows, unused
 
 
 def _read(
@@ -102,10 +119,7 @@ def _read(
     if entries is None:
         return False
     for entry in entries:
-        if entry.is_total or {heading(entry["pile"]), heading(entry["batch"])} & {
-            "total",
-            "totals",
-        }:
+        if entry.is_total or {heading(entry["pile"]), heading(entry["batch"])} & _TOTALS:
             continue
         if "seat" not in entry.cells and len({seat.name for seat in seats.values()}) > 1:
             raise InputError(entry.where, "the table needs a 'seat' column. Add one.")

@@ -162,14 +162,6 @@ def check_total(where: str, what: str, declared: int, found: int) -> None:
         )
 
 
-def refuse_multi_winner(where: str, winners: int, cure: str = "") -> InputError:
-    """The error for a contest that elects several members."""
-    problem = f"this is a multi-winner contest, for {winners} seats."
-    return InputError(
-        where, f"{problem} Only single-winner contests can be audited. {cure}".rstrip()
-    )
-
-
 def name_from_tab(source: Source, grid: Grid) -> str:
     """A default name for a table's seat: that of its tab, or else of its file."""
     return grid.tab or name_from_file(source)

@@ -44,7 +44,6 @@ class _Candidate(_Model):
 
 
 class _Group(_Model):
-    column_id: str = ""
     name: str = ""
     atl_allowed: bool = False
     candidates: _Numbers = []

@@ -7,15 +7,8 @@ from collections.abc import Sequence
 from audit.common.names import heading
 from audit.files.grid import Grid, Row
 from audit.files.numbers import as_whole
-from audit.files.table import (
-    SEAT_HEADINGS,
-    match_columns,
-)
-from audit.inputs.readers.results.blocks import (
-    Block,
-    by_seat,
-    labelled_columns,
-)
+from audit.files.table import SEAT_HEADINGS, match_columns
+from audit.inputs.readers.results.blocks import Block, by_seat, labelled_columns
 from audit.inputs.readers.results.figures import ROUND_WORD, is_figure, read_heading
 from audit.inputs.readers.results.layout import FigureGrid, Line
 from audit.inputs.readers.results.statements import Statements

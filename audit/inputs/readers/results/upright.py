@@ -6,17 +6,8 @@ from dataclasses import replace
 from audit.common.errors import InputError
 from audit.common.names import fold
 from audit.files.grid import Grid, Row
-from audit.files.table import (
-    BATCH_HEADINGS,
-    PLACE_HEADINGS,
-    SEAT_HEADINGS,
-    match_columns,
-)
-from audit.inputs.readers.results.blocks import (
-    CANDIDATE_HEADINGS,
-    Block,
-    by_seat,
-)
+from audit.files.table import BATCH_HEADINGS, PLACE_HEADINGS, SEAT_HEADINGS, match_columns
+from audit.inputs.readers.results.blocks import CANDIDATE_HEADINGS, Block, by_seat
 from audit.inputs.readers.results.figures import (
     Heading,
     is_empty,

@@ -7,9 +7,7 @@ from itertools import islice, pairwise
 from audit.common.errors import InputError
 from audit.files.grid import Grid, Row
 from audit.files.source import Source
-from audit.files.table import (
-    TITLE_ROWS,
-)
+from audit.files.table import TITLE_ROWS
 from audit.inputs.readers.raw import name_from_tab
 from audit.inputs.readers.results.arithmetic import best_reading
 from audit.inputs.readers.results.blocks import Block, find_blocks, heads_rounds, rows_to_judge

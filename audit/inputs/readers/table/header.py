@@ -206,25 +206,12 @@ def _holds_ranks(row: Row, above: Sequence[Row]) -> bool:
 
 
 def _header(grid: Grid, index: int, ranks: dict[int, RankHeading]) -> Header | None:
+    """The header that this row would make, with these `ranks`; None if it heads no votes."""
     row, below = grid.rows[index], first_rows(grid)[index + 1 :]
     if is_form(row):  # 'Put your 1st choice at the top' heads whole rankings
         ranks = {c: h for c, h in ranks.items() if not any(r.get(c)[-1:] == ";" for r in below)}
-    stated, questions = _stated(grid, row), of_ranks(ranks)
-    if ranks and not questions:
-        raise InputError(
-            grid.at(row),
-            "the rank columns must be numbered 1, 2, 3..., once each. For several contests, put "
-            "each one's name in its headings, as in 'Mayor Rank 1'.",
-        )
-    for question in questions:
-        limits.check(grid.at(row), len(question.columns), limits.RANKS, "ranks")
-    free = ["" if c in stated else cell for c, cell in enumerate(row.cells)]
-    places = match_columns(Row(row.number, free), COLUMNS)
-    for column, role in stated.items():
-        if role in COLUMNS and stated.get(places.get(role, -1)) == role:
-            problem = f"'columns' gives two of these columns the role '{role}'. Keep one."
-            raise InputError(grid.at(row), problem)
-        places |= {role: column} if role in COLUMNS else {}
+    stated, questions = _stated(grid, row), _ranked_questions(grid.at(row), ranks)
+    places = _places(grid, row, stated)
     cells = {
         column: {other.get(column) for other in below} - {"", "-", title}
         for column, title in enumerate(row.cells)
@@ -243,12 +230,44 @@ def _header(grid: Grid, index: int, ranks: dict[int, RankHeading]) -> Header | N
     header = Header(index, row, places, questions, stated)
     if questions or _plain(grid, header, rest, len(cells) - len(places)):
         return header
-    for column, distinct in cells.items() if row.cells[1:] and is_worded(row.cells) else ():
-        lists = sum(len(split_list(c)) > 1 and (">" in c or is_form(row)) for c in distinct)
-        if column not in stated and distinct and 2 * lists >= len(distinct) and lists:
-            problem = f"the column '{header.name(column)}' may hold whole rankings."
-            raise InputError(grid.at(row), f"{problem} {header.settle(column, 'ranking')}")
+    if row.cells[1:] and is_worded(row.cells):
+        _refuse_unread_rankings(grid, header, cells)
     return None
+
+
+def _ranked_questions(where: str, ranks: dict[int, RankHeading]) -> list[Question]:
+    """The contests that some columns of ranks make. Raises an error if they are misnumbered."""
+    questions = of_ranks(ranks)
+    if ranks and not questions:
+        raise InputError(
+            where,
+            "the rank columns must be numbered 1, 2, 3..., once each. For several contests, put "
+            "each one's name in its headings, as in 'Mayor Rank 1'.",
+        )
+    for question in questions:
+        limits.check(where, len(question.columns), limits.RANKS, "ranks")
+    return questions
+
+
+def _places(grid: Grid, row: Row, stated: dict[int, str]) -> dict[str, int]:
+    """The column for each role in `COLUMNS`: as the election file states, or by its heading."""
+    free = ["" if c in stated else cell for c, cell in enumerate(row.cells)]
+    places = match_columns(Row(row.number, free), COLUMNS)
+    for column, role in stated.items():
+        if role in COLUMNS and stated.get(places.get(role, -1)) == role:
+            problem = f"'columns' gives two of these columns the role '{role}'. Keep one."
+            raise InputError(grid.at(row), problem)
+        places |= {role: column} if role in COLUMNS else {}
+    return places
+
+
+def _refuse_unread_rankings(grid: Grid, header: Header, cells: dict[int, set[str]]) -> None:
+    """Raise an error if most of a column's distinct `cells` are lists like 'A > B'."""
+    for column, distinct in cells.items():
+        lists = sum(len(split_list(c)) > 1 and (">" in c or is_form(header.row)) for c in distinct)
+        if column not in header.stated and lists and 2 * lists >= len(distinct):
+            problem = f"the column '{header.name(column)}' may hold whole rankings."
+            raise InputError(grid.at(header.row), f"{problem} {header.settle(column, 'ranking')}")
 
 
 def _may_be_votes(title: str) -> bool:

@@ -17,18 +17,8 @@ from audit.inputs.readers.vendors.cards import Card, Race, seats
 from audit.inputs.readers.vendors.headings import header_index
 from audit.inputs.readers.vendors.scanners import part_by_source
 
-_COLUMNS = dict.fromkeys(
-    (
-        "RowNumber",
-        "BoxID",
-        "BoxPosition",
-        "BallotID",
-        "PrecinctID",
-        "CounterGroup",
-        "ScanComputerName",
-    ),
-    (),
-)
+_HEADINGS = "RowNumber BoxID BoxPosition BallotID PrecinctID CounterGroup ScanComputerName"
+_COLUMNS = dict.fromkeys(_HEADINGS.split(), ())
 _CHOICE = re.compile(
     r"(?i)choice[\d_ ]+:(?P<contest>.+?):(?: ?(?P<rank>\d{1,9}) ?:)?"
     r"[^:\d]*(?:vote for|number of winners)[^:\d]*(?P<winners>\d{1,9})[^:]*"

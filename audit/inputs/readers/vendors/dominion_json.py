@@ -129,6 +129,28 @@ def _finish(parts: list[ExportPart], notices: list[str]) -> list[RawSeat]:
 
 
 def _export(label: str, parts: list[ExportPart], notices: list[str]) -> list[RawSeat]:
+    """The seats of one export, from all its files."""
+    manifests = _manifests(label, parts, notices)
+    races = _races(manifests, notices)
+    cards = _named_cards(parts, manifests)
+    _tell_of_what_is_left_out(label, parts, races, notices)
+    if not cards:
+        raise InputError(
+            label, "the export has no cards, so there are no ballots. Get a fresh one."
+        )
+    carried = {key for card in cards for key, _ in card.votes}
+    if idle := [race.name for key, race in races.items() if race.ranked and key not in carried]:
+        notices.append(f"{label}: not read, as on no card: {join(idle, most=4)}.")
+    races = {key: race for key, race in races.items() if key in carried}
+    settings = parts[0].settings
+    if settings.edition > 1:
+        count_from_one(cards)
+    found = seats(label, races, cards, notices, "", settings.several_members)
+    return found if settings.edition == 1 else with_serial_numbers(found)
+
+
+def _manifests(label: str, parts: list[ExportPart], notices: list[str]) -> _Manifests:
+    """An export's manifests by kind. Raises an error if a file is lacking, or is there twice."""
     manifests: _Manifests = {}
     for each in parts:
         if twice := manifests.keys() & each.content.manifests.keys():
@@ -144,7 +166,11 @@ def _export(label: str, parts: list[ExportPart], notices: list[str]) -> list[Raw
     numbers = {int(m[1]) for p in parts if (m := re.match(r"(?i)CvrExport_(\d{1,9})\.", p.name))}
     if gaps := [number + 1 for number in sorted(numbers)[:-1] if number + 1 not in numbers]:
         notices.append(f"{label}: the parts skip CvrExport_{gaps[0]}.json. Look for a lost file.")
-    races = _races(manifests, notices)
+    return manifests
+
+
+def _named_cards(parts: list[ExportPart], manifests: _Manifests) -> list[Card]:
+    """All the cards, with the manifests' names for their channels and places."""
     groups, places, kinds = (
         {entry.text("Id"): entry.text(name) for entry in manifests.get(kind, [])}
         for kind, name in zip(_USED[2:], ("Description", "Description", "Type"), strict=True)
@@ -157,20 +183,7 @@ def _export(label: str, parts: list[ExportPart], notices: list[str]) -> list[Raw
         kind = kinds.get(card.batch.partition("-")[0]) or "central"
         if "central" not in kind.lower() or (card.position or 0) > limits.PAPERS_IN_A_SEAT:
             card.position, card.located = None, False
-    _tell_of_what_is_left_out(label, parts, races, notices)
-    if not cards:
-        raise InputError(
-            label, "the export has no cards, so there are no ballots. Get a fresh one."
-        )
-    carried = {key for card in cards for key, _ in card.votes}
-    if idle := [race.name for key, race in races.items() if race.ranked and key not in carried]:
-        notices.append(f"{label}: not read, as on no card: {join(idle, most=4)}.")
-    races = {key: race for key, race in races.items() if key in carried}
-    settings = parts[0].settings
-    if settings.edition > 1:
-        count_from_one(cards)
-    found = seats(label, races, cards, notices, "", settings.several_members)
-    return found if settings.edition == 1 else with_serial_numbers(found)
+    return cards
 
 
 def _tell_of_what_is_left_out(
