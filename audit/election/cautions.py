@@ -136,7 +136,7 @@ def on_other_contests(election: Election) -> list[Caution]:
 
 def _may_be_paperless(seats: Sequence[Seat]) -> list[Caution]:
     """The caution for votes that are taken to be on paper, though their place's name says not."""
-    found = {seat.name: names for seat in seats if (names := _electronic_places(seat))}
+    found = {seat.name: places for seat in seats if (places := _electronic_places(seat))}
     names = sorted({name for in_seat in found.values() for name in in_seat})
     key = f"paperless: [{', '.join(names[:_SEATS_NAMED])}]"
     return about(

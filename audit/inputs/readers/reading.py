@@ -194,7 +194,9 @@ def read_rounds(source: Source, among_others: bool, doubt_members: bool = False)
     for grid, _ in tables if doubt_members else ():
         if not aec.recognises(grid):
             refuse_several_members(grid, counts)
-    ends = (row for grid, _ in tables for row in grid.rows[:TITLE_ROWS] + grid.rows[-TITLE_ROWS:])
+    ends = (
+        row for grid, _ in tables for row in (*grid.rows[:TITLE_ROWS], *grid.rows[-TITLE_ROWS:])
+    )
     return _with_status(counts, " | ".join(cell for row in ends for cell in row.cells))
 
 

@@ -50,7 +50,7 @@ def read(source: Source) -> list[RawSeat]:
     if not members:
         raise InputError(first_line, "the number of seats is 0. Give the number to be elected.")
     limits.check(first_line, size, limits.CANDIDATES, "candidates")
-    lines = _from_scot_elex(list(_statements(source, lines)), size, first_line)
+    lines = list(_statements(source, [lines[0], *_from_scot_elex(lines[1:], size, first_line)]))
     end = next((i for i, line in enumerate(lines) if line.tokens == ["0"]), None)
     if end is None:
         problem = "the ballots must end with a line that holds only 0. Is the file cut short?"
@@ -91,7 +91,7 @@ def _statements(source: Source, lines: Sequence[BltLine]) -> Iterator[BltLine]:
                 yield line._replace(tokens=held)
                 held = []
             held.append(token)
-            is_last = token == "]" if held[0] == "[" else token == "0" or held[0][0] == "-"
+            is_last = token == "]" if held[0] == "[" else token == "0" or held[0].startswith("-")
             if is_last and not has_ended:
                 has_ended = held == ["0"]
                 yield line._replace(tokens=held)
@@ -195,13 +195,13 @@ def _from_scot_elex(lines: list[BltLine], size: int, where: str) -> list[BltLine
     if not numbers or not is_in_order or any(line.tokens == ["0"] for line in lines[:start]):
         return lines
     check_total(where, "candidates", size, len(numbers))
-    converted = [line._replace(tokens=[*line.tokens, "0"]) for line in lines[:start]]
+    converted = [line._replace(tokens=[*filter(None, line.tokens), "0"]) for line in lines[:start]]
     converted.append(lines[start]._replace(tokens=["0"]))
     for index, line in enumerate(lines[start:]):
         cells = [line.text.strip('",;\t')]
         if index < size:
             separator = line.text[len(re.split("[,;\t]", line.text)[0])]
-            cells = next(csv.reader([line.text[:10_000]], delimiter=separator))[1:3]
+            cells = next(csv.reader([line.text[:10_000]], delimiter=separator))[1:3] or [""]
         quoted = ['"' + cell.replace('"', '""') + '"' for cell in cells]
         converted.append(BltLine(line.number, " ".join(quoted), quoted))
     return converted
