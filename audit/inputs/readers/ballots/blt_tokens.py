@@ -11,11 +11,12 @@ QUOTES = '"\u201c'
 
 _PLAIN = re.compile(r"[0-9 \t]+")
 # Within quoted text, a quotation mark is doubled, or is one of a pair round a nickname.
-_QUOTED = r'["\u201c](?=[^"\u201d]{{0,1000}}+["\u201d])(?:{nickname}[^"\u201d]|""){{0,1000}}["\u201d]'
-_NICKNAME = r'(?<=\s)"\w[^"]{0,100}"(?=[^"]{0,100}")|'
+_OPENS = r'["\u201c](?=[^"\u201d]{0,1000}+["\u201d])'  # looking ahead keeps a failure quick
+_CHARACTER, _CLOSES = r'[^"\u201d]|""', r'{0,1000}["\u201d]'
+_NICKNAME = r'(?<=\s)"\w[^"]{0,100}"(?=[^"]{0,100}")|\s\u201c\w[^"\u201d]{0,100}\u201d'
 _OTHERS = r'#.*|\([^()]*\)|(?:(?!/\*)[^\s"\u201c#\[\]])+|\S'
-_TOKEN = re.compile(rf"{_QUOTED.format(nickname=_NICKNAME)}|/\*|{_OTHERS}")
-_TOKEN_IN_EDITION_2 = re.compile(f"{_QUOTED.format(nickname='')}|{_OTHERS}")
+_TOKEN = re.compile(rf"{_OPENS}(?:{_NICKNAME}|{_CHARACTER}){_CLOSES}|/\*|{_OTHERS}")
+_TOKEN_IN_EDITION_2 = re.compile(f"{_OPENS}(?:{_CHARACTER}){_CLOSES}|{_OTHERS}")
 _COMMENT_EDGE = re.compile(r"/\*|\*/")
 
 
