@@ -91,7 +91,7 @@ def read_seats(
 def _read_ballot_files(
     files: ElectionFiles, notices: list[str], progress: Progress
 ) -> dict[Path, list[RawSeat]]:
-    from audit.inputs.readers.reading import read_ballots  # which imports every reader
+    from audit.inputs.readers.dispatch import read_ballots  # which imports every reader
 
     ticks = files.spec.rules.ticks != "refuse"
     settings = Settings(

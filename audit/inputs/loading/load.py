@@ -156,7 +156,7 @@ def _read_seats(
 
 def _holds_ballots(files: ElectionFiles) -> bool:
     """Whether any file that was found beside tallies gives a seat's ballots."""
-    from audit.inputs.readers.reading import read_ballots
+    from audit.inputs.readers.dispatch import read_ballots
 
     paths, settings = files.paths("ballots"), Settings(edition=files.edition)
     return bool(paths) and (

@@ -7,7 +7,7 @@ from audit.election.model import Seat
 from audit.files.source import read_source
 from audit.inputs.loading.aliases import by_alias
 from audit.inputs.loading.winners import as_declared
-from audit.inputs.readers.reading import read_members
+from audit.inputs.readers.dispatch import read_members
 from audit.inputs.readers.results.aec_members import Member
 
 

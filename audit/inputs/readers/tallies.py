@@ -7,7 +7,7 @@ from audit.common.errors import InputError
 from audit.common.names import fold
 from audit.files.archive import Unpacker
 from audit.files.source import EDITION, Settings, Source
-from audit.inputs.readers.reading import LAYOUTS_OF_TALLIES, read_rounds
+from audit.inputs.readers.dispatch import LAYOUTS_OF_TALLIES, read_rounds
 from audit.inputs.readers.results.checks import check_rounds
 from audit.inputs.readers.results.raw import Tallied
 
