@@ -144,16 +144,16 @@ def add_own_tallies(files: ElectionFiles) -> None:
 
 def _tell_roles(files: ElectionFiles, role: str, among: set[Path] | None = None) -> None:
     """Look into the files listed as `role` (or just those `among`), and correct their roles."""
-    from audit.inputs.readers.registry import Holds
+    from audit.inputs.readers.registry import FileKind
     from audit.inputs.readers.roles import role_of
 
     asked = [i for i in files.inputs if i.role == role and (among is None or i.path in among)]
     held = {item.path: role_of(item.path) for item in asked}
-    checks_members = Holds.TALLIES in held.values() and files.edition > 1
+    checks_members = FileKind.TALLIES in held.values() and files.edition > 1
     inputs = []
     for item in files.inputs:
         told, is_named = held.get(item.path), item.path in files.named
-        if told in (Holds.PILES, Holds.MEMBERS, Holds.UNUSED) and is_named:
+        if told in (FileKind.PILES, FileKind.MEMBERS, FileKind.UNUSED) and is_named:
             raise InputError(
                 item.path,
                 "this has no ballots and no rounds of a count. Piles go under 'piles' in an "
@@ -161,17 +161,17 @@ def _tell_roles(files: ElectionFiles, role: str, among: set[Path] | None = None)
                 "of preferences by division; or, until that is out, a folder that has the first "
                 "preferences and the two-candidate figures by vote type.",
             )
-        is_spare = (told == Holds.PILES and files.spec.piles) or (
-            told == Holds.MEMBERS and not checks_members
+        is_spare = (told == FileKind.PILES and files.spec.piles) or (
+            told == FileKind.MEMBERS and not checks_members
         )
-        if told == Holds.UNUSED or is_spare:
+        if told == FileKind.UNUSED or is_spare:
             files.notices.append(f"{item.path} is not needed, and was not read.")
-        elif told == Holds.MANIFEST and not is_named:
+        elif told == FileKind.MANIFEST and not is_named:
             files.notices.append(
                 f"{item.path} holds no ballots, and was not read. To use it as the manifest, name "
                 "it under 'manifest' in an election file. `audit init` drafts one."
             )
-        elif told in (None, Holds.MANIFEST):
+        elif told in (None, FileKind.MANIFEST):
             inputs.append(item)
         else:
             if role == "ballots" and not is_named:

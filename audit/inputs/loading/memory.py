@@ -25,11 +25,11 @@ def in_memory(votes: Any, election_file: Path | None = None) -> ElectionFiles:
             raise AuditError(f"With data in memory, {election_file} must be an election file.")
         add_side_tables(files)
     if hasattr(votes, "__arrow_c_stream__"):
-        from audit.inputs.readers.registry import Holds  # which imports every reader
+        from audit.inputs.readers.registry import FileKind  # which imports every reader
         from audit.inputs.readers.roles import role_of_source
 
         files.table = Source("the table", "Table", _parquet(votes), path=PurePosixPath("Table"))
-        role = "tallies" if role_of_source(files.table) == Holds.TALLIES else "ballots"
+        role = "tallies" if role_of_source(files.table) == FileKind.TALLIES else "ballots"
         files.inputs.append(Input(role, TABLE.name, TABLE))
         files.named.add(TABLE)
     else:

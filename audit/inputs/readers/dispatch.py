@@ -18,8 +18,8 @@ from audit.inputs.readers.registry import (
     OF_BYTES,
     OF_TABLES,
     OF_TEXT,
+    FileKind,
     Format,
-    Holds,
     first_to_recognise,
     forced,
 )
@@ -90,7 +90,7 @@ def _seats_in(source: Source, format: str | None, among_others: bool) -> list[Ra
     if format == "parquet" and source.is_parquet:
         format = None  # its columns may be in any of the layouts of a table
     reader = first_to_recognise(OF_BYTES, source)
-    if reader and reader.holds != Holds.BALLOTS:
+    if reader and reader.holds != FileKind.BALLOTS:
         return _passed_over(source) if among_others else _refuse(source, {reader.holds})
     if reader and reader.name and format not in (None, reader.name):
         problem = f"its format is '{reader.name}', not '{format}'."
@@ -113,7 +113,7 @@ def _ballots_in_tables(source: Source, format: str | None, among_others: bool) -
     unknown, kinds = [], set()
     for grid in grids:
         reader = _reader_of_table(grid, format, is_alone=len(grids) == 1)
-        if reader and reader.holds == Holds.BALLOTS:
+        if reader and reader.holds == FileKind.BALLOTS:
             for seat in reader.read(source, grid):
                 seat.in_tab = grid.tab if seat.label != source.label else ""
                 seats.append(seat)
@@ -133,7 +133,7 @@ def _ballots_in_tables(source: Source, format: str | None, among_others: bool) -
     if b"audit-margins-table/" in source.data[:65536]:
         cure = "Name it under 'saved_margins' in an election file, and give that."
         raise InputError(source.label, f"this holds saved margins, and no ballots. {cure}")
-    if not unknown or Holds.TALLIES in kinds:
+    if not unknown or FileKind.TALLIES in kinds:
         return _refuse(source, kinds)
     raise InputError(source.label, _unknown(unknown, format, among_others))
 
@@ -143,9 +143,9 @@ def _reader_of_table(grid: Grid, format: str | None, is_alone: bool) -> Format[G
     return reader or (forced(OF_TABLES, format) if is_alone else None)
 
 
-def _refuse(source: Source, kinds: set[Holds]) -> list[RawSeat]:
+def _refuse(source: Source, kinds: set[FileKind]) -> list[RawSeat]:
     """Raise the error for a file that holds results or some other table, and no ballots."""
-    if Holds.TALLIES in kinds:
+    if FileKind.TALLIES in kinds:
         problem = "this holds the results of a count, and no ballots."
         raise InputError(source.label, f"{problem} Name it under 'tallies' in an election file.")
     problem = "this is a manifest, a candidates table or a sheet, and holds no ballots."
@@ -172,7 +172,7 @@ def read_rounds(source: Source, among_others: bool, doubt_members: bool = False)
     With `doubt_members`, every table is searched for signs that several members are elected.
     """
     if reader := first_to_recognise(OF_BYTES, source):
-        found = reader.read(source) if reader.holds == Holds.TALLIES else []
+        found = reader.read(source) if reader.holds == FileKind.TALLIES else []
         return _with_status(found, source.opening.decode("latin-1"))
     if not is_web_page(source) and (other := unread.identify(source)):
         if among_others:
@@ -180,9 +180,9 @@ def read_rounds(source: Source, among_others: bool, doubt_members: bool = False)
         raise InputError(source.label, other.as_tallies)
     counts: list[RawRounds] = []
     tables = [(grid, first_to_recognise(OF_TABLES, grid)) for grid in read_grids(source)]
-    tabs_of_tallies = sum(bool(reader and reader.holds == Holds.TALLIES) for _, reader in tables)
+    tabs_of_tallies = sum(bool(reader and reader.holds == FileKind.TALLIES) for _, reader in tables)
     for grid, table_reader in tables:
-        if table_reader and table_reader.holds == Holds.TALLIES:
+        if table_reader and table_reader.holds == FileKind.TALLIES:
             # A tab names its seat only where there are several.
             tab = grid.tab if tabs_of_tallies > 1 else ""
             counts += table_reader.read(source, replace(grid, tab=tab))
@@ -210,7 +210,7 @@ def read_members(source: Source) -> list[Member]:
     members = []
     for grid in (grid for packed in Unpacker().files(source) for grid in read_grids(packed)):
         reader = first_to_recognise(OF_TABLES, grid)
-        if reader and reader.holds == Holds.MEMBERS:
+        if reader and reader.holds == FileKind.MEMBERS:
             members += reader.read(source, grid)
     return members
 

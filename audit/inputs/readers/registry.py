@@ -51,7 +51,7 @@ from audit.inputs.readers.vendors import (
 _Looked = TypeVar("_Looked", Source, Grid)
 
 
-class Holds(StrEnum):
+class FileKind(StrEnum):
     """What a format holds, and so what its `read` returns a list of."""
 
     BALLOTS = "ballots"  # RawSeat
@@ -75,14 +75,14 @@ class Format(Generic[_Looked]):
     `can_be_forced`, it is given every file, and itself says what is wrong with one.
     """
 
-    holds: Holds
+    holds: FileKind
     recognises: Callable[[_Looked], bool]
     read: Callable[..., list[Any]] = _nothing
     name: str = ""
     can_be_forced: bool = False
 
 
-BALLOTS, TALLIES, PILES = Holds.BALLOTS, Holds.TALLIES, Holds.PILES
+BALLOTS, TALLIES, PILES = FileKind.BALLOTS, FileKind.TALLIES, FileKind.PILES
 
 # The first to recognise a file reads it, so the most particular comes first in each list.
 
@@ -120,15 +120,15 @@ OF_TABLES: tuple[Format[Grid], ...] = (
     Format(PILES, pile_table.recognises),
     Format(BALLOTS, nswec.recognises, nswec.read, "nswec", can_be_forced=True),
     Format(BALLOTS, dominion.recognises, dominion.read, "dominion", can_be_forced=True),
-    Format(Holds.MEMBERS, aec_members.recognises, aec_members.read),
-    Format(Holds.UNUSED, aec.recognises_any),
-    Format(Holds.UNUSED, aec_senate.recognises_candidates),
+    Format(FileKind.MEMBERS, aec_members.recognises, aec_members.read),
+    Format(FileKind.UNUSED, aec.recognises_any),
+    Format(FileKind.UNUSED, aec_senate.recognises_candidates),
     Format(TALLIES, stacked.recognises, stacked.read),
     Format(TALLIES, by_round.recognises_plainly, by_round.read),
     Format(TALLIES, wide.recognises, wide.read),
     Format(TALLIES, by_round.recognises, by_round.read),
-    Format(Holds.OTHER, other_tables.recognises),
-    Format(Holds.MANIFEST, other_tables.recognises_manifest),
+    Format(FileKind.OTHER, other_tables.recognises),
+    Format(FileKind.MANIFEST, other_tables.recognises_manifest),
     Format(PILES, pile_table.recognises_by_candidate),
     Format(BALLOTS, table.recognises, table.read, "table", can_be_forced=True),
 )

@@ -11,7 +11,7 @@ from audit.files.archive import DAMAGED, Unpacker
 from audit.files.grid import read_grids
 from audit.files.source import Source, read_source
 from audit.files.web_page import is_web_page
-from audit.inputs.readers.registry import OF_BYTES, OF_TABLES, OF_TEXT, Holds, first_to_recognise
+from audit.inputs.readers.registry import OF_BYTES, OF_TABLES, OF_TEXT, FileKind, first_to_recognise
 
 _START = 16_384  # bytes, by which a file is judged
 _TOP_ROWS = 60  # and by which a table is
@@ -26,10 +26,10 @@ _PACKED = (b"PK", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")
 _OF_RESULTS = re.compile(rb"CalculationValue|OrdinaryVotes|(?i:\btally\b|\bpile\b)")
 _FIRST_ENTRIES, _START_OF_AN_ENTRY = 20, 4096
 _NOTE = re.compile(r"(?i)(readme|licen[cs]e)\b.*|.*\.(md|pdf)")
-_TOLD = (Holds.TALLIES, Holds.PILES, Holds.MEMBERS, Holds.UNUSED, Holds.MANIFEST)
+_TOLD = (FileKind.TALLIES, FileKind.PILES, FileKind.MEMBERS, FileKind.UNUSED, FileKind.MANIFEST)
 
 
-def role_of(path: Path) -> Holds | None:
+def role_of(path: Path) -> FileKind | None:
     """Whether a file holds tallies, piles, members or a manifest; None for ballots or others."""
     try:
         with path.open("rb") as stream:
@@ -53,7 +53,7 @@ def role_of(path: Path) -> Holds | None:
     return next((held for held in _TOLD if held in found), None)
 
 
-def role_of_source(source: Source) -> Holds | None:
+def role_of_source(source: Source) -> FileKind | None:
     """What kind of results or manifest a file in memory holds; None for ballots or others."""
     held = _holds(source)
     return held if held in _TOLD else None
@@ -85,14 +85,14 @@ def _is_page_of_tallies(page: Source) -> bool:
     """Whether a web page has a table of tallies, and is not one of this program's reports."""
     readers = (first_to_recognise(OF_TABLES, grid) for grid in read_grids(page))
     is_ours = _OUR_PAGE in page.opening
-    return not is_ours and any(reader and reader.holds == Holds.TALLIES for reader in readers)
+    return not is_ours and any(reader and reader.holds == FileKind.TALLIES for reader in readers)
 
 
-def _holds(source: Source) -> Holds | None:
+def _holds(source: Source) -> FileKind | None:
     if reader := first_to_recognise(OF_BYTES, source):
         return reader.holds
     if is_web_page(source):
-        return Holds.TALLIES if _is_page_of_tallies(source) else None
+        return FileKind.TALLIES if _is_page_of_tallies(source) else None
     if not source.is_binary:
         source = Source(source.label, source.name, _whole_lines(source.data))
     if reader := first_to_recognise(OF_TEXT, source):
@@ -103,6 +103,6 @@ def _holds(source: Source) -> Holds | None:
         if table_reader := first_to_recognise(OF_TABLES, top):
             found.add(table_reader.holds)
         elif len(top.rows) == _TOP_ROWS:
-            found.add(Holds.BALLOTS)  # too long for a note, so it must not be passed over
+            found.add(FileKind.BALLOTS)  # too long for a note, so it must not be passed over
     # A workbook of ballots may have a tab of results.
-    return next((held for held in (Holds.BALLOTS, *_TOLD) if held in found), None)
+    return next((held for held in (FileKind.BALLOTS, *_TOLD) if held in found), None)

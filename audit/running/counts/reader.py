@@ -14,7 +14,7 @@ from audit.files.web_page import is_web_page
 from audit.inputs.loading.aliases import by_alias
 from audit.inputs.readers import unread as other_files
 from audit.inputs.readers.raw import RawSeat, name_from_file
-from audit.inputs.readers.registry import OF_BYTES, OF_TABLES, OF_TEXT, Holds, first_to_recognise
+from audit.inputs.readers.registry import OF_BYTES, OF_TABLES, OF_TEXT, FileKind, first_to_recognise
 from audit.inputs.readers.results.raw import RawRounds
 from audit.inputs.readers.siblings import assemble
 from audit.running.counts.ballots import sheets_of_ballots
@@ -99,7 +99,7 @@ class _CountFile:
             self._not_read(source.label)
         elif reader := reader or first_to_recognise(OF_TEXT, source):
             self.has_count = True
-            if reader.holds == Holds.BALLOTS:
+            if reader.holds == FileKind.BALLOTS:
                 self.ballots += reader.read(source)
             else:
                 yield from self._published(reader.read(source), source)
@@ -110,11 +110,11 @@ class _CountFile:
     def _read_grid(self, grid: Grid, source: Source) -> list[TallySheet]:
         table = find_table(grid, self.election)
         reader = None if table and table.is_plain else first_to_recognise(OF_TABLES, grid)
-        if reader and reader.holds == Holds.BALLOTS and self.election.has_several_members:
+        if reader and reader.holds == FileKind.BALLOTS and self.election.has_several_members:
             self.has_count = True
             self.ballots += reader.read(source, grid)
             return []
-        if reader and reader.holds == Holds.TALLIES and not (table and self._elects_several):
+        if reader and reader.holds == FileKind.TALLIES and not (table and self._elects_several):
             self.has_count, doubts = True, list[str]()
             counts = reader.read(replace(source, notices=doubts), grid)
             self.unread += [f"{grid.label}: {doubt} Correct or delete that." for doubt in doubts]

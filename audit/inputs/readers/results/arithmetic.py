@@ -17,7 +17,13 @@ from audit.inputs.readers.results.figures import says_elected, says_out, value
 from audit.inputs.readers.results.layout import FigureGrid, Line
 from audit.inputs.readers.results.raw import RawRounds, Tallied
 from audit.inputs.readers.results.statements import SeveralMembersError, several_members
-from audit.inputs.readers.results.steps import Step, TwoReadingsError, Walk, follows, members_for
+from audit.inputs.readers.results.steps import (
+    ColumnWalk,
+    Step,
+    TwoReadingsError,
+    follows,
+    members_for,
+)
 from audit.inputs.readers.results.summaries import row_kind
 
 _UNKNOWN_ABOVE, _UNKNOWN_BELOW = 2, 12  # the most lines at each end that are tried as summaries
@@ -29,7 +35,7 @@ _VOTES_MOVED = 50  # of so many transfers, a real candidate gets some
 class Attempt:
     """One try at reading a table as a count, with some lines set aside: its result or error."""
 
-    walk: Walk
+    walk: ColumnWalk
     set_aside: Sequence[Line] = ()
     raw: RawRounds | None = None
     tallied: Tallied | None = None
@@ -39,7 +45,7 @@ class Attempt:
     @classmethod
     def failed(cls, layout: FigureGrid, error: InputError) -> "Attempt":
         """An attempt that failed with this error before any figure was looked at."""
-        return cls(Walk(layout, []), error=error)
+        return cls(ColumnWalk(layout, []), error=error)
 
     @property
     def is_of_results(self) -> bool:
@@ -161,7 +167,7 @@ def _read(
     set_aside: Sequence[Line],
     summaries: Sequence[tuple[str, Line]],
 ) -> Attempt:
-    reading = Attempt(Walk(layout, lines), set_aside)
+    reading = Attempt(ColumnWalk(layout, lines), set_aside)
     try:
         reading.walk.run()
         raw = _as_rounds(reading.walk)
@@ -180,7 +186,7 @@ def _read(
     return reading
 
 
-def _as_rounds(walk: Walk) -> RawRounds:
+def _as_rounds(walk: ColumnWalk) -> RawRounds:
     layout = walk.layout
     raw = RawRounds(layout.seat, layout.label)
     numbers = _numbers(walk.steps)

@@ -107,7 +107,7 @@ def members_for(quota: float, formal: int) -> int:
 
 
 @dataclass
-class Walk:
+class ColumnWalk:
     """Goes through a table's columns from left to right, and picks out the rounds' tallies.
 
     If it ends in an error, `steps` are the rounds that were found before it.
