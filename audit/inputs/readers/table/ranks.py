@@ -42,7 +42,7 @@ def in_heading(title: str, otherwise: bool = False) -> RankHeading | None:
     """The rank in a heading. `otherwise` is the other reading of one like '1st Choice 4th Ward'.
 
     >>> in_heading("Mayor Choice 2 of 5 Citywide (210001)")
-    Heading(rank=2, before='Mayor', after='Citywide')
+    RankHeading(rank=2, before='Mayor', after='Citywide')
     """
     patterns = [_AFTER, _BEFORE]
     if otherwise:
