@@ -13,7 +13,7 @@ from margins.search.tallies import Integers, Tallies
 from margins.stv import Poll
 from margins.stv import count as count_poll
 from margins.stv.counting import Scrutiny
-from margins.stv.papers import Papers
+from margins.stv.papers import RankingMatrix
 
 
 class Recounts:
@@ -37,7 +37,7 @@ class Recounts:
         self._like = self._tallies.numbers(like)
         self._shares = self._like / self._like.sum()
         self._places = [self._tallies.numbers(place.ballots) for place in places]
-        self._poll = (votes, Papers.of(votes)) if isinstance(votes, Poll) else None
+        self._poll = (votes, RankingMatrix.of(votes)) if isinstance(votes, Poll) else None
         winners = count_poll(votes).winners if isinstance(votes, Poll) else (count(votes).winner,)
         lots = votes.lots if isinstance(votes, Poll) else count(votes).order
         self._lots = tuple(sorted(lots, key=lambda c: (c in targets, c not in winners)))
@@ -49,7 +49,7 @@ class Recounts:
         if self._poll:
             poll, papers = self._poll
             for row, numbers in zip(elected, drawn, strict=True):
-                altered = Papers(papers.rankings, numbers, papers.marks)
+                altered = RankingMatrix(papers.rankings, numbers, papers.marks)
                 row[Scrutiny(poll, altered, self._lots).winners] = True
         else:
             elected[np.arange(len(runs)), self._winners(drawn.astype(float), self._lots)] = True

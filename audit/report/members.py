@@ -21,7 +21,7 @@ RANGE = "A range runs from a proven bound to the smallest change that was found.
 
 
 def seat_sentence(survey: Survey, found: SeatMargin) -> str:
-    """One contest's margin."""
+    """A sentence that gives one contest's margin, and who would replace whom."""
     seat, margin, sought = found.seat, found.margin, join(survey.elect, "or")
     if margin is None or not isinstance(margin.witness, StvWitness):
         if not seat.challengers:
@@ -68,7 +68,7 @@ def margins_table(survey: Survey, seats: Sequence[SeatMargin]) -> Table:
 
 
 def cheapest_shares(found: ParliamentMargin) -> str:
-    """Where a route's members come from."""
+    """A sentence that lists the contests in which a change of majority is cheapest."""
     start = f"To {words.route_text(found.route)}"
     by_upper, by_lower = _shares_text(found.upper_shares), _shares_text(found.lower_shares)
     if by_upper == by_lower:
@@ -82,7 +82,7 @@ def _shares_text(shares: Sequence[Share]) -> str:
 
 
 def route_witnesses(election: Election, found: ParliamentMargin) -> Points:
-    """The changes behind a route's upper bound."""
+    """The ballot changes that achieve a parliamentary margin's upper bound."""
     ways = {share.seat: way for share in found.upper_shares if (way := way_of(share.margin))}
     points = [
         f"{name}: {' '.join(words.witness_sentences(election.seat(name), way))}"
@@ -93,7 +93,7 @@ def route_witnesses(election: Election, found: ParliamentMargin) -> Points:
 
 
 def share_entries(election: Election, found: ParliamentMargin) -> dict[str, Any]:
-    """What a route's JSON has besides, in a chamber with several members to a seat."""
+    """The extra JSON fields of a parliamentary margin under STV."""
     return {
         "members": {share.seat: share.members for share in found.lower_shares},
         "upper_members": {share.seat: share.members for share in found.upper_shares},

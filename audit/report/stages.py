@@ -125,7 +125,7 @@ def _tie_text(seat: Seat, stage: Stage, tie: Tie) -> str:
 
 
 def stage_entries(counted: SeatCount) -> list[dict[str, Any]]:
-    """What each round of the JSON has besides, where it is a stage."""
+    """The extra JSON fields of each round under STV."""
     seat = counted.seat
     return [
         {

@@ -11,9 +11,9 @@ from margins.proof.stv_claims import check_sized
 from margins.proof.stv_search import StvContest, check_stv
 from margins.stv import Poll, ProvedBound, Target
 from margins.stv.counting import Scrutiny
-from margins.stv.effort import Effort
+from margins.stv.effort import WorkLeft
 from margins.stv.lower import Prover
-from margins.stv.papers import Papers
+from margins.stv.papers import RankingMatrix
 
 _STATES_BY_RANKINGS_A_SECOND = 250_000
 
@@ -73,10 +73,10 @@ def stv_incident_claim(
         tried = {**sizes, by: size}
         return Incident(tried["changed"], tried["added"], tried["removed"])
 
-    weakest_first = Scrutiny(poll, Papers.of(poll), poll.lots).strongest_first()[
+    weakest_first = Scrutiny(poll, RankingMatrix.of(poll), poll.lots).strongest_first()[
         : poll.filled - 1 : -1
     ]
-    prover = Prover(poll, target, incident, weakest_first, Effort(time_limit))
+    prover = Prover(poll, target, incident, weakest_first, WorkLeft(time_limit))
     prover.raise_towards(sizes[by] + 1, floor)
     for lower, (method, minors), _ in reversed(prover.proved):
         claim = {"margin": lower, "steps": {}, "method": method.value, "minors": sorted(minors)}

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from margins.contest import Candidate, Order
-from margins.stv.papers import Papers
+from margins.stv.papers import RankingMatrix
 from margins.stv.piles import Piles
 from margins.stv.poll import Poll
 from margins.stv.rules import Ending, Parcels, Surpluses, Ties
@@ -63,7 +63,7 @@ def count(poll: Poll) -> Count:
     >>> count(Poll(ward, 2, SCOTLAND)).winners
     (0, 1)
     """
-    return Scrutiny(poll, Papers.of(poll), poll.lots).result()
+    return Scrutiny(poll, RankingMatrix.of(poll), poll.lots).result()
 
 
 @dataclass
@@ -78,9 +78,9 @@ class RunningStage:
 
 
 class Scrutiny:
-    """One count, which is run as it is made. Of those tied in a lot, the first in `lots` loses."""
+    """A count, run to its end on construction. In a tie, the first in `lots` loses the lot."""
 
-    def __init__(self, poll: Poll, papers: Papers, lots: Order) -> None:
+    def __init__(self, poll: Poll, papers: RankingMatrix, lots: Order) -> None:
         self._poll, self._rule, self._lots = poll, poll.rule, lots
         self._piles = Piles(poll, papers)
         self._waiting: dict[Candidate, int] = {}  # surpluses, with the stage of each election

@@ -20,7 +20,7 @@ class OutOfWork(Exception):
     """A search has used its share. What it had proved before still holds."""
 
 
-class Effort:
+class WorkLeft:
     """The work that is left for one question."""
 
     def __init__(self, time_limit: float) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from margins.contest import Candidate, Order, Ranking
 from margins.stv.crude import first_of
 from margins.stv.linear import QUOTA, HeldCount, Need
-from margins.stv.orders import Moves
+from margins.stv.orders import CountSteps
 from margins.stv.papers import Floats, Ints
 from margins.stv.trials import Bench, Trial
 
@@ -23,7 +23,7 @@ _WORK_OF_A_TERM = 6
 class Fitting:
     """The needs of an order are added to the program as they are found to be broken."""
 
-    def __init__(self, bench: Bench, moves: Moves) -> None:
+    def __init__(self, bench: Bench, moves: CountSteps) -> None:
         self._bench, self._moves = bench, moves
         self._lots = _lots(bench, moves)
         self._cushions: dict[Need, float] = {}
@@ -74,7 +74,7 @@ class Fitting:
         arrivals.sort()  # Short rankings first: their votes come early, which wins ties.
         terms = (len(slopes) + 4) * (len(sources) + len(arrivals))
         bench.effort.spend(1000 + _WORK_OF_A_TERM * terms)
-        problem = model.Problem(
+        problem = model.FitProblem(
             sources=slopes[:, [rows[0] for rows, _, _ in sources]],
             supply=np.array([supply.sum() for _, supply, _ in sources], np.int64),
             in_channel=[free for _, _, free in sources],
@@ -125,7 +125,7 @@ def _kinds(slopes: Floats) -> Ints:
     return kinds
 
 
-def _lots(bench: Bench, moves: Moves) -> Order:
+def _lots(bench: Bench, moves: CountSteps) -> Order:
     """Lots that fall as the order has it, and after that in the target's favour."""
     excluded = [move.excluded for move in moves if move.excluded is not None]
     surpluses = [c for move in reversed(moves) for c in move.surplus_of]

@@ -13,7 +13,15 @@ import numpy as np
 from margins.contest import Candidate
 from margins.stv.leeway import Leeway
 from margins.stv.papers import Flags, Floats, Ints
-from margins.stv.reference import TOLERANCE, Footing, Group, Ledger, Pile, Reference, fraction
+from margins.stv.reference import (
+    TOLERANCE,
+    Footing,
+    Group,
+    PaperValues,
+    PileBounds,
+    Reference,
+    fraction,
+)
 
 
 class IntervalReference(Reference):
@@ -33,14 +41,16 @@ class NswIntervals(IntervalReference):
     def _first(self) -> Ints:
         return self._papers.preferred(self._poll.eligible)
 
-    def _high(self, ledger: Ledger, counted: Flags, holder: Ints) -> Floats:
+    def _high(self, ledger: PaperValues, counted: Flags, holder: Ints) -> Floats:
         size = self._papers.nobody + 1
         self._effort.spend(40 + 0.05 * len(self._rows))
         bundles, place = np.unique(ledger.bundle * size + holder, return_inverse=True)
         rounded = np.floor(np.bincount(place, ledger.high * counted) + TOLERANCE)
         return np.bincount(bundles % size, rounded, size).astype(float)
 
-    def _bundled(self, ledger: Ledger, standing: Sequence[Candidate], undecided: Group) -> Ledger:
+    def _bundled(
+        self, ledger: PaperValues, standing: Sequence[Candidate], undecided: Group
+    ) -> PaperValues:
         """Split each bundle by holder. The parts with a paper whose holder is unsure stay one."""
         papers = self._papers
         self._effort.spend(100 + 0.15 * len(self._rows))
@@ -52,7 +62,9 @@ class NswIntervals(IntervalReference):
         part = np.where(np.isin(part, part[unsure]), whole + papers.nobody, part)
         return replace(ledger, bundle=np.unique(part, return_inverse=True)[1])
 
-    def _after_surplus(self, ledger: Ledger, pile: Pile, exhausted: Pile | None) -> Ledger:
+    def _after_surplus(
+        self, ledger: PaperValues, pile: PileBounds, exhausted: PileBounds | None
+    ) -> PaperValues:
         footing, (least, most) = ledger.footing, self._tally_of(ledger, pile)
         least_apart, most_apart = self._set_apart(ledger, pile, exhausted)
         # The fraction jumps at a tally of one quota, and rounding jumps at a fraction of 1. So
@@ -74,14 +86,14 @@ class SenateIntervals(IntervalReference):
     bounds the value of all such papers together.
     """
 
-    def _high(self, ledger: Ledger, counted: Flags, holder: Ints) -> Floats:
+    def _high(self, ledger: PaperValues, counted: Flags, holder: Ints) -> Floats:
         rows = np.flatnonzero(counted)
         size, caps = self._papers.nobody + 1, np.array([np.inf, *ledger.caps])
         bundles = holder[rows] * len(caps) + ledger.bundle[rows]
         values = np.bincount(bundles, ledger.high[rows], size * len(caps))
         return np.asarray(np.minimum(values.reshape(size, -1), caps).sum(axis=1))
 
-    def _high_at_large(self, ledger: Ledger, counted: Flags, holder: Ints) -> Floats:
+    def _high_at_large(self, ledger: PaperValues, counted: Flags, holder: Ints) -> Floats:
         """A waiting pile has a quota, so little of what is possibly in it can be anywhere else."""
         high = self._high(ledger, ledger.at_large()[0], holder)
         for candidate, pile in ledger.waiting.items():
@@ -89,10 +101,12 @@ class SenateIntervals(IntervalReference):
             high += np.minimum(outside, _cap(ledger, ledger.waiting_tallies[candidate][1]))
         return high
 
-    def _gap(self, ledger: Ledger, pile: Flags) -> float:
+    def _gap(self, ledger: PaperValues, pile: Flags) -> float:
         return ledger.surpluses * self._papers.nobody
 
-    def _after_surplus(self, ledger: Ledger, pile: Pile, exhausted: Pile | None) -> Ledger:
+    def _after_surplus(
+        self, ledger: PaperValues, pile: PileBounds, exhausted: PileBounds | None
+    ) -> PaperValues:
         footing, (least, most) = ledger.footing, self._tally_of(ledger, pile)
         rows, low, high = np.flatnonzero(pile.possibly), ledger.low.copy(), ledger.high.copy()
         numbers, surely = self._papers.numbers[rows], pile.surely[rows]
@@ -114,6 +128,6 @@ class SenateIntervals(IntervalReference):
         )
 
 
-def _cap(ledger: Ledger, high_tally: float) -> float:
+def _cap(ledger: PaperValues, high_tally: float) -> float:
     """The most value that the papers possibly in an elected pile can have, beyond its quota."""
     return max(0.0, high_tally + ledger.footing.above - ledger.footing.quota)

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from margins.contest import Candidate
-from margins.stv.orders import Moves
-from margins.stv.papers import Flags, Floats, Ints, Papers
+from margins.stv.orders import CountSteps
+from margins.stv.papers import Flags, Floats, Ints, RankingMatrix
 from margins.stv.piles import Piles
 from margins.stv.poll import Poll
 from margins.stv.reference import Group
 from margins.stv.rules import Surpluses, Transfer
-from margins.stv.steps import Move, next_surpluses, still_waiting
+from margins.stv.steps import CountStep, next_surpluses, still_waiting
 
 QUOTA = -1
 """Stands for the quota, in place of a candidate."""
@@ -47,7 +47,7 @@ class _Stage:
 class HeldCount:
     """`spare` says, exactly, by how many votes each need is met. The slopes ignore rounding."""
 
-    def __init__(self, poll: Poll, papers: Papers, moves: Moves) -> None:
+    def __init__(self, poll: Poll, papers: RankingMatrix, moves: CountSteps) -> None:
         self._rule, self._papers = poll.rule, papers
         self._piles = piles = Piles(poll, papers)
         self._quota_slope = papers.formal(poll) / (poll.members + 1)
@@ -74,7 +74,7 @@ class HeldCount:
         )
         return higher - lower
 
-    def _note_needs(self, move: Move, waiting: tuple[Group, ...]) -> None:
+    def _note_needs(self, move: CountStep, waiting: tuple[Group, ...]) -> None:
         continuing = sorted(self._piles.continuing)
         pairs = [(c, QUOTA) for c in move.elected] + [(QUOTA, c) for c in continuing]
         if move.excluded is not None:
@@ -89,7 +89,7 @@ class HeldCount:
                 spare -= 1  # to equal the quota is to be elected
             self.spare[Need(len(self._stages), higher, lower)] = spare / self._rule.unit
 
-    def _make(self, move: Move, stage: _Stage) -> _Stage:
+    def _make(self, move: CountStep, stage: _Stage) -> _Stage:
         """Make a move, and return the stage that follows."""
         leaving = list(move.surplus_of)
         for candidate in move.surplus_of:

@@ -5,10 +5,10 @@ from contextlib import suppress
 
 from margins.contest import Candidate, Candidates
 from margins.incident import Incident
-from margins.stv.effort import Effort, OutOfWork, worth
+from margins.stv.effort import OutOfWork, WorkLeft, worth
 from margins.stv.intervals import NswIntervals, SenateIntervals
 from margins.stv.leeway import Leeway
-from margins.stv.papers import Papers
+from margins.stv.papers import RankingMatrix
 from margins.stv.poll import Poll
 from margins.stv.reference import Reference
 from margins.stv.rules import FORMER_SENATE, NSW_LOCAL, RCTAB, SCOTLAND, SENATE
@@ -57,7 +57,7 @@ def out_of_reach(steps: Steps) -> int:
 
 
 class Prover:
-    """A lower bound on the size k at which `incident(k)` can meet a target. It only rises.
+    """Finds a lower bound on the size k at which `incident(k)` can meet a target.
 
     `losers` are those who lose the real count, weakest first. They only steer the work. `proved`
     has each bound so far.
@@ -69,10 +69,10 @@ class Prover:
         target: Target,
         incident: Callable[[int], Incident],
         losers: list[Candidate],
-        effort: Effort,
+        effort: WorkLeft,
     ) -> None:
         self._poll, self._target, self._incident, self._effort = poll, target, incident, effort
-        papers = Papers.of(poll)
+        papers = RankingMatrix.of(poll)
         self._formal = int(papers.numbers @ papers.formal(poll))
         self._papers, self._references = papers, dict[bool, Reference]()
         self._methods, self._minors = methods(poll), _ever_fewer(losers)

@@ -20,7 +20,7 @@ _NOISE = 1e-6
 
 
 @dataclass(frozen=True)
-class Problem:
+class FitProblem:
     """Take up to `supply` papers of each source, and put in any number of each arrival.
 
     Each matrix has a row for each need: what one paper of each kind adds to it. The needs are
@@ -36,7 +36,7 @@ class Problem:
 
 
 @dataclass(frozen=True)
-class Solution:
+class FitSolution:
     """Whole numbers of papers near the optimum, which is itself `fewest`."""
 
     fewest: float
@@ -44,7 +44,7 @@ class Solution:
     put_in: Ints
 
 
-def solve(problem: Problem, deadline: float) -> Solution | None:
+def solve(problem: FitProblem, deadline: float) -> FitSolution | None:
     """Solve with GLPK, and round. None if there is no solution."""
     model = _model(problem)
     program = compile_model(model)
@@ -57,7 +57,7 @@ def solve(problem: Problem, deadline: float) -> Solution | None:
     return _rounded(problem, model)
 
 
-def _model(problem: Problem) -> Any:
+def _model(problem: FitProblem) -> Any:
     model = pyo.ConcreteModel()
     supply, cost = problem.supply.tolist(), problem.cost
     model.taken = pyo.Var(range(len(supply)), bounds=lambda _, source: (0, supply[source]))
@@ -83,7 +83,7 @@ def _model(problem: Problem) -> Any:
     return model
 
 
-def _rounded(problem: Problem, model: Any) -> Solution:
+def _rounded(problem: FitProblem, model: Any) -> FitSolution:
     """Round each total up, and share it out in the proportions found."""
     taken = np.array([variable.value for variable in model.taken.values()], float)
     put_in = np.array([variable.value for variable in model.put_in.values()], float)
@@ -97,7 +97,7 @@ def _rounded(problem: Problem, model: Any) -> Solution:
     room = changed + int(whole[channel].sum()) + altered[Kind.ADDED]
     made_informal = math.floor(room - put_in.sum() + _NOISE) if room - put_in.sum() > 2 else 0
     arriving = _shared_out(put_in, room - made_informal if put_in.any() else 0)
-    return Solution(model.altered[problem.cost.by].value, whole, arriving)
+    return FitSolution(model.altered[problem.cost.by].value, whole, arriving)
 
 
 def _whole(number: float) -> int:

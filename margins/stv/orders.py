@@ -9,19 +9,21 @@ from margins.contest import Candidate
 from margins.stv.counting import RunningStage
 from margins.stv.poll import Poll
 from margins.stv.rules import Surpluses
-from margins.stv.steps import Move, State, Steps, next_surpluses
+from margins.stv.steps import CountStep, SearchState, Steps, next_surpluses
 from margins.stv.witness import Target
 
-Moves: TypeAlias = tuple[Move, ...]
+CountSteps: TypeAlias = tuple[CountStep, ...]
 
 Strain: TypeAlias = dict[Candidate, float]
 """For each candidate whose tally would have to move, roughly how far."""
 
 
-def cheap_orders(steps: Steps) -> Iterator[Moves]:
-    """Those that the incident allows: first the ones that move fewest candidates' tallies."""
+def cheap_orders(steps: Steps) -> Iterator[CountSteps]:
+    """The orders that an incident allows, starting with those that move the fewest tallies."""
     serial = count()
-    queue: list[tuple[int, float, int, Strain, Moves, State]] = [(0, 0, 0, {}, (), steps.start)]
+    queue: list[tuple[int, float, int, Strain, CountSteps, SearchState]] = [
+        (0, 0, 0, {}, (), steps.start)
+    ]
     seen = set()
     while queue:
         *_, strain, moves, state = heapq.heappop(queue)
@@ -42,7 +44,7 @@ def cheap_orders(steps: Steps) -> Iterator[Moves]:
             heapq.heappush(queue, (*rank, total, (*moves, move), after))
 
 
-def _strain(steps: Steps, state: State, move: Move) -> Strain:
+def _strain(steps: Steps, state: SearchState, move: CountStep) -> Strain:
     votes, quota, rule = steps.tallies(state).high, steps.leeway.quota, steps.poll.rule
     strain = {
         c: abs(votes[c] - quota)
@@ -62,38 +64,38 @@ def _strain(steps: Steps, state: State, move: Move) -> Strain:
     return strain
 
 
-def order_followed(poll: Poll, target: Target, entries: list[RunningStage]) -> Moves:
+def order_followed(poll: Poll, target: Target, entries: list[RunningStage]) -> CountSteps:
     """The order of a real count, as far as the point at which the target is sure.
 
     Those elected at the end without a quota are written as the exclusion of the others.
     """
     unit = poll.rule.unit
     quota = poll.quota(sum(entries[0].tallies) // unit) * unit
-    moves: list[Move] = []
+    moves: list[CountStep] = []
     left = set(poll.eligible)
     for entry, after in zip(entries, [*entries[1:], None], strict=True):
         elected = tuple(sorted(c for c in entry.elected if entry.tallies[c] >= quota))
         if after is None:
-            moves.append(Move(elected))
+            moves.append(CountStep(elected))
             losers = left - {c for each in entries for c in each.elected}
-            moves += [Move(excluded=c) for c in sorted(losers, key=entry.tallies.__getitem__)]
+            moves += [CountStep(excluded=c) for c in sorted(losers, key=entry.tallies.__getitem__)]
         elif after.surplus_of:
-            moves.append(Move(elected, tuple(sorted(after.surplus_of))))
+            moves.append(CountStep(elected, tuple(sorted(after.surplus_of))))
         elif after.excluded in left:
-            moves.append(Move(elected, excluded=after.excluded))
+            moves.append(CountStep(elected, excluded=after.excluded))
             left.remove(after.excluded)
         elif elected:
-            moves.append(Move(elected))
+            moves.append(CountStep(elected))
     return _until_sure(poll, target, moves)
 
 
-def _until_sure(poll: Poll, target: Target, moves: list[Move]) -> Moves:
+def _until_sure(poll: Poll, target: Target, moves: list[CountStep]) -> CountSteps:
     others = set(poll.eligible - target.candidates)
     elected: list[Candidate] = []
     for made, move in enumerate(moves):
         elected += move.elected
         if target.met_by(elected):
-            return (*moves[:made], Move(move.elected))
+            return (*moves[:made], CountStep(move.elected))
         others -= {move.excluded}
         if len(others) <= poll.filled - target.at_least:
             return tuple(moves[: made + 1])

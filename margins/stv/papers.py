@@ -20,7 +20,7 @@ _ROWS_NOT_WORTH_COPYING = 20_000
 
 
 @dataclass(frozen=True)
-class Papers:
+class RankingMatrix:
     """Distinct rankings, and how many papers bear each.
 
     `marks[c, r]` holds the place of candidate c in ranking r in its high bits, and c in its low
@@ -61,10 +61,10 @@ class Papers:
         """The mark of a candidate who has no place on a paper."""
         return self.nobody << self.nobody.bit_length() | self.nobody
 
-    def with_rankings(self, rankings: Sequence[Ranking]) -> "Papers":
+    def with_rankings(self, rankings: Sequence[Ranking]) -> "RankingMatrix":
         """The same papers, followed by further rankings that no paper bears yet."""
         more = self.listing(rankings, [0] * len(rankings), self.nobody)
-        return Papers(
+        return RankingMatrix(
             [*self.rankings, *rankings],
             np.concatenate([self.numbers, more.numbers]),
             np.hstack([self.marks, more.marks]),
@@ -87,7 +87,7 @@ class Papers:
     def preferred(self, among: Iterable[Candidate], rows: Ints | None = None) -> Ints:
         """Which of these candidates each ranking puts first.
 
-        >>> Papers.listing([(2, 0), (1,), (2,)], [1, 1, 1], 3).preferred({0, 1}).tolist()
+        >>> RankingMatrix.listing([(2, 0), (1,), (2,)], [1, 1, 1], 3).preferred({0, 1}).tolist()
         [0, 1, 3]
         """
         return self.named_by(self.best_mark(among, rows))

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from margins.contest import Candidate
-from margins.stv.papers import Ints, Papers
+from margins.stv.papers import Ints, RankingMatrix
 
 _HOPS = 4  # A longer way to a standing candidate is told apart by the whole ranking up to there.
 
@@ -17,7 +17,7 @@ _HOPS = 4  # A longer way to a standing candidate is told apart by the whole ran
 class Companions:
     """A parcel is named by the row of one of its rankings."""
 
-    def __init__(self, papers: Papers) -> None:
+    def __init__(self, papers: RankingMatrix) -> None:
         self._papers = papers
         rows = np.arange(len(papers.numbers), dtype=np.int32)
         self._by_beginning = np.tile(rows, (papers.nobody + 1, 1))

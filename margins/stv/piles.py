@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from margins.contest import Candidate
-from margins.stv.papers import Ints, Papers
+from margins.stv.papers import Ints, RankingMatrix
 from margins.stv.poll import Poll
 from margins.stv.rules import Parcels, Transfer
 
@@ -17,7 +17,7 @@ class Piles:
     `tallies` and `quota` are whole numbers of the rule's smallest step.
     """
 
-    def __init__(self, poll: Poll, papers: Papers) -> None:
+    def __init__(self, poll: Poll, papers: RankingMatrix) -> None:
         self._rule = poll.rule
         self._papers = papers
         self.continuing = set(poll.contest.everyone - poll.withdrawn)

@@ -11,7 +11,7 @@ from margins.errors import MarginError, WitnessError
 from margins.incident import Incident
 from margins.search import DEFAULT_TIME_LIMIT
 from margins.stv.counting import count
-from margins.stv.effort import Effort, worth
+from margins.stv.effort import WorkLeft, worth
 from margins.stv.lower import Prover, methods
 from margins.stv.poll import Poll
 from margins.stv.searches import ProvedBound
@@ -155,7 +155,7 @@ class _Search:
     ) -> None:
         self._poll, self._cost, self._enough = poll, cost, enough
         self._rewritten = sum(channel.values())
-        self._effort = Effort(time_limit)
+        self._effort = WorkLeft(time_limit)
         # To rewrite a channel is to take its ballots out, and put up to as many of any kind back.
         outside = dict(Counter(poll.contest.ballots) - Counter(channel))
         rest = replace(poll, contest=replace(poll.contest, ballots=outside)) if channel else poll
@@ -179,7 +179,7 @@ class _Search:
         self._close_in(self.upper)
 
     def margin(self) -> Margin:
-        """What has been found."""
+        """The bounds so far, with the best witness."""
         lower, poll = self._prover.lower, self._poll
         if lower > self.upper:
             raise WitnessError(

@@ -12,9 +12,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from margins.contest import Candidate
-from margins.stv.effort import Effort
+from margins.stv.effort import WorkLeft
 from margins.stv.leeway import Leeway
-from margins.stv.papers import Flags, Floats, Ints, Papers
+from margins.stv.papers import Flags, Floats, Ints, RankingMatrix
 from margins.stv.parcels import Companions
 from margins.stv.poll import Poll
 from margins.stv.rules import Ending, Parcels, Transfer
@@ -54,7 +54,7 @@ History: TypeAlias = tuple[Event, ...]
 
 
 @dataclass(frozen=True)
-class Tallies:
+class TallyRanges:
     """Bounds on each continuing or waiting candidate's votes, before the incident's leeway.
 
     `with_undecided` is like `low`. For NSW, it includes papers that the undecided may still hold.
@@ -70,7 +70,7 @@ class Tallies:
 
 
 @dataclass(frozen=True)
-class Pile:
+class PileBounds:
     """The papers that an elected candidate `surely` holds, and those `possibly` held."""
 
     surely: Flags
@@ -78,7 +78,7 @@ class Pile:
 
 
 @dataclass(frozen=True)
-class Ledger:
+class PaperValues:
     """For each ranking, the low and high values of all its papers, and if they may be `reduced`.
 
     `parcel` and `bundle` are as they stood at the latest event, after which only those
@@ -92,7 +92,7 @@ class Ledger:
     parcel: Ints
     bundle: Ints
     continuing: Group
-    waiting: dict[Candidate, Pile]
+    waiting: dict[Candidate, PileBounds]
     spent: float = 0.0
     dust: float = 0.0
     surpluses: int = 0
@@ -118,7 +118,7 @@ class Ledger:
 class Reference:
     """The reference count of some papers, under any quota. Its results are cached."""
 
-    def __init__(self, poll: Poll, papers: Papers, effort: Effort) -> None:
+    def __init__(self, poll: Poll, papers: RankingMatrix, effort: WorkLeft) -> None:
         self._poll, self._rule, self._papers, self._effort = poll, poll.rule, papers, effort
         self._rows = np.arange(len(papers.numbers))
         self._companions = Companions(papers) if poll.rule.parcels is Parcels.AS_RECEIVED else None
@@ -141,7 +141,7 @@ class Reference:
 
     def _new_tallies(
         self, footing: Footing, history: History, standing: Group, undecided: Group
-    ) -> Tallies:
+    ) -> TallyRanges:
         ledger, papers = self._ledger(footing, history), self._papers
         self._effort.spend(60 + len(self._rows) * (0.012 + 0.0001 * len(standing + undecided)))
         surely, possibly = ledger.at_large()
@@ -162,24 +162,24 @@ class Reference:
             with_undecided = self._rounded(ledger, parcel, holder, surely, standing)
         for candidate, tally in ledger.waiting_tallies.items():
             low[candidate], high[candidate] = tally
-        return Tallies(
+        return TallyRanges(
             low.tolist(), high.tolist(), with_undecided.tolist(), ledger.spent, ledger.dust
         )
 
-    def _high(self, ledger: Ledger, counted: Flags, holder: Ints) -> Floats:
+    def _high(self, ledger: PaperValues, counted: Flags, holder: Ints) -> Floats:
         """The high value of the papers `counted` with each holder."""
         return np.bincount(holder, ledger.high * counted, self._papers.nobody + 1).astype(float)
 
-    def _high_at_large(self, ledger: Ledger, counted: Flags, holder: Ints) -> Floats:
+    def _high_at_large(self, ledger: PaperValues, counted: Flags, holder: Ints) -> Floats:
         """The same, of papers that are possibly in no waiting pile."""
         return self._high(ledger, counted, holder)
 
-    def _tally_of(self, ledger: Ledger, pile: Pile) -> tuple[float, float]:
+    def _tally_of(self, ledger: PaperValues, pile: PileBounds) -> tuple[float, float]:
         """An elected candidate's low and high tallies."""
         low = float(ledger.low @ pile.surely) - self._gap(ledger, pile.surely)
         return low, float(self._high(ledger, pile.possibly, np.zeros_like(self._rows))[0])
 
-    def _parcels(self, ledger: Ledger, free: Flags, standing: Group) -> Ints:
+    def _parcels(self, ledger: PaperValues, free: Flags, standing: Group) -> Ints:
         """The parcels, once the papers that are `free` to move have gone on."""
         if self._companions is None or not free.any():
             return ledger.parcel
@@ -190,7 +190,7 @@ class Reference:
         return parcel
 
     def _rounded(
-        self, ledger: Ledger, parcel: Ints, holder: Ints, counted: Flags, standing: Group
+        self, ledger: PaperValues, parcel: Ints, holder: Ints, counted: Flags, standing: Group
     ) -> Floats:
         """The low value of the papers `counted` with each holder, less what rounding may hide."""
         size = self._papers.nobody + 1
@@ -204,18 +204,18 @@ class Reference:
         parcels = np.bincount(parcel, ledger.low * counted, len(holder))
         return totals - np.bincount(holder, ledger.rounded_away(parcels.astype(float)), size)
 
-    def _gap(self, ledger: Ledger, pile: Flags) -> float:
+    def _gap(self, ledger: PaperValues, pile: Flags) -> float:
         """The most by which rounding each parcel down can lower an elected candidate's tally."""
         if self._companions is None:
             return 0.0  # The Senate's one surplus is of papers at full value.
         parcels = np.bincount(ledger.parcel, ledger.low * (pile & ledger.reduced))
         return float(ledger.rounded_away(parcels.astype(float)).sum())
 
-    def _new_ledger(self, footing: Footing, history: History) -> Ledger:
+    def _new_ledger(self, footing: Footing, history: History) -> PaperValues:
         if not history:
             values, zeros = self._papers.numbers.astype(float), np.zeros_like(self._rows)
             everyone = tuple(range(self._papers.nobody))
-            return Ledger(footing, values, values, zeros > 0, zeros, zeros, everyone, {})
+            return PaperValues(footing, values, values, zeros > 0, zeros, zeros, everyone, {})
         ledger, event = self._ledger(footing, history[:-1]), history[-1]
         self._effort.spend((100 + 0.03 * len(self._rows)) * max(0.5, len(event.moved)))
         continuing = [c for c in event.standing if c not in event.elected]
@@ -231,36 +231,44 @@ class Reference:
         tallies = {c: self._tally_of(ledger, pile) for c, pile in ledger.waiting.items()}
         return replace(ledger, waiting_tallies=tallies)
 
-    def _bundled(self, ledger: Ledger, standing: Sequence[Candidate], undecided: Group) -> Ledger:
+    def _bundled(
+        self, ledger: PaperValues, standing: Sequence[Candidate], undecided: Group
+    ) -> PaperValues:
         """Only a count by intervals keeps bundles."""
         return ledger
 
-    def _after_election(self, ledger: Ledger, event: Event) -> Ledger:
+    def _after_election(self, ledger: PaperValues, event: Event) -> PaperValues:
         surely, possibly = ledger.at_large()
         best = self._papers.best_mark(event.standing)
         holder = self._papers.named_by(best)
         surely &= best < self._papers.best_mark(event.undecided)
-        piles = {c: Pile(surely & (holder == c), possibly & (holder == c)) for c in event.elected}
+        piles = {
+            c: PileBounds(surely & (holder == c), possibly & (holder == c)) for c in event.elected
+        }
         parcel = self._parcels(ledger, possibly, event.standing)
         ledger = self._bundled(ledger, event.standing, event.undecided)
         return replace(ledger, parcel=parcel, waiting=ledger.waiting | piles)
 
-    def _exhausted(self, continuing: list[Candidate], undecided: Group) -> Pile | None:
+    def _exhausted(self, continuing: list[Candidate], undecided: Group) -> PileBounds | None:
         """The papers with no next preference, if the rule sets them apart."""
         if self._rule.transfer is not Transfer.WEIGHTED_UNEXHAUSTED:
             return None
         papers = self._papers
         possibly = papers.preferred(continuing) == papers.nobody
-        return Pile(possibly & (papers.preferred(undecided) == papers.nobody), possibly)
+        return PileBounds(possibly & (papers.preferred(undecided) == papers.nobody), possibly)
 
-    def _set_apart(self, ledger: Ledger, pile: Pile, exhausted: Pile | None) -> tuple[float, float]:
+    def _set_apart(
+        self, ledger: PaperValues, pile: PileBounds, exhausted: PileBounds | None
+    ) -> tuple[float, float]:
         """The low and high values of the exhausted papers in a pile."""
         if exhausted is None:
             return 0.0, 0.0
         least = float(ledger.low @ (pile.surely & exhausted.surely))
         return least, float(ledger.high @ (pile.possibly & exhausted.possibly))
 
-    def _after_surplus(self, ledger: Ledger, pile: Pile, exhausted: Pile | None) -> Ledger:
+    def _after_surplus(
+        self, ledger: PaperValues, pile: PileBounds, exhausted: PileBounds | None
+    ) -> PaperValues:
         quota = ledger.footing.quota
         least, most = float(ledger.low @ pile.surely), float(ledger.high @ pile.possibly)
         least_apart, most_apart = self._set_apart(ledger, pile, exhausted)
@@ -276,7 +284,7 @@ class Reference:
             dust=ledger.dust + self._dust(pile),
         )
 
-    def _dust(self, pile: Pile) -> float:
+    def _dust(self, pile: PileBounds) -> float:
         """The most that a pile's papers lose when their values are cut to the rule's places."""
         if not self._rule.places:
             return 0.0

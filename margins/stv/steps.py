@@ -9,16 +9,16 @@ from itertools import combinations
 from typing import NamedTuple
 
 from margins.contest import Candidate
-from margins.stv.effort import Effort
+from margins.stv.effort import WorkLeft
 from margins.stv.leeway import Leeway
 from margins.stv.poll import Poll
-from margins.stv.reference import TOLERANCE, Event, Group, History, Reference, Tallies
+from margins.stv.reference import TOLERANCE, Event, Group, History, Reference, TallyRanges
 from margins.stv.rules import Ending, Parcels, Rule, Surpluses
 from margins.stv.searches import Bounding, SearchPlan
 from margins.stv.witness import Target
 
 
-class State(NamedTuple):
+class SearchState(NamedTuple):
     """The end of a stage, before anybody is elected on its tallies.
 
     Each of the `undecided` may or may not have been excluded. `waiting` has the surpluses that
@@ -34,7 +34,7 @@ class State(NamedTuple):
     leaving: Group = ()
 
 
-class Move(NamedTuple):
+class CountStep(NamedTuple):
     """Who is elected on the present tallies, and whose papers move next."""
 
     elected: Group = ()
@@ -50,32 +50,32 @@ class Steps:
     target: Target
     reference: Reference
     leeway: Leeway
-    effort: Effort
+    effort: WorkLeft
     search: SearchPlan
 
     @property
-    def start(self) -> State:
+    def start(self) -> SearchState:
         """The first preferences."""
-        return State(tuple(sorted(self.poll.eligible)))
+        return SearchState(tuple(sorted(self.poll.eligible)))
 
-    def tallies(self, state: State) -> Tallies:
+    def tallies(self, state: SearchState) -> TallyRanges:
         """The reference count's tallies."""
         footing, unsure = self.reference.footing(self.leeway), state.undecided + state.leaving
         return self.reference.tallies(footing, state.history, state.standing, unsure)
 
-    def may_have_met(self, state: State) -> bool:
+    def may_have_met(self, state: SearchState) -> bool:
         """Whether so few others are left that the target follows, if the undecided go out."""
         wanted = self.target.candidates
         others = sum(c not in wanted for c in state.elected + state.standing)
         return self.target.met_by(state.elected) or others <= self._room_for_others
 
-    def has_missed(self, state: State) -> bool:
+    def has_missed(self, state: SearchState) -> bool:
         """Whether the target is out of reach."""
         others = sum(c not in self.target.candidates for c in state.elected)
         left = state.elected + state.standing + state.undecided
         return others > self._room_for_others or not self.target.met_by(left)
 
-    def following(self, state: State) -> Iterator[tuple[Move | None, State]]:
+    def following(self, state: SearchState) -> Iterator[tuple[CountStep | None, SearchState]]:
         """What may come next. There is no move where a state only stands for several others."""
         self.effort.spend(40 + 3 * len(state.standing))
         tallies = self.tallies(state)
@@ -90,18 +90,18 @@ class Steps:
         for elected in self._elections(state, tallies):
             seated = _seated(state, elected)
             if self.may_have_met(seated) or self.has_missed(seated):
-                yield Move(elected), seated
+                yield CountStep(elected), seated
             elif self._in_turns and elected:  # the exclusion may go on before any surplus moves
                 event = Event(state.standing, state.undecided + state.leaving, elected, ())
-                yield Move(elected), seated._replace(history=(*state.history, event))
+                yield CountStep(elected), seated._replace(history=(*state.history, event))
             elif not state.leaving:
                 yield from self._transfers(state, elected, tallies)
             elif () in self._elections(left := state._replace(leaving=()), self.tallies(left)):
                 yield from self._transfers(left, (), self.tallies(left))
 
     def _transfers(
-        self, state: State, elected: Group, tallies: Tallies
-    ) -> Iterator[tuple[Move | None, State]]:
+        self, state: SearchState, elected: Group, tallies: TallyRanges
+    ) -> Iterator[tuple[CountStep | None, SearchState]]:
         """What may come next once these are elected, and nobody else has a quota."""
         seated = _seated(state, elected)
         if leaders := self._clear_leaders(seated, tallies):
@@ -121,18 +121,20 @@ class Steps:
         by_value = self.poll.rule.parcels is Parcels.BY_VALUE_IN_TURN
         return by_value and self.search.method is not Bounding.SUMS
 
-    def _quotas(self, state: State) -> tuple[int, int]:
+    def _quotas(self, state: SearchState) -> tuple[int, int]:
         """How many surpluses have moved with any change of quota in them, and how many wait."""
         waiting = sum(map(len, state.waiting))
         return self.reference.charged(len(state.elected) - waiting), waiting
 
-    def _to_give(self, state: State, tallies: Tallies, more: int = 0) -> float:
+    def _to_give(self, state: SearchState, tallies: TallyRanges, more: int = 0) -> float:
         """What is left to give, once everybody elected has a quota. `more` may yet be elected."""
         quota = self.leeway.quota
         short = sum(max(0.0, quota - tallies.high[c]) for group in state.waiting for c in group)
         return self.leeway.up[sum(self._quotas(state)) + more] - tallies.spent - short + TOLERANCE
 
-    def _to_take(self, state: State, tallies: Tallies, unelected: Iterable[Candidate]) -> float:
+    def _to_take(
+        self, state: SearchState, tallies: TallyRanges, unelected: Iterable[Candidate]
+    ) -> float:
         """What is left to take, once these candidates are all below the quota."""
         moved = self._quotas(state)[0]
         highest = self._highest_unelected(state)
@@ -143,13 +145,13 @@ class Steps:
             left = min(left, down - taken)
         return left + tallies.dust + TOLERANCE
 
-    def _highest_unelected(self, state: State) -> int:
+    def _highest_unelected(self, state: SearchState) -> int:
         """A bound on a tally that is below the quota. It is one less while tallies are whole."""
         if self.poll.rule.places and state.history:
             return self.leeway.quota
         return self.leeway.quota - 1
 
-    def _undecided_contender(self, state: State, tallies: Tallies) -> Candidate | None:
+    def _undecided_contender(self, state: SearchState, tallies: TallyRanges) -> Candidate | None:
         """An undecided candidate who might be elected now, and so must be followed."""
         if not state.undecided:
             return None
@@ -163,7 +165,7 @@ class Steps:
             return strongest
         return None
 
-    def _elections(self, state: State, tallies: Tallies) -> Iterator[Group]:
+    def _elections(self, state: SearchState, tallies: TallyRanges) -> Iterator[Group]:
         """Each set of candidates who could be just those with a quota."""
         vacancies = self.poll.filled - len(state.elected)
         least = self.leeway.quota - self._to_give(state, tallies, more=1)
@@ -178,7 +180,7 @@ class Steps:
                 if to_take >= 0 and self._to_give(seated, tallies) >= 0:
                     yield elected
 
-    def _clear_leaders(self, state: State, tallies: Tallies) -> Group:
+    def _clear_leaders(self, state: SearchState, tallies: TallyRanges) -> Group:
         """Leaders who meet the target, unless no such leaders could end the count here."""
         if self.poll.rule.ending is not Ending.CLEAR_LEADERS:
             return ()
@@ -193,7 +195,7 @@ class Steps:
         needed = sum(max(0.0, to_beat - tallies.high[c]) for c in leaders)
         return leaders if needed <= self._to_give(state, tallies) else ()
 
-    def _best_leaders(self, state: State, votes: list[float]) -> Group:
+    def _best_leaders(self, state: SearchState, votes: list[float]) -> Group:
         """The standing candidates with the most votes who would fill the vacancies as wanted."""
         wanted = self.target.candidates
         vacancies = self.poll.filled - len(state.elected)
@@ -205,8 +207,8 @@ class Steps:
         return _joined(chosen, _without(ranked, chosen)[: vacancies - needed])
 
     def _surpluses(
-        self, state: State, elected: Group, tallies: Tallies
-    ) -> Iterator[tuple[Move, State]]:
+        self, state: SearchState, elected: Group, tallies: TallyRanges
+    ) -> Iterator[tuple[CountStep, SearchState]]:
         seated = _seated(state, elected)
         rivals = next_surpluses(self.poll.rule, seated.waiting)
         choices = [rivals]
@@ -218,9 +220,11 @@ class Steps:
         for moved in choices:
             waiting = still_waiting(seated.waiting, moved)
             history = (*state.history, Event(state.standing, state.undecided, elected, moved))
-            yield Move(elected, moved), seated._replace(waiting=waiting, history=history)
+            yield CountStep(elected, moved), seated._replace(waiting=waiting, history=history)
 
-    def _exclusions(self, state: State, tallies: Tallies) -> Iterator[tuple[Move | None, State]]:
+    def _exclusions(
+        self, state: SearchState, tallies: TallyRanges
+    ) -> Iterator[tuple[CountStep | None, SearchState]]:
         minors = [c for c in state.standing if c in self.search.minors]
         if minors:
             undecided = _joined(state.undecided, minors)
@@ -238,9 +242,11 @@ class Steps:
                     after = after._replace(history=(*state.history, event))
                 if self._in_turns:
                     after = after._replace(leaving=(candidate,))
-                yield Move(excluded=candidate), after
+                yield CountStep(excluded=candidate), after
 
-    def _outlasting(self, state: State, tallies: Tallies, lowest: Candidate) -> Group | None:
+    def _outlasting(
+        self, state: SearchState, tallies: TallyRanges, lowest: Candidate
+    ) -> Group | None:
         """The undecided who could still stand when `lowest` goes out; None if it cannot go out."""
         self.effort.spend(8 + len(state.standing) / 2)
         others = _without(state.standing, [lowest])
@@ -268,7 +274,7 @@ def still_waiting(waiting: Sequence[Group], moved: Group) -> tuple[Group, ...]:
     return tuple(filter(None, (_without(group, moved) for group in waiting)))
 
 
-def _seated(state: State, elected: Group) -> State:
+def _seated(state: SearchState, elected: Group) -> SearchState:
     """The state once these are elected. Its history is yet to say so."""
     if not elected:
         return state

@@ -9,8 +9,8 @@ import numpy as np
 from margins.contest import Ballots, Candidate, Order, Ranking
 from margins.cost import Cost, Kind
 from margins.stv.counting import Scrutiny
-from margins.stv.effort import Effort
-from margins.stv.papers import Ints, Papers
+from margins.stv.effort import WorkLeft
+from margins.stv.papers import Ints, RankingMatrix
 from margins.stv.poll import Poll
 from margins.stv.witness import Target
 from margins.witness import Change, pair_up
@@ -31,7 +31,7 @@ class Trial:
 
     @property
     def changes(self) -> tuple[Change, ...]:
-        """All of them."""
+        """The free changes, and then the counted ones."""
         return self.free + self.counted
 
     def fewer(self, index: int, by: int) -> "Trial":
@@ -42,13 +42,13 @@ class Trial:
 
 
 class Bench:
-    """A question, and the means to try changes on it."""
+    """A contest and a target, with the means to apply ballot changes and count again."""
 
     def __init__(
-        self, poll: Poll, target: Target, cost: Cost, channel: Ballots, effort: Effort
+        self, poll: Poll, target: Target, cost: Cost, channel: Ballots, effort: WorkLeft
     ) -> None:
         self.poll, self.target, self.cost, self.effort = poll, target, cost, effort
-        self.papers = Papers.of(poll)
+        self.papers = RankingMatrix.of(poll)
         self._row = {ranking: row for row, ranking in enumerate(self.papers.rankings)}
         self.channel = np.array([channel.get(r, 0) for r in self.papers.rankings], np.int64)
         self.real = Scrutiny(poll, self.papers, poll.lots)
@@ -79,7 +79,7 @@ class Bench:
                 return False
         return True
 
-    def after(self, trial: Trial, blank: Sequence[Ranking] = ()) -> Papers:
+    def after(self, trial: Trial, blank: Sequence[Ranking] = ()) -> RankingMatrix:
         """The papers once changed: the old rankings, then the `blank` ones, then the trial's."""
         arriving: Counter[Ranking] = Counter()
         for change in trial.changes:

@@ -7,7 +7,7 @@ from itertools import islice
 from margins.stv.crude import crude_trial
 from margins.stv.effort import OutOfWork
 from margins.stv.fitting import Fitting
-from margins.stv.orders import Moves, cheap_orders, order_followed
+from margins.stv.orders import CountSteps, cheap_orders, order_followed
 from margins.stv.steps import Steps
 from margins.stv.trials import Bench, Trial
 from margins.stv.witness import Witness, replay
@@ -20,11 +20,11 @@ _WORTH_TRIMMING = 4  # ballots above the best
 
 
 class Finder:
-    """The best trial so far. A size of `enough` or less ends the search."""
+    """Looks for the smallest change that meets a target. One of `enough` ballots will do."""
 
     def __init__(self, bench: Bench, enough: int) -> None:
         self._bench, self._enough = bench, enough
-        self._fitted: set[Moves] = set()
+        self._fitted: set[CountSteps] = set()
         self._most = -1
         self.best = crude_trial(bench)
 
@@ -54,8 +54,8 @@ class Finder:
                     return
                 size = min(last, int(size * _GROWTH) + 2)
 
-    def _orders(self, steps: Steps) -> list[Moves]:
-        orders: list[Moves] = []
+    def _orders(self, steps: Steps) -> list[CountSteps]:
+        orders: list[CountSteps] = []
         with self._bench.effort.share(1 / 4, _WORK_TO_LIST_ORDERS), suppress(OutOfWork):
             untried = (moves for moves in cheap_orders(steps) if moves not in self._fitted)
             for moves in islice(untried, _ORDERS_AT_A_SIZE):
@@ -71,7 +71,7 @@ class Finder:
             moves = order_followed(bench.poll, bench.target, bench.recount(self.best).entries)
             self._fit(moves, most)
 
-    def _fit(self, moves: Moves, most: int) -> None:
+    def _fit(self, moves: CountSteps, most: int) -> None:
         if moves in self._fitted or self.best.size <= self._enough:
             return
         self._fitted.add(moves)

@@ -9,7 +9,7 @@ import pytest
 
 from margins import Kind, stv
 from margins.stv import lower
-from margins.stv.effort import Effort
+from margins.stv.effort import WorkLeft
 from margins.stv.leeway import Leeway
 
 from .plain import SEEDS, after_an_incident, altered, random_poll, random_searches, results_of
@@ -93,7 +93,7 @@ def counts_not_followed(rule, elections):
         incident, changed = after_an_incident(chance, poll)
         real = stv.count(changed)
         target = stv.Target(frozenset(real.winners), poll.members)
-        prover = lower.Prover(poll, target, lambda _, given=incident: given, [], Effort(600))
+        prover = lower.Prover(poll, target, lambda _, given=incident: given, [], WorkLeft(600))
         for search in random_searches(chance, poll):
             if not is_followed(prover.steps(0, search), real):
                 yield poll, incident, changed, search

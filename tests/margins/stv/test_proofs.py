@@ -9,7 +9,7 @@ from margins.incident import Incident
 from margins.proof import ProofError
 from margins.proof.stv_search import check_stv
 from margins.proof.stv_writer import prove_stv, stv_contest
-from margins.stv.effort import Effort
+from margins.stv.effort import WorkLeft
 from margins.stv.lower import Prover, out_of_reach
 
 from .plain import SEEDS, after_an_incident, altered, random_poll, random_searches, results_of
@@ -40,7 +40,7 @@ def test_it_accepts_what_the_prover_proves_and_never_rules_out_a_real_count(rule
         incident, changed = after_an_incident(chance, poll)
         real = stv.Target(frozenset(stv.count(changed).winners), poll.members)
         other = stv.Target.any_change(poll)
-        prover = Prover(poll, other, lambda _, given=incident: given, [], Effort(600))
+        prover = Prover(poll, other, lambda _, given=incident: given, [], WorkLeft(600))
         for search in random_searches(chance, poll):
             assert not accepts(poll, real, incident, search)
             if out_of_reach(prover.steps(0, search)):

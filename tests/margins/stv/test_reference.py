@@ -8,12 +8,12 @@ import pytest
 
 from margins import stv
 from margins.incident import Incident
-from margins.stv.effort import Effort
+from margins.stv.effort import WorkLeft
 from margins.stv.intervals import IntervalReference
 from margins.stv.lower import Prover
 from margins.stv.reference import Event, Footing, Reference
 from margins.stv.searches import Bounding, SearchPlan
-from margins.stv.steps import State
+from margins.stv.steps import SearchState
 
 from .plain import SEEDS, after_an_incident, random_poll
 
@@ -34,7 +34,7 @@ def covering_states(real, undecided, in_order):
         standing = tuple(sorted(set(stage.tallies) - elected - set(unsure)))
         yield (
             stage.tallies,
-            State(standing, unsure, tuple(elected), history=history),
+            SearchState(standing, unsure, tuple(elected), history=history),
             elected - moved,
         )
         if following is None:
@@ -59,7 +59,7 @@ def stages_out_of_bounds(rule, elections, method=Bounding.SUMS):
         losers = sorted(poll.eligible - set(real.winners))
         undecided = tuple(chance.sample(losers, chance.choice([0, 1, len(losers)])))
         target = stv.Target(frozenset(real.winners), poll.members)
-        prover = Prover(poll, target, lambda _, given=incident: given, [], Effort(600))
+        prover = Prover(poll, target, lambda _, given=incident: given, [], WorkLeft(600))
         steps, in_order = prover.steps(0, SearchPlan(method)), method is Bounding.INTERVALS_IN_ORDER
         for votes, state, waiting in covering_states(real, undecided, in_order):
             bounds = steps.tallies(state)
@@ -108,7 +108,9 @@ def tallies_out_of_their_intervals(rule, elections):
         real = stv.count(changed)
         losers = sorted(poll.eligible - set(real.winners))
         undecided = tuple(chance.sample(losers, chance.choice([0, 0, 1, len(losers)])))
-        prover = Prover(cast, stv.Target(frozenset(), 1), lambda _, i=incident: i, [], Effort(600))
+        prover = Prover(
+            cast, stv.Target(frozenset(), 1), lambda _, i=incident: i, [], WorkLeft(600)
+        )
         steps = prover.steps(0, SearchPlan(Bounding.INTERVALS))
         for votes, state, waiting in covering_states(real, undecided, chance.random() < 0.5):
             bounds = steps.tallies(state)
