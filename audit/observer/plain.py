@@ -45,7 +45,8 @@ def _heading(plan: SavedPlan) -> dict[str, Any]:
     election = plan.election
     rules = asdict(election.rules)
     del rules["preset"]
-    left_out = list(election.files.contests_left_out)
+    # Folders of earlier editions were written without these, and must give the same bytes.
+    left_out = list(election.files.contests_left_out) if election.files.edition >= 3 else []
     return {
         "format": FORMAT,
         "name": election.name,

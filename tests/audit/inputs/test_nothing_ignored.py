@@ -239,6 +239,12 @@ def test_a_contest_that_was_not_read_is_on_the_plan_the_verdict_and_the_report(c
     with pytest.raises(InputError, match="contests-left-out"):
         open_plan(write("plan.json", json.dumps(stored))).verify()
 
+    # The second edition wrote no such caution, and its folders' records must stay as they were.
+    stored["source"]["reading"] = 2
+    audit.json("start", write("plan.json", json.dumps(stored)), "older")
+    assert b"Sheriff" in Path("trial/record/election.json").read_bytes()
+    assert b"Sheriff" not in Path("older/record/election.json").read_bytes()
+
 
 @pytest.mark.parametrize("name", ["withdrawn", "configured", "counties"])
 def test_a_plan_of_the_second_edition_draws_as_it_did(audit, name):
