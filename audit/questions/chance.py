@@ -67,14 +67,15 @@ def with_chances(report: IncidentReport, like: Likeness, work: Work) -> Incident
         for seat in map(election.seat, incidents)
         if seat.challengers and (report.elect or not is_ruled_out(report.seats[seat.name]))
     ]
-    alone = {
+    asked = {n for n, f in report.seats.items() if not (is_ruled_out(f) or report.is_elected(n))}
+    may_change = not all(is_ruled_out(finding) for _, finding in report.parliament)
+    is_spread = bool(report.total) and len(incidents) > 1
+    alone = together = {
         seat.name: _recount(report, seat, [incidents[seat.name]] * like.runs, like, work)
         for seat in open_to_change
-        if not report.total or not is_ruled_out(report.seats.get(seat.name))
+        if seat.name in asked or (may_change and not is_spread)
     }
-    together = alone
-    may_change = not all(is_ruled_out(finding) for _, finding in report.parliament)
-    if report.total and len(incidents) > 1 and may_change:
+    if report.total and is_spread and may_change:
         spread, together = _spread(report, report.total, like), {}
         for seat in open_to_change:
             shares = (Incident(*drawn) for drawn in spread[seat.name].tolist())
@@ -84,8 +85,8 @@ def with_chances(report: IncidentReport, like: Likeness, work: Work) -> Incident
     seats = {}
     for name, finding in report.seats.items():
         targets, changes = report.targets[name], like.runs * report.is_elected(name)
-        if name in alone and not is_ruled_out(finding):
-            before = 0 if report.is_elected(name) else len(targets & {*election.seat(name).winners})
+        if name in asked and name in alone:
+            before = len(targets & {*election.seat(name).winners})
             changes = int((alone[name][:, sorted(targets)].sum(axis=1) > before).sum())
         seats[name] = replace(finding, chance=Chance(changes, like.runs))
     parliament = []
