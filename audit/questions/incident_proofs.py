@@ -45,7 +45,8 @@ def save_incident_proof(
     election.refuse_saved("A proof")
     contenders = report.contenders if on_contenders(election.seats, report.contenders) else None
     report = replace(report, contenders=contenders)
-    document = {"election": election.name, "contenders": contenders} | stated_incident(report)
+    document: _Entry = {"election": election.name, "contenders": contenders}
+    document |= stated_incident(report)
     safe = [name for name, found in report.seats.items() if found.short_by]
     routes = [route for route, found in report.parliament if found.could_change is False]
     document["seats"] = list(_seat_entries(report, safe, work))
@@ -70,7 +71,7 @@ def save_incident_proof(
 
 def stated_incident(report: IncidentReport) -> _Entry:
     """The incident as a proof states it: a total, or each seat's own."""
-    incidents, total = {}, report.total
+    incidents, total = dict[str, _Entry](), report.total
     every_whole = all(p.is_whole for there in report.incidents.values() for p in there.places)
     for name, there in report.incidents.items():
         incidents[name] = vars(there.anywhere) | {"places": []}
@@ -202,7 +203,9 @@ def _route_entry(report: IncidentReport, route: Route, stated: _Entry, work: Wor
 def verify_incident(document: Mapping[str, Any], election: Election, work: Work) -> Verification:
     """Check the contents of a proof of an incident against an election."""
     election.refuse_saved("A proof")
-    facts = {seat.name: seat_facts(seat) | {"places": {}} for seat in election.seats}
+    facts: dict[str, _Entry] = {
+        seat.name: seat_facts(seat) | {"places": {}} for seat in election.seats
+    }
     incident, failure = None, None
     try:
         incident = _incident_of(document, election)

@@ -5,7 +5,7 @@ official round, and the bounds must still rule out everybody else.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from audit.common.errors import InputError
 from audit.common.names import fold, join
@@ -99,7 +99,7 @@ def _seat(division: Division) -> Tallied:
     )
 
 
-def _leading(*counts: dict[int, int]) -> Published:
+def _leading(*counts: Mapping[int, int]) -> Published:
     """These counts, with whoever leads the last as their winner."""
     rounds = tuple(dict(sorted(tallies.items())) for tallies in counts)
     leader = max(rounds[-1], key=rounds[-1].__getitem__)
