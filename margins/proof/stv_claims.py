@@ -137,6 +137,7 @@ def check_sized(
 ) -> int:
     """Check a margin in ballots of the kind `by`. The other kinds come free, in these `sizes`."""
     margin = claim["margin"]
+    require(type(margin) is int and margin >= 0, "its margin is not a whole number")
     if margin:
         tried = {**sizes, by: margin - 1}
         search = {**claim, "margin": tried["changed"] + 1}

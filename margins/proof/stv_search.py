@@ -301,6 +301,7 @@ def check_stv(
     require(isinstance(proof, dict), "it has no proof")
     margin, minors = proof.get("margin"), proof.get("minors")
     require(type(margin) is int and margin >= 0, "its margin is not a whole number")
+    require(all(type(n) is int and n >= 0 for n in (added, removed)), "its incident is not whole")
     if margin == 0:
         return 0
     require(proof.get("method") in methods_proved(contest), "its method is not one for this rule")

@@ -110,7 +110,8 @@ class SenateIntervals(IntervalReference):
         footing, (least, most) = ledger.footing, self._tally_of(ledger, pile)
         rows, low, high = np.flatnonzero(pile.possibly), ledger.low.copy(), ledger.high.copy()
         numbers, surely = self._papers.numbers[rows], pile.surely[rows]
-        # A paper with a low value of 0 may have stayed with somebody who had no surplus.
+        # A paper with a low value of 0 may have stayed with somebody who had no surplus. Floating
+        # point cannot hide that: a first surplus is exact, and `_gap` has a vote to spare.
         present = surely & (low[rows] > 0)
         fewest = max(1, int(numbers @ present) - footing.below)
         most_papers = max(1, int(numbers.sum()) + footing.above)

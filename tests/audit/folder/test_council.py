@@ -51,7 +51,7 @@ def test_the_demonstration_council(goal, said):
     election = open_election(ROOT / "configs/demo-stv.yaml")
     standing = read_every_round(election, start(election, goal))
     assert (standing.state, standing.verdict.confirmed) == ("finished", True)
-    assert said in checked() and "the margins of Abbey, Harbour, Moor, Orchard" in checked()
+    assert said in checked() and "on trust" not in checked()
     assert "Ray Tod" in Path("audit/index.html").read_text(encoding="utf-8")
 
 

@@ -18,6 +18,7 @@ from audit import (
     Work,
     check_incident,
     open_election,
+    open_plan,
     save_proof,
     seat_margins,
     verify_proof,
@@ -133,6 +134,15 @@ def test_a_proof_covers_the_wards_and_the_chamber(audit):
     assert found["verified"] and [seat["margin"] for seat in found["seats"]] == [2, 15, 15]
     assert found["parliament"][0]["margin"] == 3  # the truth is 4
     assert "at least 3 changed ballots to cost Red" in audit.text("verify", "proof.json", election)
+
+
+def test_the_frozen_plan_and_proof_of_an_incident_still_hold():
+    frozen = ROOT / "tests/fixtures/proofs2"
+    plan = open_plan(frozen / "plan.json")
+    plan.verify()
+    assert "unproved" not in [caution.kind for caution in plan.cautions]
+    found = verify_proof(frozen / "incident.json", plan.election)
+    assert found.verified and (len(found.seats), len(found.parliament)) == (2, 1)
 
 
 def test_a_proof_of_one_more_member(audit):

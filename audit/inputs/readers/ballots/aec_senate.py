@@ -10,6 +10,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from audit.common.errors import InputError
 from audit.common.names import heading, tidy
@@ -31,7 +32,8 @@ _HEADINGS = [
     "batchno",
     "paperno",
 ]
-_SIGN = re.compile(rb"(?i)[^\n]{0,80}vote ?collection ?point ?(name|nm)[^\n]{0,80}paper ?no")
+_SIGN = re.compile(rb"(?i)vote ?collection ?point ?(name|nm)[^\n]{0,80}paper ?no")
+_BYTES_TO_THE_HEADER = 2_000
 _STATES = {
     "ACT": "Australian Capital Territory",
     "NSW": "New South Wales",
@@ -78,7 +80,7 @@ def _in_sequence(boxes: Sequence[int]) -> list[int]:
 
 def recognises(source: Source) -> bool:
     """Whether the source is in this format."""
-    return bool(_SIGN.match(source.opening))
+    return bool(_SIGN.search(source.opening[:_BYTES_TO_THE_HEADER]))
 
 
 def recognises_candidates(grid: Grid) -> bool:
@@ -90,7 +92,8 @@ def recognises_candidates(grid: Grid) -> bool:
 def read(source: Source) -> list[RawSeat]:
     """The contest of one state or territory."""
     rows = _rows(source)
-    paper = _ballot_paper(source, next(rows, (1, ["State"]))[1])
+    header = (cells for _, cells in islice(rows, TITLE_ROWS) if heading(cells[0]) == "state")
+    paper = _ballot_paper(source, next(header, ["State"]))
     distinct: dict[Marks, int] = {}
     known: dict[str, int] = {}  # the ranking of each way of marking the boxes
     batches: dict[tuple[str, ...], int] = {}
@@ -132,7 +135,8 @@ def read(source: Source) -> list[RawSeat]:
 
 def _rows(source: Source) -> Iterator[tuple[int, list[str]]]:
     """Each row that is not blank, with its line. A state has too many to hold as a grid."""
-    reader = csv.reader(io.TextIOWrapper(io.BytesIO(source.utf8), "utf-8-sig", newline=""))
+    text = io.TextIOWrapper(io.BytesIO(source.utf8), "utf-8-sig", newline="")
+    reader = csv.reader(text, delimiter=max(",;\t", key=source.start(_BYTES_TO_THE_HEADER).count))
     try:
         for cells in reader:
             if any(map(str.strip, cells)):
@@ -153,8 +157,8 @@ def _ballot_paper(source: Source, header: list[str]) -> _BallotPaper:
     starts_right = [heading(cell) for cell in header[: len(_HEADINGS)]] == _HEADINGS
     if not (starts_right and groups and all(groups) and all(names[line:])):
         raise InputError(
-            source.at_line(1),
-            "this is not the header of the AEC's Senate preferences from 2019, which has commas, "
+            source.label,
+            "it lacks the header of the AEC's Senate preferences from 2019, which has "
             "six columns from State to Paper No, and then a column for each group and each "
             "candidate. Give the file as it was downloaded. That of 2016 is not read.",
         )

@@ -1,5 +1,7 @@
 """The AEC's Senate preferences. Formality is by the examples in sections 268A and 269."""
 
+from pathlib import Path
+
 import pytest
 
 from audit import InputError, open_election
@@ -45,6 +47,15 @@ def test_what_the_file_implies(state, members):
     assert seat.candidates[4] == "INFORMAL Cy"
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_copy_saved_from_a_spreadsheet(encoding):
+    path = Path(senate("2,1", ",,1,,,,,,,"))
+    ballots = open_election(path).seats[0].contest.ballots
+    text = "Senate preferences\n\n" + path.read_text(encoding="utf-8").replace(",", ";")
+    path.write_text(text, encoding=encoding)
+    assert open_election(path).seats[0].contest.ballots == ballots
+
+
 @pytest.mark.parametrize("channel", ["POSTAL", "POSTAL 2"])
 def test_a_polling_place_or_a_kind_of_vote_is_a_channel(audit, channel):
     election = senate("1", "1", ",1", place="POSTAL 2")
@@ -58,7 +69,7 @@ def test_a_polling_place_or_a_kind_of_vote_is_a_channel(audit, channel):
         (["1,,,,,,,,,,4"], {}, "line 2.*more boxes"),
         ([], {}, "no ballots"),
         (["1"], {"state": "Narnia"}, "one state or territory"),
-        (["1"], {"header": HEADER.partition(",A:AY Ann")[0]}, "not the header"),
+        (["1"], {"header": HEADER.partition(",A:AY Ann")[0]}, "lacks the header"),
         (['"1,2"'], {"header": "ElectorateNm,VoteCollectionPointNm,PaperNo,Preferences"}, "2016"),
     ],
 )
