@@ -16,7 +16,6 @@ from audit.files.grid import read_grids
 from audit.files.source import Source
 from audit.folder.inbox import Delivery, Hold, Intake
 from audit.observer.originals import compare_count
-from audit.risk.hand_count import Outcome
 from audit.risk.running import UNSETTLED
 from audit.running.counts.entry import HandCount
 from audit.running.counts.merging import merge
@@ -29,6 +28,7 @@ from audit.running.journal.counts import count_in_words
 from audit.running.journal.standing import State
 
 _GO_BACK = "reinstate"
+_MOST_REMARKS = 6
 _UNKNOWN = (
     "this is not a board's sheet, a hand count, a manifest or a table of incidents that can be "
     "read. If it is one of those, unpack it or save it as CSV or xlsx. To name who won is not "
@@ -56,22 +56,35 @@ class _Offer:
 
 
 def take_counts(intake: Intake, deliveries: Sequence[Delivery]) -> set[str]:
-    """Enter the counts in these files. Returns the seats with no count yet but a faulty one."""
-    files = {d: sheets for d in deliveries if (sheets := _read(intake, d))}
+    """Enter the counts in these files. Returns the seats with no count yet but one that is held."""
+    remarks: dict[Delivery, list[str]] = {delivery: [] for delivery in deliveries}
+    read = {delivery: _read(intake, delivery, remarks[delivery]) for delivery in deliveries}
+    files = {delivery: sheets for delivery, sheets in read.items() if sheets}
     while True:  # a file that one seat's count cannot take is left out of every seat's
         offers = list(_offers(intake, files))
         if not intake.holding.keys() & files.keys():
-            _hold_those_in_doubt(intake, offers)
+            _hold_those_in_doubt(intake, offers, {file: remarks[file] for file in files})
         if not intake.holding.keys() & files.keys():
             break
         files = {file: sheets for file, sheets in files.items() if file not in intake.holding}
     for offer in offers:
         _enter(intake, offer)
-    for delivery in (d for d in files if not any(d in offer.files for offer in offers)):
-        intake.pass_over(delivery, "it repeats a hand count that has been entered.")
-    faulty = [d for d in deliveries if d in intake.holding and not intake.holding[d].waits]
-    named = {seat for delivery in faulty for seat, _ in _batches_named(intake, delivery.source)}
-    return named - intake.course.counts.keys()
+    for delivery in files:
+        intake.notices += remarks[delivery]
+        if not any(delivery in offer.files for offer in offers):
+            intake.pass_over(delivery, "it repeats a hand count that has been entered.")
+    held = (delivery for delivery in deliveries if delivery in intake.holding)
+    counted = {seat for file in held for seat in _seats_counted(intake, file, read[file])}
+    return counted - intake.course.counts.keys()
+
+
+def _seats_counted(intake: Intake, file: Delivery, sheets: Sequence[TallySheet]) -> set[str]:
+    """The seats whose papers a held file may show to have been counted, and so moved."""
+    if not sheets:
+        return {seat for seat, _ in _batches_named(intake, file.source)}
+    election = intake.course.plan.election
+    by_seat = {sheet.seat: [s for s in sheets if s.seat == sheet.seat] for sheet in sheets}
+    return {seat for seat, own in by_seat.items() if not is_reported(election, own)}
 
 
 def hold_older_counts(intake: Intake) -> None:
@@ -106,22 +119,22 @@ def _why_in_doubt(intake: Intake, seat: str) -> str:
 
 def repeats_count(intake: Intake, delivery: Delivery, latest: bool) -> bool:
     """Whether a file has only tally sheets that stand; or, unless `latest`, that once did."""
-    counts = intake.course.hand_counts
+    counts, remarks = intake.course.hand_counts, list[str]()
     try:
-        sheets = read_tally_sheets(delivery.source, intake.course.plan.election, [])
+        sheets = read_tally_sheets(delivery.source, intake.course.plan.election, remarks)
     except AuditError:
         return False
-    return all(
+    return not remarks and all(
         sheet.is_among(counts.sheets.get(sheet.seat, []))
         or (not latest and sheet.is_among(counts.replaced.get(sheet.seat, [])))
         for sheet in sheets
     )
 
 
-def _read(intake: Intake, delivery: Delivery) -> list[TallySheet]:
+def _read(intake: Intake, delivery: Delivery, remarks: list[str]) -> list[TallySheet]:
     """A file's tally sheets. If it has none, it is held."""
     try:
-        sheets = read_tally_sheets(delivery.source, intake.course.plan.election, intake.notices)
+        sheets = read_tally_sheets(delivery.source, intake.course.plan.election, remarks)
     except NotACountError as error:
         as_a_count = f"\n{error}" if _batches_named(intake, delivery.source) else ""
         _hold(intake, delivery, InputError(delivery.label, _UNKNOWN + as_a_count))
@@ -188,13 +201,22 @@ def _offers(intake: Intake, files: Mapping[Delivery, Sequence[TallySheet]]) -> I
             yield _Offer(count, sheets, added, displaced, bringing, notices)
 
 
-def _hold_those_in_doubt(intake: Intake, offers: Sequence[_Offer]) -> None:
-    """Hold each file that needs the officer's word and lacks it."""
-    doubts: dict[Delivery, list[str]] = {}
-    for offer in offers:
-        for file in offer.files:
-            doubts.setdefault(file, []).extend(_doubts(intake, offer, file))
-    for file, found in doubts.items():
+def _hold_those_in_doubt(
+    intake: Intake, offers: Sequence[_Offer], remarks: Mapping[Delivery, Sequence[str]]
+) -> None:
+    """Hold each file that needs the officer's word and lacks it.
+
+    What has a remark in it, or was read or added up by a guess, may go against the reported winners
+    by itself. It cannot speak for them.
+    """
+    for file, said in remarks.items():
+        own = [offer for offer in offers if file in offer.files]
+        found = [doubt for offer in own for doubt in _doubts(intake, offer, file)]
+        guesses = [*said, *(notice for offer in own for notice in offer.notices)]
+        if guesses and not (own and all(_overturns(offer.count) for offer in own)):
+            read = " ".join(say_back(offer.count.given) for offer in own)
+            named = " ".join(list(dict.fromkeys(guesses))[:_MOST_REMARKS])
+            found.append(f"not all of it is plain. {named} {read}".strip())
         own_word = f"its name says '{_GO_BACK}'" if mentions(file.name, _GO_BACK) else ""
         intake.lets_in(file, found, State.NEEDS_COUNTS, own_word)
 
@@ -228,6 +250,10 @@ def _doubts(intake: Intake, offer: _Offer, file: Delivery) -> Iterator[str]:
         yield f"it would replace figures for {seat} that were handed in after it. {change}"
 
 
+def _overturns(count: HandCount) -> bool:
+    return count.holder != UNSETTLED and not count.upholds
+
+
 def _undoes_a_loss(earlier: HandCount, offer: _Offer, reported: Sequence[str]) -> bool:
     """Whether the earlier count had the reported winners lose, and the new one would not.
 
@@ -236,9 +262,10 @@ def _undoes_a_loss(earlier: HandCount, offer: _Offer, reported: Sequence[str]) -
     if set(earlier.winners) == set(reported):
         return False
     has_same_winners = set(offer.count.winners) == set(earlier.winners)
-    if earlier.ruling and earlier.ruling.outcome is Outcome.CHANGED_HANDS:
+    if _overturns(earlier):
         return not has_same_winners or offer.count.holder == UNSETTLED
-    return bool(offer.displaced) and not has_same_winners
+    is_shorter = offer.count.difference < min(0, earlier.difference) and not _overturns(offer.count)
+    return bool(offer.displaced) and (is_shorter or not has_same_winners)
 
 
 def _enter(intake: Intake, offer: _Offer) -> None:

@@ -75,9 +75,7 @@ def _read(intake: Intake, delivery: Delivery, being_counted: Collection[str]) ->
             "it aside; or, if that is meant, run with --rehearse."
         ]
     elif seats := sorted({seat for seat, _ in filled.keys}.intersection(being_counted)):
-        problems.append(
-            f"{label}: it waits for the count of {join(seats, most=5)} to be put right."
-        )
+        problems.append(f"{label}: it waits for the count of {join(seats, most=5)} to be entered.")
     if problems:
         # No good sheet can stand for a part that was not read, as that may be about anything.
         subject = frozenset[Hashable](() if unread else filled.keys)

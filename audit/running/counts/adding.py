@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import combinations
 
 from audit.common.errors import InputError
 from audit.common.names import fold, join, plural
@@ -14,7 +15,6 @@ from audit.inputs.readers.results.raw import RawRounds
 from audit.risk.hand_count import Counted, Recount
 from audit.running.counts.ballots import of_ballots
 from audit.running.counts.cells import INFORMAL_ONLY
-from audit.running.counts.due import papers_due
 from audit.running.counts.stages import members_elected
 from audit.running.counts.tally_sheet import TallySheet
 from margins.contest import Ranking
@@ -30,8 +30,8 @@ def add_up(election: Election, sheets: Sequence[TallySheet], notices: list[str])
     The whole seat's sheet may repeat the rounds of the batches, or go on from them.
     """
     seat, by_batch = election.seat(sheets[0].seat), group_by_batch(sheets)
-    whole = _sum(by_batch.pop("")) if "" in by_batch else None
-    batches = [_sum(parts) for parts in by_batch.values()]
+    whole = _sum(by_batch[""]) if "" in by_batch else None
+    batches = [_sum(parts) for name, parts in by_batch.items() if name]
     has_ballots = [bool(sheet.ballots) for sheet in sheets if sheet.rounds or sheet.ballots]
     if any(has_ballots) and not (all(has_ballots) and not (batches and whole and whole.ballots)):
         problem = f"the count of {seat.name} is given both as ballots and in another way."
@@ -51,14 +51,16 @@ def add_up(election: Election, sheets: Sequence[TallySheet], notices: list[str])
         recount = replace(found, total=counted)
     else:
         recount = _from_tallies(election, seat, total, notices)
+    marks = {frozenset(sheet.elected) for sheet in (whole, *batches) if sheet and sheet.elected}
+    if any(not marked <= set(recount.elected or [recount.winner]) for marked in marks):
+        problem = f"the sheets of {seat.name} do not agree on who is elected."
+        raise InputError(sheets[-1].file, f"{problem} Correct the column 'elected'.")
+    parts = (pair for same in by_batch.values() for pair in combinations(same, 2))
+    for one, other in parts:
+        if one.formal and one.is_among([other]):
+            notices.append(f"In {seat.name}, {one.what} and {other.what} have the same figures.")
     if not any(batch.formal for batch in batches):
         batches = []  # only the informal papers were given by batch
-    known = [name for name in papers_due(seat).batches if name] if batches else []
-    if known and set(known).isdisjoint(name for batch in batches for name in batch.batches):
-        notices.append(
-            f"The hand count of {seat.name} names none of its batches, such as '{known[0]}', so "
-            "only its total is compared."
-        )
     return replace(
         recount,
         batches={

@@ -56,6 +56,8 @@ def sheets_of_ballots(
     if records and not records.batch.empty().any():
         codes = enumerate(records.batch.names)
         by_batch = {name: records.ballots(contest, records.batch.codes == c) for c, name in codes}
+    elif records and not records.batch.empty().all():
+        notices.append(f"{raw.label}: some ballots name no batch, so only the total is compared.")
     if not any(ballots.total() for ballots in by_batch.values()):
         raise InputError(raw.label, "this holds no ballot on paper. Give the count's own papers.")
     # Files of ballots often leave the informal papers out, so to have none is not to say so.

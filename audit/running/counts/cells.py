@@ -98,6 +98,8 @@ class _SheetBuilder:
 
     def _take_labelled(self, label: str, line: Sequence[Cell]) -> None:
         for cell in line:
+            if cell.kind == "mark":
+                self.unread.append(f"{cell.where}: '{cell.text[:40]}' was not read. Delete it.")
             if _is_blank(cell.text) or cell.kind != "tally":
                 continue
             if label in ("elected", "eliminated"):

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -20,6 +21,7 @@ from audit.inputs.readers.siblings import assemble
 from audit.running.counts.ballots import sheets_of_ballots
 from audit.running.counts.cells import sheets_from
 from audit.running.counts.published import cells_of, unexplained
+from audit.running.counts.remarks import remarks_in
 from audit.running.counts.table import find_table
 from audit.running.counts.tally_sheet import TallySheet
 
@@ -54,7 +56,8 @@ def read_tally_sheets(
 ) -> list[TallySheet]:
     """Every tally sheet in a file or an archive. A blank form has none.
 
-    A tab, a column or a row that is not read is an error; or else it is added to `unread`.
+    A tab, a column or a row that is not read is an error; or else it is added to `unread`. Each of
+    the `notices` is of a remark in the file, or of a guess at what it means.
     """
     spec = election.files.spec
     settings = Settings(
@@ -66,8 +69,11 @@ def read_tally_sheets(
     file = _CountFile(election, source.label, [], [], [])
     sheets: list[TallySheet] = []
     for packed in Unpacker().files(replace(source, settings=settings, notices=[])):
+        with suppress(InputError):  # it is not text
+            _ = packed.is_binary or packed.text
+        on_encoding = len(packed.notices)  # which cannot change a figure
         sheets += file.read(packed)
-        file.notices += packed.notices
+        file.notices += packed.notices[on_encoding:]
         file.unread += packed.out_of_sight
     for raw in assemble(file.ballots, file.notices):
         sheets += sheets_of_ballots(raw, election, source.label, file.notices)
@@ -105,7 +111,9 @@ class _CountFile:
                 yield from self._published(reader.read(source), source)
         else:
             for grid in read_grids(source):
-                yield from self._read_grid(grid, source)
+                sheets = self._read_grid(grid, source)
+                self.notices += remarks_in(grid, sheets, self.election) if sheets else []
+                yield from sheets
 
     def _read_grid(self, grid: Grid, source: Source) -> list[TallySheet]:
         table = find_table(grid, self.election)

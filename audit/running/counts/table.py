@@ -36,11 +36,14 @@ _HEADINGS = {
     "elected": ("winner", "status", "result"),
     "eliminated": ("excluded",),
     "form": (),
-    "about": ("party", "partyname", "partycode", "affiliation", "candidateid", "ballotposition"),
-    "note": ("notes", "comment", "comments", "remarks", "countedby", "date"),
+    "about": (
+        *("party", "partyname", "partycode", "affiliation", "candidateid", "ballotposition"),
+        *("countedby", "date"),
+    ),
+    "note": ("notes", "comment", "comments", "remarks"),
 }
 _ROLES = {word: role for role, words in _HEADINGS.items() for word in (role, *words)}
-_OF_THE_ROW = ("seat", "batch", "sheet", "round", "form", "note")
+_OF_THE_ROW = ("seat", "batch", "sheet", "round", "form", "note", "about")
 _SHARE = re.compile(r"(?i)%|per ?cent|pct|share")
 _YES, _NO = ("true", "yes", "y", "1", "x"), ("false", "no", "n", "0", "", "notelected")
 
@@ -119,6 +122,12 @@ class CountTable:
                 cure = "Put its name and its figures under their headings, or delete it."
                 unread.append(f"{start.where}: this row was not read. {cure}")
 
+    @property
+    def _orders_of_election(self) -> set[str]:
+        """The numbers that may mark a candidate as the first, second... to be elected or go out."""
+        most = max(len(seat.candidates) for seat in self.election.seats)
+        return set(map(str, range(1, most + 1)))
+
     def _columns(self, role: str) -> list[int]:
         return [column for column, held in enumerate(self.roles) if held == role]
 
@@ -131,15 +140,15 @@ class CountTable:
         return any(value(row.get(column)) for column in columns)
 
     def _remark(self, row: Row, text: str, notices: list[str], unread: list[str]) -> None:
-        """A title or a note is said back, unless it may be part of the count."""
+        """A title or a note is refused if it may be part of the count. Any other note is named."""
         is_a_title = row.number < self.header.number
         if any(map(is_figure, row.cells if is_a_title else [text])) or mentions_a_candidate(
             text, self.election
         ):
             cure = "Put what it says into the table's own figures, and delete it."
             unread.append(f"{self.grid.at(row)}: '{text[:60]}' was not read. {cure}")
-        elif text and (said := f"{self.grid.label} also says '{text[:200]}'.") not in notices:
-            notices.append(said)
+        elif text and not is_a_title:
+            notices.append(f"{self.grid.at(row)}: '{text[:80]}' is a remark.")
 
     def _unread_columns(self, rows: Sequence[Row]) -> list[str]:
         """Columns of no known kind are read only if they add up to the tally in every row."""
@@ -189,7 +198,7 @@ class CountTable:
             elif role in ("transfer", "share"):
                 yield cell._replace(kind="share" if role == "share" else "transfer")
             elif role in ("elected", "eliminated") and heading(cell.text) not in _NO:
-                is_yes = heading(cell.text) in _YES or cell.text.isdecimal()
+                is_yes = heading(cell.text) in _YES or cell.text in self._orders_of_election
                 yield cell._replace(text=role if is_yes else cell.text, kind="mark")
 
 

@@ -49,6 +49,12 @@ def count_cautions(election: Election, counts: Collection[HandCount]) -> list[Ca
     named = [count for count in counts if not count.given.total]
     trusted = [c for c in counts if c.given.total and c.ruling and c.ruling.on_trust]
     unaccounted = {c.seat: n for c in named if (n := _lost_or_unrecorded(election, c))}
+    renamed = {
+        count.seat: f"{count.seat} ({join(list(count.given.batches), most=_BATCHES_NAMED)})"
+        for count in counts
+        if count.given.batches and len(count.due.batches) > 1
+        if count.given.batches.keys().isdisjoint(count.due.batches)
+    }
     harmless = " That alone is too few to change a winner."
     return [
         *about(
@@ -71,6 +77,13 @@ def count_cautions(election: Election, counts: Collection[HandCount]) -> list[Ca
             "Some papers are lost or were never recorded: {}. The hand count names only its "
             "winner, so nothing shows that it found them, or that they could not change it.",
             *(f"{number:,} in {seat}" for seat, number in unaccounted.items()),
+        ),
+        *about(
+            "other-batches",
+            renamed,
+            "The hand count of {} names none of the plan's batches, so only its total is compared. "
+            "A box that was counted twice could hide one that was not counted.",
+            *renamed.values(),
         ),
         *about(
             "counted-on-trust",

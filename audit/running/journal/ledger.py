@@ -21,7 +21,7 @@ class Age(Enum):
     """It has been entered, and still stands."""
 
     STALE = auto()
-    """Its page's mark proves that a later save of it has been entered."""
+    """A later save of its page has been entered, and has all that it says or corrects it."""
 
     UNKNOWN = auto()
     """It changes a reading, and the marks show that neither sheet was made from the other."""
@@ -136,10 +136,18 @@ class Ledger:
     def age(self, sheet: Sheet) -> tuple[Age, Sheet | None]:
         """How a sheet stands to those entered before; and the one that this turns on, if any."""
         earlier = [old for old in self.sheets if old.overlaps(sheet) and self._is_same(old, sheet)]
-        for old in reversed(earlier):
-            if sheet.mark and old.mark and old.mark.supersedes(sheet.mark):
-                return Age.STALE, old
         replaced = self._replaced(sheet, earlier)
+        later = [
+            old for old in earlier if sheet.mark and old.mark and old.mark.supersedes(sheet.mark)
+        ]
+        # A save that was cut down or changed in a spreadsheet vouches for no row but its own.
+        saved_again = {
+            key for old in later if old.mark and not old.mark.edited for key in old.readings
+        }
+        if later and all(
+            key in saved_again or self._is_latest(sheet, key) for key in sheet.readings
+        ):
+            return Age.STALE, later[-1]
         is_known = any(old.contents == sheet.contents and old.mark == sheet.mark for old in earlier)
         if is_known and not replaced:
             return Age.REPEAT, earlier[-1]
@@ -148,6 +156,11 @@ class Ledger:
             if age in ages:
                 return age, ages[age]
         return Age.NEW, None
+
+    def _is_latest(self, sheet: Sheet, key: Key) -> bool:
+        """Whether a sheet reads a paper just as its readers' latest sheet does."""
+        own = [old for old in self._latest.get(key, ()) if self._is_same(old, sheet)]
+        return bool(own) and all(alike(old.readings[key], sheet.readings[key]) for old in own)
 
     def has_entered(self, key: Key, reading: Reading) -> bool:
         """Whether any sheet that was entered, now or before, reads a paper in this way."""

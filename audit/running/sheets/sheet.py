@@ -37,7 +37,10 @@ _GOES_BEFORE = {
 _COLUMNS = dict.fromkeys((*HEADER, "pile", "find_by", *_AS_NEEDED, "read_by", "saved"), ())
 _REQUIRED = ("seat", "draw", "position", "observed")
 _OF_A_PAPER = ("draw", "observed", "position")
-_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_MONTH = (
+    r"(?<![a-z])(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?"
+    r"|oct(ober)?|nov(ember)?|dec(ember)?)(?![a-z])"
+)
 # Text that a spreadsheet takes for a date or a long number, and what it may give back.
 _FRAGILE = re.compile(
     rf"\d{{1,4}}([-/.:]\d{{1,4}}){{1,2}}|\d{{12,}}|\d+e\d+|.*\d.*{_MONTH}|{_MONTH}.*\d"

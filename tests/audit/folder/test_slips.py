@@ -8,6 +8,7 @@ import pytest
 
 from audit import AuditError
 from audit.observer.verify import verify_audit
+from audit.running.sheets.saves import check_of
 from tests.support import workbook, write, write_rows
 
 HEADINGS = ["seat", "batch", "round", "candidate", "tally"]
@@ -161,3 +162,38 @@ def test_the_page_shows_that_all_else_was_restored(confirmed):
 def test_a_count_beside_the_inbox_is_named(confirmed):
     save(confirmed.folder / "count.csv", table(Total=(70, 130)))
     assert "count.csv is not in the inbox" in confirmed.next().cautions[-1].message
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Oak\nCandidate,Round 1\n,Votes\nAl,102 (recounted: 92)\nBea,98\nInformal,0\n",
+        "seat,candidate,votes,note\nOak,Al,102,to be checked\nOak,Bea,98,\nOak,Informal,0,\n",
+        "seat,candidate,votes\nOak,Al,100\nOak,Bea,94\nOak,Informal (6 since ruled formal),6\n",
+        "seat,sheet,candidate,votes\n"
+        + "".join(f"Oak,{n},Al,51\nOak,{n},Bea,49\nOak,{n},Informal,0\n" for n in (1, 2)),
+    ],
+)
+def test_a_count_that_is_not_plain_cannot_speak_for_the_winner(confirmed, text):
+    write(confirmed.inbox / "Oak.csv", text)
+    assert "not all of it is plain" in confirmed.next().held[0].why
+    assert confirmed.next(accept="Oak.csv", because="The figures stand.").verdict.confirmed
+
+
+def test_a_count_that_is_not_plain_may_speak_against_the_winner(confirmed):
+    rows = "Oak,Al,90,to be checked\nOak,Bea,110,\nOak,Informal,0,\n"
+    write(confirmed.inbox / "Oak.csv", f"seat,candidate,votes,note\n{rows}")
+    assert confirmed.next().verdict.overturned == ("Oak",)
+
+
+def test_a_cut_down_save_does_not_make_the_whole_save_stale(room):
+    def saved(rows, number):
+        mark = f"save {number} at 2026-05-02 10:00:00 UTC [a1.{number}] check {check_of(rows)}"
+        return [row | {"saved": mark} for row in rows]
+
+    rows = room.read()
+    corrected = [rows[0] | {"observed": "not found"}, *rows[1:]]
+    for number, sheet in enumerate([saved(rows, 1), saved(corrected, 3)[-1:], saved(corrected, 2)]):
+        room.hand_in(sheet, f"{number}.csv")
+        room.next()
+    assert (room.standing.verdict.confirmed, len(room.standing.corrections)) == (False, 1)

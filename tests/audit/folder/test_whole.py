@@ -53,7 +53,7 @@ def test_a_plan_of_hand_counts_alone(audit):
     audit.text("plan", "Tie.csv", "--out", "plan.json")
     said = audit.json("start", "plan.json", "audit")
     assert (said["state"], said["hand_counts_due"]) == ("needs-counts", ["Tie"])
-    assert "headings seat, round, candidate" in Path("audit/index.html").read_text("utf-8")
+    assert said["count_forms"][0]["form"] in Path("audit/index.html").read_text("utf-8")
     assert "No seed is awaited" in audit.error("next", "audit", "--seed", SEED)
     write("audit/inbox/x", "seat,round,candidate,tally\nTie,1,A,11\nTie,1,B,10\nTie,1,Informal,0\n")
     assert audit.text("next", "audit").count("Confirmed: the winner of Tie") == 1

@@ -311,7 +311,7 @@ def test_batches_are_compared_one_by_one(audit, batched):
     said = unsettled(audit, "--hand-count", write("c.csv", moved))
     assert "14 over in batch 'Batch 1' and 14 short in batch 'Batch 2'" in said
     strange = write("c.csv", WIDE.replace("Batch", "Table"))
-    assert "only its total is compared" in audit.notices(*MEASURE, "--hand-count", strange)
+    assert "only its total is compared" in audit.text(*MEASURE, "--hand-count", strange)
 
 
 @pytest.mark.parametrize(
