@@ -111,12 +111,12 @@ class Prover:
         more, and starts from what has been proved.
         """
         searches, finest = [SearchPlan(self._methods[0], minors) for minors in self._minors], 0
-        stride = _FIRST_STRIDE
+        stride, rough_share = _FIRST_STRIDE, 3 / 4
         if self._methods[0] is not Bounding.SUMS:
             # One size's tallies are no use to the next, so there is work for only a few searches.
             stride = max(stride, self._poll.quota(self._formal) // 64)
-            searches = searches[1:] or searches
-        with self._effort.share(3 / 4), suppress(OutOfWork):
+            searches, rough_share = searches[1:] or searches, 1 / 2
+        with self._effort.share(rough_share), suppress(OutOfWork):
             for level, search in enumerate(searches):
                 self._bisect(max(self.lower, floor), ceiling, search, _ROUGHLY, stride)
                 finest = level
