@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from audit import Incident, check_incident, open_election, seat_margins
+from audit import Incident, check_incident, open_election
 from margins import Contest
 from tests.brute_force import random_contest, reachable
 from tests.support import parliament, write
@@ -119,12 +119,14 @@ def test_the_nights_bounds_hold_the_distributions_in_2013(shared):
     year = shared / "data/aec/2013"
     for path in year.glob("*ByVoteType*"):
         write(f"night/{path.name}", path.read_bytes())
-    night = check_incident(open_election("night"), Incident(changed=0))
-    final = seat_margins(open_election(year / "HouseDopByDivisionDownload-17496.csv"))
-    for found in final.seats:
-        assert night.election.seat(found.seat.name).winners == found.seat.winners
-        assert night.seats[found.seat.name].short_by <= found.margin.upper
-        assert night.seats[found.seat.name].short_by_at_most >= found.margin.lower
+    night, final = (
+        check_incident(open_election(files), Incident())
+        for files in ("night", year / "HouseDopByDivisionDownload-17496.csv")
+    )
+    for name, found in final.seats.items():
+        assert night.election.seat(name).winners == final.election.seat(name).winners
+        assert night.seats[name].short_by <= found.short_by_at_most
+        assert night.seats[name].short_by_at_most >= found.short_by
 
 
 def test_the_words_of_a_count(audit):
