@@ -1,5 +1,6 @@
 """The `audit` command. Each subcommand reads, computes and shows, and has no logic of its own."""
 
+import gc
 import io
 import os
 import re
@@ -90,6 +91,7 @@ def as_a_shell_would(arguments: list[str]) -> list[str]:
 
 def main() -> None:
     """Run the command line."""
+    gc.set_threshold(100_000)  # results are many small objects; looking for cycles took a tenth
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows pipe cannot encode every name
             stream.reconfigure(errors="backslashreplace")

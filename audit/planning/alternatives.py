@@ -2,17 +2,22 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from audit.election.model import Seat
 from audit.planning.methods import Method
 from audit.planning.pricing import Planner, price_design
 from audit.planning.workload.price import Price
+from audit.planning.workload.simulation import FEWEST_RUNS
 from audit.risk.design import Design
+from audit.risk.goals import Goal
 
 SHOWN_ERROR_RATES = (0.001, 0.0045)
 """A careful count, and the rate found by sampling the 2022 Australian Senate count."""
 
 _ERRORS_MATTER = 1.25  # errors that add less to a plan made for them cannot add much to any other
 _MUCH_DEARER = 1.5
+_MOST_HURT = 3  # of many seats, errors that were not planned for are tried only in the dearest
 _WORTH_SAYING = 0.85  # another design is named if it takes at most this share of the hours
 
 
@@ -45,19 +50,30 @@ def with_errors(
     steps = planner.steps
     if rate == planned_rate or not design.claims:
         return WithErrors(price.papers, hours=price.hours)
-    if steps.reads_piles and planner.is_large:
-        # The closed form is surer of how a price grows than of the price.
-        before, after = planner.estimate(planned_rate), planner.estimate(rate)
-        papers = price.papers + after.papers - before.papers
-        found = WithErrors(papers, hours=price.hours + after.hours - before.hours)
-    else:
-        planned = price_design(steps, planner.design(rate), rate, rough=True)
-        found = WithErrors(planned.papers, hours=planned.hours)
-    if not steps.reads_piles or found.expected_sample < _ERRORS_MATTER * price.papers:
+    planned = planner.price(planner.design(rate), rate, rough=True)
+    found = WithErrors(planned.papers, hours=planned.hours)
+    if not steps.reads_piles or planned.papers < _ERRORS_MATTER * price.papers:
         return found  # the bets on records soon adapt to errors that were not planned for
-    unplanned = price_design(steps, design, rate, rough=True).papers
+    if planner.is_large and planner.goal is Goal.MAJORITY:
+        return found  # the closest seats, where that matters most, are spared
+    if planner.is_large:
+        dearest = np.argsort(price.seat_papers - planned.seat_papers, kind="stable")[:_MOST_HURT]
+        design = _only(design, [planned.seats[index] for index in dearest])
+    tried = price_design(steps, design, rate, rough=True, runs=FEWEST_RUNS * planner.is_large)
+    in_those = planned.seat_papers[np.isin(planned.seats, tried.seats)].sum()
+    unplanned = found.expected_sample + tried.papers - round(in_those)
     much_more = unplanned >= _MUCH_DEARER * found.expected_sample
     return replace(found, if_unplanned=unplanned if much_more else None)
+
+
+def _only(design: Design, seats: list[str]) -> Design:
+    """The part of a design for every seat that is about these."""
+    return replace(
+        design,
+        claims=tuple(claim for seat in seats for claim in design.claims_about(seat)),
+        papers={seat: design.papers[seat] for seat in seats},
+        first_round={seat: design.first_round[seat] for seat in seats},
+    )
 
 
 def by_assertions(
@@ -80,7 +96,7 @@ def suits_assertions(seat: Seat) -> bool:
 
 def steadier(rival: Planner, rate: float, dear: WithErrors) -> Alternative | None:
     """Assertions, if errors at this rate would cost them much less than the `dear` figures."""
-    price = rival.price(rate)
+    price = rival.quote(rate)
     cheaper = 2 * price.papers <= dear.expected_sample or price.hours < _WORTH_SAYING * dear.hours
     worth_it = cheaper and 0 < price.hours < dear.hours
     return Alternative(Method.ASSERTIONS, rival.least_hours, rate, price) if worth_it else None
@@ -91,5 +107,5 @@ def in_fewer_hours(planner: Planner, method: Method, rate: float, own: Price) ->
     quickest = replace(planner, least_hours=True)
     if quickest.estimate(rate).hours >= _WORTH_SAYING * planner.estimate(rate).hours:
         return None
-    price = quickest.price(rate)
+    price = quickest.quote(rate)
     return Alternative(method, True, rate, price) if price.hours < own.hours else None

@@ -170,7 +170,7 @@ class Plan(Tabular):
         election, planner = self.election, self.planner
         if not (planner and self.obstacles) or election.from_saved or election.has_several_members:
             return None
-        price = planner.by(Method.PILES).price(self.error_rate)
+        price = planner.by(Method.PILES).quote(self.error_rate)
         return Alternative(Method.PILES, planner.least_hours, self.error_rate, price)
 
     @cached_property
@@ -242,7 +242,7 @@ def plan_audit(
     planner = Planner(steps, seats, margins, risk_limit, goal, finish, least_hours)
 
     design = planner.sized_design(error_rate)
-    price = price_design(steps, design, error_rate)
+    price = planner.price(design, error_rate)
     at_rates = {rate: planner.design(rate) for rate in SHOWN_ERROR_RATES}
     others = [replace(planner, goal=g).design(error_rate) for g in Goal if whole and g is not goal]
     with_assertions = halved = None

@@ -5,6 +5,7 @@ Prices decide only how many papers are drawn, and so add no risk.
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -23,7 +24,7 @@ _SEED = 0
 _SPARES = (-2.0, 6.0)
 _HALVINGS = 8
 _FEWEST_RUNS = 200
-_FEW_SEATS = 20  # with more, the figures beside a plan's own come from the closed form
+_FEW_SEATS = 20  # with more, the slower simulations give way to the closed form
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Planner:
 
     @property
     def is_large(self) -> bool:
-        """Whether a simulation takes too long to be run for each alternative."""
+        """Whether a simulation takes too long to be run for every figure."""
         return len(self.seats) > _FEW_SEATS
 
     def design(self, error_rate: float) -> Design:
@@ -61,20 +62,28 @@ class Planner:
         design = self.design(error_rate)
         return size_to_finish(self.steps, design, error_rate) if self.finish else design
 
-    def estimate(self, error_rate: float) -> Price:
+    def price(self, design: Design, error_rate: float, rough: bool = False) -> Price:
+        """What one of its designs costs. Piles in many seats take too long to simulate."""
+        if self.steps.reads_piles and self.is_large and not design.finish:
+            return self.estimate(error_rate, design.first_round)
+        return price_design(self.steps, design, error_rate, rough)
+
+    def estimate(self, error_rate: float, first_round: Mapping[str, int] | None = None) -> Price:
         """The price in closed form, as `audit compare` finds it."""
         steps = self.steps
-        claims = lead_claims(steps.election, self.seats, self.goal, steps.leads)
         shelves = steps.shelves({seat.name: steps.papers(seat) for seat in self.seats})
-        return estimate(
-            claims, shelves, self.risk_limit, error_rate, steps.reads_piles, self.least_hours
-        )
+        how = steps.reads_piles, self.least_hours, first_round
+        return estimate(self._lead_claims, shelves, self.risk_limit, error_rate, *how)
 
-    def price(self, error_rate: float) -> Price:
-        """The price of an alternative: simulated if that is quick, and otherwise estimated."""
+    def quote(self, error_rate: float) -> Price:
+        """The price of a plan that has not been made. It is made only if that is quick."""
         if self.is_large or self.steps.election.from_saved:
             return self.estimate(error_rate)
-        return price_design(self.steps, self.sized_design(error_rate), error_rate)
+        return self.price(self.sized_design(error_rate), error_rate)
+
+    @cached_property
+    def _lead_claims(self) -> list[LeadClaim]:
+        return lead_claims(self.steps.election, self.seats, self.goal, self.steps.leads)
 
     def _design(self, error_rate: float) -> Design:
         steps = self.steps
@@ -110,7 +119,7 @@ def lead_claims(
 
 
 def price_design(
-    steps: AuditMethod, design: Design, error_rate: float, rough: bool = False
+    steps: AuditMethod, design: Design, error_rate: float, rough: bool = False, runs: int = 0
 ) -> Price:
     """What whole audits of a right outcome cost at this error rate, by simulation.
 
@@ -119,7 +128,7 @@ def price_design(
     shelves = steps.shelves(design.papers)
     if not design.claims or (steps.is_certain(design) and not error_rate):
         return one_round(shelves, np.array(list(design.first_round.values()), float))
-    runs = affordable_runs(design) if rough else steps.trial_runs(design)
+    runs = runs or (affordable_runs(design) if rough else steps.trial_runs(design))
     trial = steps.for_rough_trials(design) if rough else design
 
     def progress(done: int) -> None:

@@ -4,12 +4,13 @@ import math
 import random
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from statistics import NormalDist
 from typing import Any, ClassVar
 
 from audit.common.errors import AuditError
 from audit.common.names import join
+from audit.common.work import Work
 from audit.election.cautions import Caution, about
 from audit.election.model import Election, Seat
 from audit.planning.methods import Method, refuse_several_members
@@ -33,7 +34,7 @@ from audit.risk.assertion import Assertion
 from audit.risk.cover import check_cover
 from audit.risk.design import Check, Design, Question
 from audit.risk.evidence import GAMMA, Counts, EvidenceTest
-from audit.risk.exposure import on_paper
+from audit.risk.exposure import Exposure, on_paper
 from audit.risk.piles.layout import Layout, lay_out
 from audit.risk.piles.running import FLOOR, PileAudit
 from audit.risk.piles.scoring import Scoring
@@ -79,29 +80,21 @@ class PileMethod(AuditMethod):
     wording = OF_PILES
     reads_piles = True
 
-    @cached_property
-    def _layouts(self) -> dict[str, Layout]:
-        return {}
-
-    @cached_property
-    def _scorings(self) -> dict[str, Scoring]:
-        return {}
-
-    @cached_property
-    def _guesses(self) -> dict[str, Guess]:
-        return {}
-
-    @cached_property
-    def _sets(self) -> dict[Question, AssertionSet]:
-        return {}
-
-    @cached_property
-    def _rehearsed(self) -> dict[str, dict[tuple[str, str], Counts]]:
-        return {}
-
-    @cached_property
-    def _guessed(self) -> dict[str, Ballots]:
-        return {}
+    def __init__(
+        self,
+        election: Election | None,
+        exposure: Exposure,
+        work: Work,
+        stored: Mapping[str, Any] | None = None,
+    ) -> None:
+        super().__init__(election, exposure, work, stored)
+        self._layouts: dict[str, Layout] = {}
+        self._scorings: dict[str, Scoring] = {}
+        self._guessed: dict[str, Ballots] = {}
+        self._guesses: dict[str, Guess] = {}
+        self._sets: dict[Question, AssertionSet] = {}
+        self._leads: dict[Question, tuple[Lead, ...]] = {}
+        self._rehearsed: dict[str, dict[tuple[str, str], Counts]] = {}
 
     def for_election(self, election: Election) -> "PileMethod":
         """The method for the same votes sorted in another way, with the rankings guessed here."""
@@ -170,12 +163,12 @@ class PileMethod(AuditMethod):
 
     def leads(self, questions: Sequence[Question]) -> dict[Question, tuple[Lead, ...]]:
         self._choose(questions)
-        found = {}
-        for question in questions:
+        for question in (question for question in questions if question not in self._leads):
             guess = self._guess(question[0])
             by_hand = (Lead(0),) if guess.count_settles else ()
-            found[question] = dearest(map(guess.lead, self._sets[question].assertions)) or by_hand
-        return found
+            leads = dearest(map(guess.lead, self._sets[question].assertions))
+            self._leads[question] = leads or by_hand
+        return {question: self._leads[question] for question in questions}
 
     def lead(self, seat: str, assertion: Assertion) -> Lead:
         """What the cost of any one assertion would turn on."""

@@ -105,7 +105,7 @@ class Cuts:
         if self._is_late():
             raise TooHard("no set of assertions was found in the time limit (see --time-limit)")
         inside, outside = sorted(standing), sorted(self._everyone - standing)
-        leads = self._outlasts[outside][:, inside]
+        leads = self._outlasts.take(outside, 0).take(inside, 1)
         i, j = divmod(int(leads.argmax()), len(inside))
         return Assertion(outside[i], inside[j], None, int(leads[i, j]))
 
@@ -135,8 +135,10 @@ class Cuts:
                 heapq.heappush(frontier, (cut, depth, members))
                 continue
             visited.add(standing)
-            for larger, link in self._of_links(standing):
-                heapq.heappush(frontier, (max(lead, link.lead), depth - 1, tuple(sorted(larger))))
+            links = self._leads.not_next(standing).max(axis=1).tolist()
+            for joining, link in zip(sorted(self._everyone - standing), links, strict=True):
+                larger = tuple(sorted((*members, joining)))
+                heapq.heappush(frontier, (max(lead, link), depth - 1, larger))
         raise TooHard("it has too many possible elimination orders for assertions")
 
     def cover(self, challengers: Candidates, lead: int) -> list[Assertion]:

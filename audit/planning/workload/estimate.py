@@ -6,7 +6,7 @@ out to need are taken to be log-normal. docs/checking/benchmarks.md sets this ag
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from operator import attrgetter
 from statistics import NormalDist
 from typing import NamedTuple
@@ -23,10 +23,10 @@ from audit.risk.evidence import GAMMA, Counts, Floats, best_bet
 from audit.risk.piles.running import FLOOR
 
 # These were fitted to simulations of NSW 2015.
-_OVERSHOOT = 2.0  # later rounds draw so many times what a seat turns out to lack
-_LEARNING = 1.25  # a test of piles takes so many times the draws, as it must learn what they hold
-_TOP_UP = 0.15  # a product of seats' piles hangs on the unluckiest, so all draw this share more
-_MISLED = 0.8  # the standard deviation of a guessed lead, as a multiple of its uncertainty
+_OVERSHOOT = 1.7  # later rounds draw so many times what a seat turns out to lack
+_LEARNING = 1.3  # a noisy test of piles takes so many times the draws, to learn what they hold
+_TOP_UP = 0.19  # a product of seats' piles hangs on the unluckiest, so all draw this share more
+_MISLED = 0.9  # the standard deviation of a guessed lead, as a multiple of its uncertainty
 _STILL_SHORT = {False: 0.25, True: 0.04}  # by piles or not: the chance that a later round is short
 
 _LATER_ROUNDS = 4
@@ -73,8 +73,13 @@ def estimate(
     error_rate: float,
     piles: bool,
     least_hours: bool = True,
+    first_round: Mapping[str, int] | None = None,
 ) -> Price:
-    """The price of confirming these claims, by `piles` or else by records."""
+    """The price of confirming these claims, by `piles` or else by records.
+
+    The first round is estimated too, unless it is given. Then guessed leads are taken to be
+    true, as a simulation of that plan takes them.
+    """
     if not claims:
         return one_round(shelves, np.zeros(len(shelves.seats)))
     merged = [claim for claim in claims if claim.needed > 1]
@@ -90,7 +95,11 @@ def estimate(
     joined = [np.concatenate(field) for field in zip(*each, strict=True)]
     order = np.argsort(joined[0], kind="stable")
     tests = _Tests(*(field[order] for field in joined))
-    first = _first_round(tests, shelves, piles, least_hours)
+    if first_round is None:
+        first = _first_round(tests, shelves, piles, least_hours)
+    else:
+        first = np.array([first_round[seat] for seat in shelves.seats], float)
+        tests = tests._replace(doubt=0 * tests.doubt)
     return _through_the_rounds(tests, first, shelves, _STILL_SHORT[piles], least_hours)
 
 
@@ -107,7 +116,8 @@ def _for_unit_evidence(claim: LeadClaim, shelves: Shelves, rate: float, piles: b
     gain, spread = _evidence(p, over, under, variance)
     wary, _ = _evidence(p * np.maximum(1 - outlook.PESSIMISM * doubt, 0.5), over, under, variance)
     top_up = np.full(len(rows), _TOP_UP * (piles and claim.needed > 1))
-    mean = (_LEARNING if piles else 1) / gain
+    luck = np.minimum(spread / gain, 1)
+    mean = (1 + piles * luck * (_LEARNING - 1)) / gain
     return _Tests(column, mean, 1 / wary, spread / gain**2, over + variance / 2, top_up, doubt)
 
 
@@ -181,7 +191,7 @@ def _through_the_rounds(
     true_lead = np.maximum(1 - _MISLED * tests.doubt * np.roll(luck, _TURNS // 3, 0), _LEAST_LEFT)
     needs = possible_needs(tests.mean, tests.noise, luck) / true_lead**2
     needed = tests.most(_drawn(needs, tests.noise, papers[tests.column]), seats)
-    later = np.where(by_hand, 0, _OVERSHOOT * np.maximum(needed - first - 0.5, 0))
+    later = np.where(by_hand | (first == 0), 0, _OVERSHOOT * np.maximum(needed - first - 0.5, 0))
     top_up = tests.most(tests.top_up, seats) * first * ~by_hand
     most = np.minimum(shelves.break_even if least_hours else papers, papers - first)
     counted = (later > most) & (top_up == 0)  # in a product, other seats can make up for one

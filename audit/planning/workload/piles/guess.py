@@ -161,21 +161,27 @@ class Guess:
 
         The last round in which they all stand shows all but the votes that others hold in it.
         """
-        everyone = np.arange(len(self.layout.seat.candidates))
         if self.layout.seat.contest:
-            return np.zeros(len(everyone))
-        tallies, last_round = self._rounds
-        shown = tallies[np.minimum(last_round, last_round[list(members)].min())]
-        theirs = shown[:, list(members)].sum(axis=1) + shown[everyone, everyone]
-        return np.asarray(_GUESSED_SHARE_OUT * (shown.sum(axis=1) - theirs))
+            return np.zeros(len(self.layout.seat.candidates))
+        shown, of_others = self._shown[min(self._last_rounds[member] for member in members)]
+        return np.asarray(_GUESSED_SHARE_OUT * (of_others - shown.take(list(members), 1).sum(1)))
 
     @cached_property
-    def _rounds(self) -> tuple[Integers, Integers]:
-        """Every candidate's tally in each round, and the last round in which each stands."""
+    def _last_rounds(self) -> dict[int, int]:
+        """The last round in which each candidate stands."""
+        return {c: index for index, held in enumerate(self.layout.rounds.rounds) for c in held}
+
+    @cached_property
+    def _shown(self) -> list[tuple[Integers, Integers]]:
+        """For each round, a row for each candidate: the tallies then, or when that one went out.
+
+        Beside those is each row's total without its own candidate.
+        """
         rounds, everyone = self.layout.rounds.rounds, range(len(self.layout.seat.candidates))
-        last_round = {c: index for index, held in enumerate(rounds) for c in held}
-        tallies = [[held.get(c, 0) for c in everyone] for held in rounds]
-        return np.array(tallies), np.array([last_round[c] for c in everyone])
+        tallies = np.array([[held.get(c, 0) for c in everyone] for held in rounds])
+        last = [self._last_rounds[c] for c in everyone]
+        each = (tallies[np.minimum(last, index)] for index in range(len(rounds)))
+        return [(shown, shown.sum(axis=1) - shown.diagonal()) for shown in each]
 
     @cached_property
     def pair_uncertainties(self) -> Floats:
