@@ -16,7 +16,7 @@ from audit.planning.methods import Method
 from audit.planning.methods.assertions.export import raire_document, shangrla_document
 from audit.planning.plan import Minimise, Plan, plan_audit
 from audit.planning.saved import save_plan
-from audit.report.plan import plan_report, with_plan_file
+from audit.report.plan import plan_figures, plan_report, with_plan_file
 from audit.risk.goals import Goal
 from margins.search import DEFAULT_TIME_LIMIT
 
@@ -108,7 +108,7 @@ def plan(
         )
         _export(result, raire, shangrla)
         saved = save_plan(result, out) if out else None
-        report = plan_report(result, seat)
+        report = plan_figures(result) if as_json and not html else plan_report(result, seat)
     if saved and out:
         notify(saved.notices)
         report = with_plan_file(report, result, out, saved.fingerprint)

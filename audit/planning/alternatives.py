@@ -35,12 +35,12 @@ class WithErrors:
 
 @dataclass(frozen=True)
 class Alternative:
-    """Another way to the same goal, and its price at an error rate."""
+    """Another way to the same goal, and its price; and at the `least_hours`, if much less."""
 
     method: Method
-    least_hours: bool
     error_rate: float
     price: Price
+    least_hours: Price | None = None
 
 
 def with_errors(
@@ -98,14 +98,17 @@ def steadier(rival: Planner, rate: float, dear: WithErrors) -> Alternative | Non
     """Assertions, if errors at this rate would cost them much less than the `dear` figures."""
     price = rival.quote(rate)
     cheaper = 2 * price.papers <= dear.expected_sample or price.hours < _WORTH_SAYING * dear.hours
-    worth_it = cheaper and 0 < price.hours < dear.hours
-    return Alternative(Method.ASSERTIONS, rival.least_hours, rate, price) if worth_it else None
+    if not cheaper or not price.papers:
+        return None
+    return Alternative(Method.ASSERTIONS, rate, price)
 
 
-def in_fewer_hours(planner: Planner, method: Method, rate: float, own: Price) -> Alternative | None:
-    """The same method at the least hours, if that is much quicker than its `own` price."""
+def in_fewer_hours(planner: Planner, rate: float, own: Price) -> Price | None:
+    """The price at the least hours, if that is much less than a planner's `own`."""
+    if planner.least_hours:
+        return None
     quickest = replace(planner, least_hours=True)
     if quickest.estimate(rate).hours >= _WORTH_SAYING * planner.estimate(rate).hours:
         return None
     price = quickest.quote(rate)
-    return Alternative(method, True, rate, price) if price.hours < own.hours else None
+    return price if price.hours < own.hours else None

@@ -8,11 +8,10 @@ from itertools import product
 from os import PathLike
 
 from audit.common.errors import AuditError
-from audit.common.names import join
 from audit.common.shell import as_typed
 from audit.common.tabular import Tabular
 from audit.common.work import Work
-from audit.election.cautions import Caution, on_the_count, on_the_papers
+from audit.election.cautions import Caution, about, on_the_count, on_the_papers
 from audit.election.model import Election
 from audit.planning.designs import Catalogue, Setup
 from audit.planning.methods import Method
@@ -37,7 +36,8 @@ BUDGET_LIMITS = [n / 10**p for p in (5, 4, 3, 2) for n in range(10, 100) if n / 
 class PricedDesign:
     """One row of `audit compare`. Its `command` plans it, once the files have what it `needs`.
 
-    A row with a `swing` is of an election that was never held, and has no command.
+    A row with a `swing` is of an election that was never held, and has no command. A design for
+    every seat cannot confirm those that it leaves `unconfirmed`, because of votes in doubt.
     """
 
     goal: Goal
@@ -49,6 +49,7 @@ class PricedDesign:
     recommended: bool = False
     swing: float = 0.0
     next_election: CostRange | None = None
+    unconfirmed: tuple[str, ...] = ()
 
     @property
     def method(self) -> Method:
@@ -162,7 +163,6 @@ def compare_designs(
     designs, bought = [], dict[Goal, float | None]()
     for goal in catalogue.goals:
         claims = {setup: catalogue.claims(setup, goal) for setup in catalogue.setups}
-        notices += _out_of_reach(catalogue, goal)
         if budget is not None:
             bought[goal] = _lowest_limit(catalogue, goal, error_rate, budget)
         asked = [*limits, *filter(None, [bought.get(goal)])] or [USUAL_RISK_LIMIT]
@@ -173,7 +173,8 @@ def compare_designs(
                 options += ["--error-rate", f"{error_rate:g}", "--minimise", "hours"]
                 command = as_typed("plan", *given, *options)
                 days = price.days(boards, site_of)
-                designs.append(PricedDesign(goal, setup, limit, price, days, command))
+                design = PricedDesign(goal, setup, limit, price, days, command)
+                designs.append(replace(design, unconfirmed=_unconfirmed(catalogue, setup, goal)))
     comparison = Comparison(
         election=election,
         error_rate=error_rate,
@@ -183,7 +184,11 @@ def compare_designs(
         designs=recommend(designs),
         budget=budget,
         bought=bought,
-        cautions=(*on_the_count(election), *on_the_papers(election.seats)),
+        cautions=(
+            *on_the_count(election),
+            *on_the_papers(election.seats),
+            *_out_of_reach(catalogue),
+        ),
         notices=tuple(notices),
         catalogue=catalogue,
     )
@@ -216,16 +221,19 @@ def _with_swings(comparison: Comparison, finalists: Finalists, swings: list[floa
             )
             days = price.days(comparison.boards, comparison.sites)
             designs.append(
-                PricedDesign(real.goal, real.setup, real.risk_limit, price, days, None, swing=swing)
+                replace(real, price=price, days=days, command=None, swing=swing, next_election=None)
             )
     results = tuple(elections.parliament(*each) for each in enumerate(swings))
     return replace(comparison, designs=recommend(designs), swings=results)
 
 
 def recommend(designs: Iterable[PricedDesign]) -> tuple[PricedDesign, ...]:
-    """The same designs, with the quickest available one marked for each goal, limit and swing."""
+    """The same designs, with the quickest available one marked for each goal, limit and swing.
+
+    One that confirms fewer seats is not chosen for being quicker.
+    """
     designs, best = list(designs), dict[object, PricedDesign]()
-    for design in sorted(designs, key=lambda design: design.hours):
+    for design in sorted(designs, key=lambda design: (len(design.unconfirmed), design.hours)):
         if design.available:
             best.setdefault((design.goal, design.risk_limit, design.swing), design)
     chosen = set(map(id, best.values()))
@@ -263,18 +271,21 @@ def _lowest_limit(
     return BUDGET_LIMITS[index] if index < len(BUDGET_LIMITS) else None
 
 
-def _out_of_reach(catalogue: Catalogue, goal: Goal) -> list[str]:
-    """What the votes in doubt put beyond some design, and so is left out of its price."""
-    tested = [catalogue.claims(setup, goal) for setup in catalogue.setups]
-    if goal is Goal.MAJORITY:
-        if any(tested) or not claims_for(catalogue.election, catalogue.election.seats, goal):
-            return []
-        return ["No sample can confirm who governs: the votes in doubt may have changed that."]
-    covered = [{seat for claim in claims for seat in claim.leads} for claims in tested]
-    seats = [seat.name for seat in catalogue.election.seats if seat.challengers]
-    if lost := [seat for seat in seats if not all(seat in each for each in covered)]:
-        return [
-            f"The votes in doubt may be enough to have changed {join(lost, most=8)}. A design "
-            "that cannot confirm a winner there is priced without that."
-        ]
-    return []
+def _unconfirmed(catalogue: Catalogue, setup: Setup, goal: Goal) -> tuple[str, ...]:
+    seats = catalogue.election.seats if goal is Goal.SEATS else ()
+    contested = (seat for seat in seats if seat.challengers)
+    return tuple(s.name for s in contested if not catalogue.leads(setup, s.name, s.challengers))
+
+
+def _out_of_reach(catalogue: Catalogue) -> list[Caution]:
+    """The caution for seats that the votes in doubt put beyond some design."""
+    election, setups = catalogue.election, catalogue.setups
+    lost = {seat for setup in setups for seat in _unconfirmed(catalogue, setup, Goal.SEATS)}
+    message = (
+        "The votes in doubt may be enough to have changed {}. A design that cannot confirm a "
+        "winner is priced without that."
+    )
+    at_stake = election.coalitions and claims_for(election, election.seats, Goal.MAJORITY)
+    if at_stake and not any(catalogue.claims(setup, Goal.MAJORITY) for setup in setups):
+        message += " No sample can confirm who governs."
+    return about("not-auditable", sorted(lost), message)

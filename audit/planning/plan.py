@@ -170,8 +170,11 @@ class Plan(Tabular):
         election, planner = self.election, self.planner
         if not (planner and self.obstacles) or election.from_saved or election.has_several_members:
             return None
-        price = planner.by(Method.PILES).quote(self.error_rate)
-        return Alternative(Method.PILES, planner.least_hours, self.error_rate, price)
+        piles, rate = planner.by(Method.PILES), self.error_rate
+        price = piles.quote(rate)
+        return Alternative(
+            Method.PILES, rate, price, alternatives.in_fewer_hours(piles, rate, price)
+        )
 
     @cached_property
     def by_assertions(self) -> Alternative | None:
@@ -186,11 +189,10 @@ class Plan(Tabular):
         return alternatives.steadier(planner.by(Method.ASSERTIONS), rate, dear)
 
     @cached_property
-    def in_fewer_hours(self) -> Alternative | None:
-        """The same audit at the least hours, if that is much quicker."""
-        if self.planner is None or self.design.least_hours:
-            return None
-        return alternatives.in_fewer_hours(self.planner, self.method, self.error_rate, self.price)
+    def in_fewer_hours(self) -> Price | None:
+        """The same audit's price at the least hours, if that is much less."""
+        planner = self.planner
+        return planner and alternatives.in_fewer_hours(planner, self.error_rate, self.price)
 
     @property
     def steps(self) -> AuditMethod:

@@ -106,6 +106,7 @@ def _entry(comparison: Comparison, design: PricedDesign) -> dict[str, Any]:
         "hours_90": round(price.hours_90, 2),
         "days": design.days,
         "hand_counts": round(price.hand_counts, 1),
+        "unconfirmed": list(design.unconfirmed),
         "sites": site_entries(price, comparison.sites),
         "recommended": design.recommended,
         "command": design.command,
@@ -170,7 +171,7 @@ def _one_word(need: str) -> str:
 def _verdict(comparison: Comparison, chosen: Sequence[PricedDesign]) -> list[str]:
     full = f"A full hand count would take about {hours(comparison.full_count_hours)} for one board."
     if not comparison.designs:
-        return ["There is nothing here that an audit could confirm.", *comparison.notices]
+        return ["There is nothing here that an audit could confirm."]
     sentences = [full] if chosen else ["No design can be carried out with these files.", full]
     sentences += filter(None, [comparison.why_no_swing])
     if comparison.budget is None:
@@ -193,26 +194,26 @@ def _advice(comparison: Comparison, designs: Sequence[PricedDesign]) -> list[Fac
     """The design to choose; the best way to pack the papers; and what records would save."""
     by_hours = sorted(designs, key=lambda design: design.hours)
     chosen = next((design for design in designs if design.recommended), None)
-    first, sentences = chosen or by_hours[0], []
+    first, word = chosen or by_hours[0], comparison.election.seat_word
     cost = papers_and_hours(first.papers, first.hours)
+    if counts := round(first.price.hand_counts):
+        cost += f", with {plural(counts, word)} counted by hand"
     if comparison.boards > 1 or comparison.sites:
-        cost += f"; {staffed(first.days, comparison.boards, comparison.sites)}"
-    if chosen:
-        sentences.append(f"Choose {design_name(chosen)}: {cost}.")
-    else:
-        sentences.append(f"With {join(first.needs)}, {design_name(first)} would take {cost}.")
-    least = first.hours
-    repacked = (d for d in by_hours if chosen and not any(n == RECORDS for n in d.needs))
+        cost += f". That is {staffed(first.days, comparison.boards, comparison.sites)}"
+    text = f"Choose {design_name(first)}: {cost}."
+    if not chosen:
+        text = f"With {join(first.needs)}, {design_name(first)} would take {cost}."
+    label = _goal(comparison, first.goal).capitalize()
+    if len(comparison.election.seats) == 1 and first.goal is Goal.SEATS:
+        label = "The result"
+    facts, least = [Fact(f"{label}, {words.percent(first.risk_limit)}", text)], first.hours
+    repacked = (design for design in by_hours if RECORDS not in design.needs)
     for other in (next(repacked, first), by_hours[0]):
         if other.hours < swings.WORTH_NAMING * least:
             method = "" if other.method is first.method else f", by {other.method}"
-            sentences.append(f"With {join(other.needs)}{method}: {hours(other.hours)}.")
+            facts.append(Fact("", f"With {join(other.needs)}{method}: {hours(other.hours)}."))
             least = other.hours
-    label = f"{_goal(comparison, first.goal).capitalize()}"
-    if len(comparison.election.seats) == 1 and first.goal is Goal.SEATS:
-        label = "The result"
-    fact = Fact(f"{label}, {words.percent(first.risk_limit)}", " ".join(sentences))
-    return [fact, *swings.facts(comparison, designs, design_name)]
+    return [*facts, *swings.facts(comparison, designs, design_name)]
 
 
 def _assumptions(comparison: Comparison) -> list[str]:

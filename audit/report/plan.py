@@ -22,6 +22,14 @@ PAPER_TRAIL = (
 )
 
 
+def plan_figures(plan: Plan) -> Advice:
+    """The plan's JSON and CSV alone, for which no other design has to be priced."""
+    document = plan_document(plan)
+    fields = ("ballots", "winner", "party", "last_round_margin", "margin", "exact", "sample")
+    csv = columns(document["seats"], seat="name", **{f: f for f in (*fields, "full_count")})
+    return Advice(plan.election.name, (), (), document, csv, facts=())
+
+
 def plan_report(plan: Plan, shown_seat: str | None = None) -> Advice:
     """How many papers to examine in each seat. `shown_seat` has its assertions put in words."""
     election = plan.election
@@ -40,21 +48,16 @@ def plan_report(plan: Plan, shown_seat: str | None = None) -> Advice:
         Points("Other designs", _alternatives(plan)),
         *([Points("Notes", notes)] if notes else ()),
     ]
-    document = plan_document(plan)
-    fields = ("ballots", "winner", "party", "last_round_margin", "margin", "exact", "sample")
-    csv = columns(document["seats"], seat="name", **{f: f for f in (*fields, "full_count")})
     margins = words.margin_chart(
         [(planned.seat, planned.margin) for planned in seats],
         closest.seats if closest else (),
         purpose=_which_margins(plan),
     )
-    return Advice(
-        election.name,
-        plan_answer.verdict(plan),
-        sections,
-        document,
-        csv,
-        [margins, _chart(seats)],
+    return replace(
+        plan_figures(plan),
+        verdict=plan_answer.verdict(plan),
+        sections=sections,
+        charts=[margins, _chart(seats)],
         facts=plan_answer.facts(plan, seats),
         headline=plan_answer.headline(plan),
         meanings=plan_answer.meanings(plan),

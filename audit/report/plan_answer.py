@@ -145,7 +145,11 @@ def _feasible(plan: Plan) -> Fact:
     if not (piles := plan.by_piles):
         return Fact("Feasible", text)
     cost = papers_and_hours(piles.price.papers, piles.price.hours)
-    return Fact("Feasible", f"{text} An audit of piles can be: {cost}.", "Use --method piles.")
+    hint = "Use --method piles."
+    if quick := piles.least_hours:
+        cost += f", or {hours(quick.hours)} with hand counts where they are quicker"
+        hint = "Use --method piles --minimise hours."
+    return Fact("Feasible", f"{text} An audit of piles can be: {cost}.", hint)
 
 
 def _cheaper(plan: Plan) -> list[Fact]:
@@ -153,11 +157,10 @@ def _cheaper(plan: Plan) -> list[Fact]:
     if other := plan.by_assertions:
         cost = papers_and_hours(other.price.papers, other.price.hours)
         text = f"With errors at {words.percent(other.error_rate)}, assertions take {cost}."
-        found.append(Fact("Cheaper", text, "Use --method assertions."))
-    if other := plan.in_fewer_hours:
-        text = (
-            "Counting by hand wherever that is quicker than sampling, the same audit takes about "
-            f"{hours(other.price.hours)}."
-        )
+        dear = plan.expected_at_error_rates.get(other.error_rate, plan.price)
+        label = "Cheaper" if other.price.hours < dear.hours else "Or"
+        found.append(Fact(label, text, "Use --method assertions."))
+    if plan.can_be_carried_out and (quick := plan.in_fewer_hours):
+        text = f"With hand counts where they are quicker, it takes about {hours(quick.hours)}."
         found.append(Fact("Quicker", text, "Add --minimise hours."))
     return found

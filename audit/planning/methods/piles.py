@@ -35,7 +35,7 @@ from audit.risk.cover import check_cover
 from audit.risk.design import Check, Design, Question
 from audit.risk.evidence import GAMMA, Counts, EvidenceTest
 from audit.risk.exposure import Exposure, on_paper
-from audit.risk.piles.layout import Layout, lay_out
+from audit.risk.piles.layout import PileLayout, lay_out
 from audit.risk.piles.running import FLOOR, PileAudit
 from audit.risk.piles.scoring import Scoring
 from audit.risk.running import RunningAudit
@@ -88,7 +88,7 @@ class PileMethod(AuditMethod):
         stored: Mapping[str, Any] | None = None,
     ) -> None:
         super().__init__(election, exposure, work, stored)
-        self._layouts: dict[str, Layout] = {}
+        self._layouts: dict[str, PileLayout] = {}
         self._scorings: dict[str, Scoring] = {}
         self._guessed: dict[str, Ballots] = {}
         self._guesses: dict[str, Guess] = {}
@@ -110,7 +110,7 @@ class PileMethod(AuditMethod):
             self._guessed[seat.name] = guess_ballots(replace(rounds, informal=informal))
         return Contest(seat.name, seat.candidates, self._guessed[seat.name], (), rounds.order)
 
-    def layout(self, seat: Seat) -> Layout:
+    def layout(self, seat: Seat) -> PileLayout:
         """Where a seat's papers lie."""
         if seat.name not in self._layouts:
             self.election.refuse_saved("An audit of piles")

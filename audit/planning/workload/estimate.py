@@ -194,7 +194,10 @@ def _through_the_rounds(
     later = np.where(by_hand | (first == 0), 0, _OVERSHOOT * np.maximum(needed - first - 0.5, 0))
     top_up = tests.most(tests.top_up, seats) * first * ~by_hand
     most = np.minimum(shelves.break_even if least_hours else papers, papers - first)
-    counted = (later > most) & (top_up == 0)  # in a product, other seats can make up for one
+    counted = (later > 0) & (needed >= outlook.WORTH_COUNTING * papers)
+    if least_hours:
+        counted |= (later > shelves.break_even) & (shelves.break_even < papers)
+    counted &= top_up == 0  # in a product, other seats can make up for one
     # Rare errors leave a seat short less often than the log-normal has it, and by more.
     short = (later > 0).mean(axis=0)
     rarer = (-np.expm1(-tests.most(tests.upset, seats) * first) / short.clip(1e-9)).clip(1e-9, 1)

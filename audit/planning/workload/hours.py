@@ -25,7 +25,7 @@ USUAL_TRANSFERS = 0.2
 """The share of papers that a count is taken to move, where its rounds are not known."""
 
 _KEPT = 0.995  # a tally that keeps this share of itself has had only a slip corrected
-_KNOTS = 33  # sample sizes at which the handling is worked out; those between are interpolated
+_KNOTS = 21  # sample sizes at which the handling is worked out; those between are interpolated
 _ALL_SEATS = slice(None)
 
 

@@ -18,7 +18,7 @@ _NAMES = {INFORMAL: "informal", EXHAUSTED: "exhausted", UNSORTED: ""}
 
 
 @dataclass(frozen=True)
-class Layout:
+class PileLayout:
     """A seat's piles, in the order in which the sampler numbers their places.
 
     Sorted papers lie with the first of the `holders` whom they rank; unsorted ones have none.
@@ -110,7 +110,7 @@ class Layout:
         return {fold(batch): ballots for batch, ballots in _by_batch(self.seat).items()}
 
 
-def lay_out(seat: Seat, sorted_by: str) -> Layout:
+def lay_out(seat: Seat, sorted_by: str) -> PileLayout:
     """A seat's piles as they were given; or else as its manifest, ballots or tallies imply."""
     rounds = from_count(seat.count) if seat.count else seat.tallies
     assert rounds is not None
@@ -137,7 +137,7 @@ def lay_out(seat: Seat, sorted_by: str) -> Layout:
         sizes["", EXHAUSTED] = rounds.formal - sum(tallies.values())
         sizes["", INFORMAL] = rounds.informal or 0
     piles = tuple(Pile(batch, holder, papers) for (batch, holder), papers in (+sizes).items())
-    return Layout(seat, rounds, piles, holders)
+    return PileLayout(seat, rounds, piles, holders)
 
 
 def _holder(paper: Ranking, holders: Candidates | None) -> int:

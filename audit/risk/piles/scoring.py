@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from audit.risk.assertion import Assertion
 from audit.risk.exposure import Exposure
-from audit.risk.piles.layout import Layout
+from audit.risk.piles.layout import PileLayout
 from margins.contest import Ranking
 
 _NO_PAPER = 0
@@ -28,7 +28,7 @@ class Scoring:
     ranking and the kind of its pile, and `split` takes apart.
     """
 
-    def __init__(self, layout: Layout, exposure: Exposure) -> None:
+    def __init__(self, layout: PileLayout, exposure: Exposure) -> None:
         self.layout = layout
         self.bound = layout.beyond + exposure.toll(layout.seat)
         self.sizes = np.array(list(layout.kind_sizes.values()), float)

@@ -21,7 +21,7 @@ from audit import (
 )
 from audit.planning.workload.piles.beliefs import Beliefs
 from audit.planning.workload.simulation import run_rounds
-from audit.risk.piles.layout import Layout
+from audit.risk.piles.layout import PileLayout
 from audit.risk.piles.seat import SeatEvidence
 from tests.audit.counted import (
     FIRST,
@@ -148,7 +148,7 @@ def test_assertions_really_are_changed_there(monkeypatch):
 
 
 def test_the_check_fails_if_papers_beyond_the_piles_are_ignored(monkeypatch):
-    monkeypatch.setattr(Layout, "beyond", 0)
+    monkeypatch.setattr(PileLayout, "beyond", 0)
     assert share_confirmed(missing_from_the_piles, 300) > 0.1
 
 
