@@ -1,4 +1,4 @@
-"""Audits of piles: the time to plan a House, and the papers that they take on true ballots."""
+"""Audits of piles: the time to plan many seats, and the papers that they take on true ballots."""
 
 import csv
 import json
@@ -15,21 +15,10 @@ from audit import (
     save_plan,
     simulate_plan,
 )
-from benchmarks.timing import Line, fastest, memory, ratio, timed
+from benchmarks.timing import Line, ratio, timed
 
 _MOST_PAPERS = {"first-preference": 1_000, "last-round": 1_500, "nothing": 12_000}
 _RUNS = {"majority": 1_000, "seats": 100}
-
-
-def _piles(data: Path) -> Iterator[Line]:
-    folder = data / "aec/2013"
-    (rounds,) = folder.glob("HouseDopByDivisionDownload-*.csv")
-    (count,) = fastest(("audit", "count", "federal.yaml", "--data", rounds, "--json"))
-    plan = timed("audit", "plan", "federal.yaml", "--data", folder, "--goal", "majority", "--json")
-    yield ratio("House of 2013: plan of piles / count", plan, count, 100)
-    yield memory("House of 2013: plan of piles", plan, 2_000)
-    found = "{total_sample:,}, then {expected_sample:,} in {expected_rounds} rounds"
-    yield "  first round, and expected total", found.format(**plan.found), True
 
 
 def _pile_scaling(data: Path) -> Iterator[Line]:
@@ -81,7 +70,7 @@ def _samples(
     coalitions = {name: list(parties) for name, parties in true.files.spec.coalitions.items()}
     with TemporaryDirectory() as name:
         folder = Path(name)
-        source = ballots or {"tallies": str(_write_tallies(true, folder))}
+        source = ballots or {"tallies": str(write_tallies(true, folder))}
         for sorted_by, most in _MOST_PAPERS.items():
             settings = {**source, "sorted_by": sorted_by, "coalitions": coalitions}
             (folder / "election.yaml").write_text(json.dumps(settings), encoding="utf-8")
@@ -101,7 +90,7 @@ def _samples(
                 )
 
 
-def _write_tallies(election: Election, folder: Path) -> Path:
+def write_tallies(election: Election, folder: Path) -> Path:
     """What a hand count would publish: the rounds, and the number of informal papers."""
     with (path := folder / "tallies.csv").open("w", encoding="utf-8", newline="") as stream:
         writer = csv.writer(stream)
@@ -117,4 +106,4 @@ def _write_tallies(election: Election, folder: Path) -> Path:
     return path
 
 
-PARTS = (_piles, _pile_scaling, _pile_samples)
+PARTS = (_pile_scaling, _pile_samples)
