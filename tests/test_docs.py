@@ -27,6 +27,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
     [
         "README.md",
         "docs/guide/budget.md",
+        "docs/guide/choose.md",
         "docs/reference/incidents.md",
         "docs/reference/formats.md",
         "docs/reference/piles.md",
@@ -36,7 +37,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 )
 def test_the_commands_shown(audit, name):
     shutil.copytree(ROOT / "sample_data", "sample_data")
-    check(audit, [e for e in examples_in(name) if not re.search("official|ivote|Dop", e[0])])
+    check(
+        audit, [e for e in examples_in(name) if not re.search("official|ivote|Dop|a results", e[0])]
+    )
 
 
 def block_of(name, language):

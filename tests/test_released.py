@@ -66,6 +66,8 @@ def test_a_released_name_takes_the_same_arguments(release, name):
         ("piles-majority", [123, 215, 13, 17, 5], 0.044341592803104665),
         ("piles-by-cost", [51, 200, 295], 0.0376791392088422),
         ("records-finish", [68, 40], 9.858243572584332e-05),
+        ("piles-hours", [209, 34, 21, 14], 0.04214148791005659),
+        ("records-hours", [35, 40], 0.03847711160433954),
     ],
 )
 def test_a_stored_audit_replays_as_it_did(audit, name, rounds, risk):

@@ -151,7 +151,7 @@ def compare_designs(
     """
     work, notices = work or Work(), list[str]()
     limits = [risk_limits] if isinstance(risk_limits, float | int) else list(risk_limits or ())
-    check_rates(election, limits, error_rate)
+    check_rates(limits, error_rate)
     if budget is not None and not 0 < budget < math.inf:
         raise AuditError("The budget must be a number of hours, above 0.")
     swings = [swings] if isinstance(swings, float | int) else list(swings)

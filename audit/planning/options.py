@@ -1,13 +1,11 @@
 """The arguments that `plan_audit` and `compare_designs` share, checked and read."""
 
 from collections.abc import Iterable, Mapping
-from enum import StrEnum
 from os import PathLike
 from pathlib import Path
-from typing import TypeAlias, TypeVar
+from typing import TypeAlias
 
 from audit.common.errors import AuditError
-from audit.common.names import join
 from audit.election.model import Election, Seat
 from audit.inputs.loading.incident_table import read_incidents
 from audit.inputs.loading.sites import read_sites
@@ -17,25 +15,9 @@ from margins.incident import Incident
 Incidents: TypeAlias = Mapping[str, Incident] | str | PathLike[str]
 """Known incidents by seat, or the file that has a table of them."""
 
-_Choice = TypeVar("_Choice", bound=StrEnum)
 
-
-class UnknownChoice(AuditError, ValueError):
-    """An option has a value that it does not offer."""
-
-
-def choice(kind: type[_Choice], given: str) -> _Choice:
-    """One of an option's values, by its name."""
-    if given not in list(kind):
-        raise UnknownChoice(f"'{given}' is not {join(list(kind), 'or')}.")
-    return kind(given)
-
-
-def check_rates(election: Election, risk_limits: Iterable[float], error_rate: float) -> None:
-    """Refuse a risk limit or an error rate that is no share, or an election that is not open."""
-    if not isinstance(election, Election):
-        kind = type(election).__name__
-        raise AuditError(f"This is a {kind}, and no election. Pass it to `open_election` first.")
+def check_rates(risk_limits: Iterable[float], error_rate: float) -> None:
+    """Refuse a risk limit or an error rate that is not between 0 and 1."""
     if not all(0 < limit < 1 for limit in risk_limits) or not 0 <= error_rate < 1:
         raise AuditError("The risk limit and the error rate must each lie between 0 and 1.")
 

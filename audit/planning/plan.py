@@ -17,7 +17,7 @@ from audit.planning.cautions import plan_cautions
 from audit.planning.effort import Effort, expected_effort
 from audit.planning.methods import Method, default_method, refuse_several_members
 from audit.planning.methods.base import AuditMethod
-from audit.planning.options import Incidents, check_rates, choice, read_exposure, read_staffing
+from audit.planning.options import Incidents, check_rates, read_exposure, read_staffing
 from audit.planning.pricing import Planner, price_design
 from audit.planning.workload.price import Price
 from audit.questions.asking import answer, by_cost, questions_for
@@ -221,9 +221,9 @@ def plan_audit(
     taken as the worst. `finish` sizes each round for that chance of being the last. `boards` and
     `sites` are as for `start_audit`, and change only the days and the loads that are given.
     """
-    check_rates(election, [risk_limit], error_rate)
-    goal, method = choice(Goal, goal), choice(Method, method or default_method(election))
-    least_hours, work = choice(Minimise, minimise) is Minimise.HOURS, work or Work()
+    check_rates([risk_limit], error_rate)
+    goal, method = Goal(goal), Method(method or default_method(election))
+    least_hours, work = Minimise(minimise) is Minimise.HOURS, work or Work()
     if finish is not None and not 0 < finish < 1:
         raise AuditError("The chance of finishing must lie between 0 and 1. Try 90%.")
     if goal is Goal.MAJORITY and not election.coalitions:

@@ -146,8 +146,6 @@ def as_saved(plan: SavedPlan | Plan) -> SavedPlan:
     """A plan as it would be once saved. No file is left, so it can only be simulated."""
     if isinstance(plan, SavedPlan):
         return plan
-    if not isinstance(plan, Plan):
-        raise AuditError("This is no plan. Give what `plan_audit` or `open_plan` returns.")
     with TemporaryDirectory() as folder:
         return save_plan(plan, Path(folder, "plan.json"))
 

@@ -1,10 +1,12 @@
 """The table of designs, against the plans that its commands make."""
 
 import shlex
+from pathlib import Path
 
 import pytest
 
 from audit import compare_designs, open_election, plan_audit
+from tests.doc_examples import check, examples_in
 from tests.support import read_rows, write
 
 
@@ -29,6 +31,12 @@ def test_every_design_of_the_demo_is_within_a_quarter_of_its_simulation(demo):
         options = {"goal": design.goal, "method": design.method, "error_rate": 0.001}
         simulated = plan_audit(demo, **options, minimise="hours").price
         assert design.hours == pytest.approx(simulated.hours, rel=0.25)
+
+
+@pytest.mark.slow
+def test_the_guide_to_choosing_a_design_for_the_house(audit, shared):
+    Path("results").symlink_to(shared / "data/aec/2013")
+    check(audit, [e for e in examples_in("docs/guide/choose.md") if "federal" in e[0]])
 
 
 def test_a_clean_audit_of_records_is_priced_as_its_plan(demo):

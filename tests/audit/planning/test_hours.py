@@ -75,12 +75,12 @@ def test_the_hours_of_the_house_are_those_of_its_sheet(audit, shared, read_once)
     assert planned == pytest.approx(fetched, rel=0.1)
 
 
-@pytest.mark.parametrize(("counted", "by_hand"), [(0.3, True), (0.7, False)])
+@pytest.mark.parametrize(("counted", "by_hand"), [(0.55, True), (0.62, False)])
 def test_a_seat_is_counted_just_where_that_is_quicker(counted, by_hand):
-    """Its 35 or so papers take 150 s each, or 5,250 s. A count handles 11,000."""
+    """Its 43 papers take 150 s each, or 6,450 s. A count handles 11,000."""
     source = with_rates(f"{{paper: 150, batch: 0, passed: 0, counted: {counted}}}")
     usual, quickest = (plan_audit(open_election(source), minimise=m) for m in ("papers", "hours"))
-    assert 30 < usual.total_sample < 40
+    assert usual.total_sample == 43
     assert quickest.total_sample == (10_000 if by_hand else usual.total_sample)
 
 
@@ -120,6 +120,7 @@ def test_wrong_piles_are_confirmed_no_more_often_than_the_limit(goal):
     assert 0 < found.confirmed.sum() <= binom.ppf(0.99, 400, 0.2)
 
 
+@pytest.mark.slow
 def test_an_audit_for_the_least_hours_runs_in_a_folder(audit):
     audit.json("plan", "demo-tallies.yaml", "--minimise", "hours", "--out", "plan.json")
     standing = audit.json("start", "plan.json", "trial")
@@ -146,7 +147,7 @@ def test_python_gets_errors_of_the_audit(demo):
     for options in ({"minimise": "days"}, {"boards": 0}, {"sites": "state"}):
         with pytest.raises(AuditError):
             plan_audit(demo, **options)
-    with pytest.raises(AuditError, match="open_election"):
+    with pytest.raises(AuditError, match="must be Election"):
         plan_audit(demo.seats[0].contest)
-    with pytest.raises(AuditError, match="no plan"):
+    with pytest.raises(AuditError, match="must be"):
         simulate_plan("plan.json")
