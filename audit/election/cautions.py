@@ -8,9 +8,8 @@ from audit.common.names import join
 from audit.election.model import Election, Seat
 
 _SEATS_NAMED = 8
-_ELECTRONIC = re.compile(
-    r"\b([ie][ -]?vot(es?|ing)|internet|on-?line|electronic(ally)?|(tele)?phone)\b", re.IGNORECASE
-)
+_I_VOTE = r"[ie][ -]?vot(es?|ing)"
+_REMOTE = r"internet|on-?line|electronic(ally)?|(tele)?phone"
 
 
 @dataclass(frozen=True)
@@ -149,10 +148,15 @@ def _may_be_paperless(seats: Sequence[Seat]) -> list[Caution]:
 
 
 def _electronic_places(seat: Seat) -> set[str]:
-    """The channels, places and batches with such a name that still hold votes on paper."""
+    """The channels, places and batches with such a name that still hold votes on paper.
+
+    A voter may print a paper that came online, so a manifest that counts those is believed.
+    """
+    words = _I_VOTE if seat.has_manifest else f"{_I_VOTE}|{_REMOTE}"
+    electronic = re.compile(rf"\b({words})\b", re.IGNORECASE).search
     names = {pile.batch for pile in seat.piles if pile.papers and not pile.paperless}
     if records := seat.records:
         for labels in (records.channel, records.place, records.batch):
-            suspect = [str(name) for name in labels.names if _ELECTRONIC.search(str(name))]
+            suspect = filter(electronic, map(str, labels.names))
             names |= {name for name in suspect if (labels.equals(name) & records.on_paper).any()}
-    return set(filter(_ELECTRONIC.search, names))
+    return set(filter(electronic, names))

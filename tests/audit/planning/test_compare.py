@@ -75,6 +75,11 @@ def test_a_seat_in_doubt_is_said_to_be_left_out(demo):
     assert found.recommended[0].unconfirmed == ("Quarry",)
 
 
+def test_tallies_may_have_an_uncontested_seat():
+    rows = "seat,round,candidate,tally\nN,1,A,6000\nN,1,B,4000\nS,1,C,100\n"
+    assert len(compare_designs(open_election(write("tallies.csv", rows))).recommended) == 1
+
+
 def test_a_tie_is_a_hand_count_and_no_contest_is_nothing():
     tie = compare_designs(open_election(write("tie.csv", "count,rank 1\n300,A\n300,B\n")))
     assert {round(design.hours, 9) for design in tie.designs} == {1}  # 600 papers at 6 s

@@ -69,8 +69,8 @@ class AssertionMethod(MarginMethod):
         )
 
     def _find(self, wanted: Sequence[Question]) -> None:
-        self.election.need_ballots("Finding assertions")
         questions = by_seat(wanted)
+        self.election.need_ballots("Finding assertions", list(map(self.election.seat, questions)))
         tasks = {
             name: (on_paper(self.election.seat(name)), asked) for name, asked in questions.items()
         }
