@@ -100,7 +100,7 @@ class Prover:
         if len(self._methods) == 1:
             self._coarse_to_fine(ceiling, floor)
         elif self._methods:
-            with self._effort.share(1 / 2):
+            with self._effort.share(3 / 4):
                 self._coarse_to_fine(ceiling, floor)
             self._take_turns(ceiling, floor)
 
