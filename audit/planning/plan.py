@@ -191,8 +191,9 @@ class Plan(Tabular):
     @cached_property
     def in_fewer_hours(self) -> Price | None:
         """The same audit's price at the least hours, if that is much less."""
-        planner = self.planner
-        return planner and alternatives.in_fewer_hours(planner, self.error_rate, self.price)
+        if self.planner is None:
+            return None
+        return alternatives.in_fewer_hours(self.planner, self.error_rate, self.price)
 
     @property
     def steps(self) -> AuditMethod:

@@ -205,7 +205,7 @@ def _through_the_rounds(
     # A top-up comes in half of all audits, to every seat at once.
     later[::2] += 2 * top_up
     rarer[top_up > 0] = 1
-    short = np.maximum(short, (top_up > 0) / max(np.count_nonzero(top_up), 1))
+    short = np.maximum(short, (top_up > 0) / max(int(np.count_nonzero(top_up)), 1))
     drawing = shelves.labour((later / rarer).clip(max=papers), np.zeros_like(counted))
     counting = shelves.labour(np.zeros_like(later), counted)
     rest = (drawing * rarer[:, None] + counting).mean(axis=0)
