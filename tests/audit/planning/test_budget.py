@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from audit import open_election, plan_audit, save_plan, simulate_plan
-from tests.audit.planning.workload.piles.test_choice import close_seat
+from tests.audit.planning.close_seat import close_seat
 
 METHODS = [
     ("demo.yaml", "margin"),

@@ -6,27 +6,11 @@ from pathlib import Path
 import pytest
 
 from audit import Incident, open_election, plan_audit
+from tests.audit.risk.online import election
 from tests.support import SEED, read_rows, write, write_rows
 
 SAMPLE = ["sample", "plan.json", "--seed", SEED, "--out", "1.csv"]
 MEASURE = ["measure", "plan.json", "--seed", SEED, "1.csv"]
-
-
-def election(extra="", **seats):
-    """Each seat has so many votes for R and for B on paper, and so many for R online."""
-    rows = [
-        {"seat": seat, "batch": batch, "channel": channel, "rank 1": vote}
-        for seat, (red, blue, online) in seats.items()
-        for batch, channel, vote, number in (
-            ("Hall", "Online", "R", online),
-            ("Hall", "Booth", "R", red),
-            ("Hall", "Booth", "B", blue),
-        )
-        for _ in range(number)
-    ]
-    write_rows("ballots.csv", rows)
-    write("c.csv", "seat,candidate,party\n" + "".join(f"{s},R,R\n{s},B,B\n" for s in seats))
-    return write("e.yaml", f"ballots: ballots.csv\ncandidates: c.csv\npaperless: [online]\n{extra}")
 
 
 def observe(row):

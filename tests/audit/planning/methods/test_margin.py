@@ -17,7 +17,7 @@ from audit import (
 )
 from audit.planning.plan_file import read_plan
 from margins.proof import writer
-from tests.audit.risk.test_exposure import election as with_online_votes
+from tests.audit.risk.online import election as with_online_votes
 from tests.support import ROOT, SEED, parliament, write
 
 SAMPLE = ["sample", "plan.json", "--seed", SEED, "--out", "1.csv"]

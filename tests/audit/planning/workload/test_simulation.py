@@ -7,7 +7,7 @@ import pytest
 from audit import plan_audit
 from audit.planning.workload.simulation import Truth, run_audits
 from margins import Change
-from tests.audit.risk.test_records import design_for, exact_risk
+from tests.audit.risk.designs import design_for, exact_risk
 
 
 def test_the_simulation_agrees_with_enumeration():

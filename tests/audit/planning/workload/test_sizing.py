@@ -8,7 +8,7 @@ from scipy import optimize
 
 from audit.planning.workload.expected import expected_path
 from audit.risk.evidence import EvidenceTest
-from tests.audit.risk.test_records import design_for, evidence_after
+from tests.audit.risk.designs import design_for, evidence_after
 
 
 def integer_optimum(seats, needed, level):

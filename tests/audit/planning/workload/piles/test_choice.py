@@ -16,14 +16,8 @@ from audit.planning.workload.piles import choice
 from audit.planning.workload.piles.spread import Spreads
 from audit.risk.assertion import Assertion
 from audit.risk.exposure import Exposure
+from tests.audit.planning.close_seat import close_seat
 from tests.support import write, write_rows
-
-
-def close_seat():
-    """Ash wins by 240. Each of the two leads Cedar by over 11,000, with all three standing."""
-    rounds = "Ash,19320,23160\nBirch,19080,22920\nCedar,7680,\nInformal,1920,\n"
-    write("Oak.csv", f"candidate,round 1,round 2\n{rounds}")
-    return write("election.yaml", "tallies: Oak.csv\nsorted_by: last-round\n")
 
 
 def by_counting(assertion, papers):
