@@ -82,7 +82,7 @@ def test_a_sheet_that_is_not_right_stays(room, spoil, said):
 def test_other_files_hold_the_verdict_but_litter_does_not(room):
     write(room.inbox / "photo.jpg", b"\xff\xd8\xff\0\0")
     write(room.inbox / "empty.csv", "")
-    write(room.inbox / "<b>.txt", "lunch is at one")
+    write(room.inbox / "R&D.txt", "lunch is at one")
     shutil.copy(room.folder / room.standing.boards[0].page, room.inbox)
     room.hand_in(room.read())
     standing = room.next()
@@ -91,7 +91,7 @@ def test_other_files_hold_the_verdict_but_litter_does_not(room):
         write(room.inbox / litter, b"\0")
     standing = room.next(set_aside=standing.waits_for, because="None is evidence.")
     assert standing.verdict.confirmed and standing.verdict.cautions[-1].kind == "set-aside"
-    assert "&lt;b&gt;.txt" in room.index and "<b>.txt" not in room.index
+    assert "R&amp;D.txt" in room.index and "R&D.txt" not in room.index
 
 
 def test_no_risk_is_shown_until_every_board_is_in(open_room, audit):

@@ -22,6 +22,8 @@ def refuse_long_paths(event, arguments):
                 if len(os.path.abspath(path)) > 259:
                     raise FileNotFoundError(2, "The path is too long", str(path))
 
+# Wine 8 cannot follow links in a long path, which Windows can. There are no links here.
+os.path.realpath = lambda path, strict=False: os.path.abspath(path)
 sys.addaudithook(refuse_long_paths)
 del sys.argv[0]
 run = runpy.run_path if sys.argv[0].endswith(".py") else runpy.run_module
