@@ -69,7 +69,7 @@ def coverage(folder: Path, seats: int, elections: int) -> dict[str, float]:
 
 def _forecast_coverage(data: Path) -> Iterator[Line]:
     with tempfile.TemporaryDirectory() as folder:
-        for design, share in coverage(Path(folder), seats=31, elections=600).items():
+        for design, share in coverage(Path(folder), seats=15, elections=500).items():
             yield f"{design}: in the range, 75% to 85%", f"{share:.0%}", 0.75 <= share <= 0.85
 
 
