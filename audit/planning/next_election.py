@@ -24,7 +24,8 @@ ELECTIONS = 1000
 PERCENTILES = (10, 50, 90)
 
 _SEED = 0
-_NEIGHBOURS = np.arange(-2, 3)  # the ranks that are priced, either side of a percentile
+_RANKS = (90, 500, 910)  # a little outside the percentiles, as a rough order narrows the range
+_NEIGHBOURS = np.arange(-2, 3)  # the ranks that are priced, either side of each of those
 _SPARED = (0, 1, 2, 4, 8)  # how many of its closest seats a majority's audit may skip
 _EVIDENCE = 4.0  # in logs: what a limit of 5% takes, and a third more, as rounds overshoot
 
@@ -62,10 +63,11 @@ class NextElection:
 
     def __init__(self, finalists: Finalists, spread: SwingSpread) -> None:
         self.finalists, self.spread, self._catalogue = finalists, spread, finalists.catalogue
-        random = np.random.default_rng(_SEED)
-        own, third, common = random.standard_normal((3, ELECTIONS, len(finalists.sides)))
+        # Every swing takes evenly spread values, in an order of its own, so that luck matters less.
+        evenly = np.array([NormalDist().inv_cdf((n + 0.5) / ELECTIONS) for n in range(ELECTIONS)])
+        in_order = np.tile(evenly[:, None], (3, 1, len(finalists.sides)))
+        own, third, common = np.random.default_rng(_SEED).permuted(in_order, axis=1)
         if finalists.against:
-            evenly = [NormalDist().inv_cdf((n + 0.5) / ELECTIONS) for n in range(ELECTIONS)]
             common = np.outer(evenly, finalists.sides)
         swings = spread.common * common + spread.seat * own
         self._elections = finalists.moved(swings, spread.seat * third)
@@ -95,9 +97,9 @@ class NextElection:
         return [
             [
                 self._elections.price(row, setup, goal, risk_limit, error_rate)
-                for row in order[ELECTIONS * percentile // 100 + _NEIGHBOURS]
+                for row in order[rank + _NEIGHBOURS]
             ]
-            for percentile in PERCENTILES
+            for rank in _RANKS
         ]
 
     def _rough_work(self, setup: Setup, goal: Goal, error_rate: float) -> Floats:

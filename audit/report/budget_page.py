@@ -35,7 +35,7 @@ _ERROR_RATES = (0.001, 0.0045, 0.01)
 _SWINGS = range(-2, 11)
 
 # Which seats are best counted by hand depends on the rates. So each design is planned for these
-# multiples of a count's time, and the script takes the plan that is quickest at the reader's rates.
+# multiples of a count's time, and the script takes a plan that is near to the reader's rates.
 _COUNTING_TIMES = (1, 1 / 4, 1 / 2, 2, 4)
 
 _RATES = {
@@ -185,10 +185,17 @@ class _Page:
         """A design's labour for one goal, risk limit and error rate."""
         plans, swung = [], []
         offered = self._label(setup, choice[0])["offered"]
-        for price in self._plans(setup, *choice):
+        for multiple, price in zip(_COUNTING_TIMES, self._plans(setup, *choice), strict=True):
             by_site = np.array(list(price.by_site(self._comparison.sites).values()))
             sites = by_site if offered else by_site.sum(axis=(0, 1), keepdims=True)
-            plans.append({"chances": price.chances, "papers": price.papers, "sites": _short(sites)})
+            plans.append(
+                {
+                    "multiple": multiple,
+                    "chances": price.chances,
+                    "papers": price.papers,
+                    "sites": _short(sites),
+                }
+            )
         if offered:
             swung = [
                 p and _short(p.labour.sum(axis=(0, 1))) for p in self._at_swings(setup, *choice)

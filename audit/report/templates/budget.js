@@ -6,21 +6,34 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const form = document.querySelector("form");
 
 const chosen = (name) => Number(form.elements[name].value);
+const given = (name) => Number(form.elements[name].defaultValue);
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 const least = (items, size) => items.reduce((a, b) => (size(b) < size(a) ? b : a));
-const hoursOf = (labour) => sum(STEPS.map((step, i) => labour[i] * chosen(step))) / 3600;
+const hoursOf = (labour, rate = chosen) =>
+  sum(STEPS.map((step, i) => labour[i] * rate(step))) / 3600;
 const rounded = (n, places) => n.toLocaleString("en", { maximumFractionDigits: places });
 const figure = (hours) => (hours < 9.95 ? hours.toFixed(1) : rounded(hours, 0));
 const plural = (text, noun) => `${text} ${noun}${text === "1" ? "" : "s"}`;
 
-// Each design was planned for several sets of rates. The reader gets the quickest of those plans.
+// Each design was planned for several multiples of a hand count's time, against a sample's.
+// The reader gets the plan for their own multiple, or the quicker of those either side of it.
 function priced(design, cell) {
+  const sample = [...cell.plans[0].sites.flat(), [1, 0, 0]].map((labour) => [
+    ...labour.slice(0, 3),
+    0,
+  ]);
+  const countOverSample = (rate) =>
+    rate("counted") / sum(sample.map((part) => hoursOf(part, rate)));
+  const multiple = countOverSample(chosen) / countOverSample(given);
   const plans = cell.plans.map((plan) => {
-    const sites = plan.sites.map((rounds) => rounds.map(hoursOf));
-    return { ...plan, sites, hours: sum(sites.flat()) };
+    const sites = plan.sites.map((rounds) => rounds.map((labour) => hoursOf(labour)));
+    const doublings = Math.abs(Math.log2(plan.multiple / multiple));
+    return { ...plan, sites, hours: sum(sites.flat()), doublings };
   });
-  const plan = least(plans, (each) => each.hours);
-  return { ...design, ...plan, swings: cell.swings, range: cell.range.map(hoursOf) };
+  const nearest = least(plans, (plan) => plan.doublings);
+  const near = plans.filter((plan) => plan === nearest || plan.doublings < 0.99);
+  const range = cell.range.map((labour) => hoursOf(labour));
+  return { ...design, ...least(near, (plan) => plan.hours), swings: cell.swings, range };
 }
 
 // A round starts on a new day, and lasts as long as its busiest site.
@@ -62,7 +75,7 @@ function toShow() {
   const best = designs.find((design) => design.offered);
   best.kind += " best";
   const rates = [...STEPS, "day"].map((name) => `${name}: ${chosen(name)}`);
-  const ownRates = STEPS.some((step) => chosen(step) !== Number(form.elements[step].defaultValue));
+  const ownRates = STEPS.some((step) => chosen(step) !== given(step));
   const shown = {
     goal: goal.name,
     design: best.phrase,

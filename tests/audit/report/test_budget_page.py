@@ -70,7 +70,9 @@ def assert_agree(browser, expected, names=None, within=0):
 
 
 def type_in(browser, name, text):
-    browser.driver.find_element("id", name).send_keys(Keys.CONTROL, "a", Keys.NULL, text)
+    field = browser.driver.find_element("id", name)
+    field.clear()
+    field.send_keys(text)
 
 
 @pytest.mark.slow
