@@ -21,7 +21,7 @@ from tests.audit.counted import (
     piles_of,
     planned,
 )
-from tests.audit.inputs.readers.vendors.test_auditing import EVERY_CARD, OWN_CARDS, council
+from tests.audit.inputs.readers.vendors.council import EVERY_CARD, OWN_CARDS, council
 from tests.support import SEED, read_rows, seat_file, write
 
 TALLIES = "candidate,round 1,round 2\nAda,500,560\nBen,400,420\nCy,100,\n"

@@ -2,9 +2,16 @@
 
 import pytest
 
-from audit import draw_sample, measure_risk, open_election, open_plan, plan_audit, save_plan
+from audit import draw_sample, measure_risk
 from tests.audit.inputs.readers.vendors import exports
-from tests.support import SEED, read_rows, write, write_rows
+from tests.audit.inputs.readers.vendors.council import (
+    EVERY_CARD,
+    OWN_CARDS,
+    OWN_FILE,
+    RECORDED,
+    council,
+)
+from tests.support import SEED, read_rows, write_rows
 
 PAPERS = ["AB", "A", "BA", "AJ", "A", "JA", "A"] * 8  # in batches of four
 
@@ -46,27 +53,6 @@ def test_the_sheet_leads_to_each_paper(audit, export, batch, label, find_by, war
     assert audit.json(*measure)["confirmed"]
     write_rows("sheet.csv", [row | {"observed": "Bram Tolly"} for row in rows])
     assert not audit.json(*measure)["confirmed"]
-
-
-# One box of 2,000 cards. By the records, every second card has Council: A 550, B 450.
-RECORDED = [card for vote in ("A" * 11 + "B" * 9) * 50 for card in (vote, None)]
-EVERY_CARD = {"manifest.csv": "batch,papers\n1,2000"}
-OWN_CARDS = {"manifest.csv": "seat,batch,papers\nCouncil,1,1000"}
-OWN_FILE = {"Council manifest.csv": "batch,papers\n1,1000"}
-
-
-def council(manifest):
-    title = '"Council (Number of positions=1, Number of ranks=1)"'
-    top = [["Town"], [""] * 3 + [title] * 2, [""] * 3 + ["Ada Quill(1)", "Bram Tolly(1)"]]
-    cells = {"A": (1, 0), "B": (0, 1), None: ("", "")}
-    rows = ([n, 1, n, *cells[card]] for n, card in enumerate(RECORDED, 1))
-    write("cvr.csv", exports.lines(*top, ["CvrNumber", "BatchId", "RecordId"], *rows))
-    listed = "".join(f"manifest: {write(name, text)}" for name, text in manifest.items())
-    election = open_election(write("e.yaml", f"ballots: cvr.csv\n{listed}"))
-    assert election.seats[0].unrecorded == 0
-    # By margin any discrepancy is the worst. Assertions tell a blank from a paper not found.
-    save_plan(plan_audit(election, method="assertions"), "plan.json")
-    return open_plan("plan.json")
 
 
 def confirms(plan, seed, box, lacking):
