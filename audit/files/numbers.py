@@ -9,6 +9,11 @@ _WHOLE = re.compile(
     r"(?:[.,](?:00?|0{4,}))?"
 )
 _SCIENTIFIC = re.compile(r"([0-9])(?:[.,]([0-9]{1,14}))?[eE]\+?([0-9]{1,2})")
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+_DATE_OR_TIME = re.compile(
+    r"(?i)\d{1,4}([-/.]\d{1,4}){2}|\d\d?(:\d\d){1,2}|\b(19|20)\d\d\b|(board|round) ?\d+( of \d+)?"
+    rf"|\d\d?(st|nd|rd|th)? (?={_MONTH})|\b{_MONTH}[a-z]* \d\d?\b"
+)
 
 
 def as_whole(text: str) -> int | None:
@@ -40,3 +45,12 @@ def whole(text: str, where: str, what: str) -> int:
     else:
         problem = f"{what} is '{text[:40]}'." if text else f"{what} is empty."
     raise InputError(where, f"{problem} Write a whole number, zero or more, in plain digits.")
+
+
+def gives_a_number(title: str) -> bool:
+    """Whether a title has a number of two digits or more that is no part of a date or a time.
+
+    >>> [gives_a_number(t) for t in ("60 papers found", "Board 12, 12 May 2026, 10:30", "2/5/26")]
+    [True, False, False]
+    """
+    return bool(re.search(r"\d\d", _DATE_OR_TIME.sub("", title)))

@@ -67,11 +67,8 @@ def take_doubt(intake: Intake, delivery: Delivery) -> None:
         doubts.append(f"the votes that it would add to those in doubt are: {votes}.")
     if not intake.lets_in(delivery, doubts, State.NEEDS_COUNTS):
         return
-    if seats:
-        course.enter_doubt(seats, delivery.name, intake.keep(delivery))
-        intake.notices.append(f"Entered {delivery.label}, as more votes in doubt: {votes}.")
-    else:
-        intake.pass_over(delivery, "it puts no more votes in doubt than there are already.")
+    course.enter_doubt(seats, delivery.name, intake.keep(delivery))
+    intake.notices.append(f"Entered {delivery.label}. The further votes in doubt are: {votes}.")
 
 
 def _is_of_incidents(grid: Grid) -> bool:

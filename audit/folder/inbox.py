@@ -181,6 +181,16 @@ class Intake:
             files = self.keep(delivery)
             course.add({"kind": "set-aside", "name": delivery.name, "files": files, "why": why})
 
+    def keep_draft(self, delivery: Delivery) -> None:
+        """Copy a file that is being filled in where it lies. It holds nothing up as yet."""
+        advice = "has been changed where it lies. Once it is filled in, put it in the inbox."
+        self.notices.append(f"{delivery.label} {advice}")
+        digest = delivery.key[1]
+        if digest and digest not in self.course.journal.files.values():
+            entry = {"kind": "set-aside", "name": f"A draft of {delivery.label}", "draft": True}
+            why = "it had not been handed in."
+            self.course.add(entry | {"files": {self._copy(delivery): digest}, "why": why})
+
     def set_aside(self, delivery: Delivery) -> None:
         """Record the officer's word that a file is no evidence."""
         self._record_hold(delivery, Hold([]))

@@ -14,7 +14,7 @@ from audit.files.source import Source
 from audit.folder.counts import repeats_count
 from audit.folder.inbox import Delivery, Hold, Intake
 from audit.folder.sheets import repeats_readings
-from audit.folder.store import holds
+from audit.folder.store import RECORD, holds
 from audit.observer.checker.files import ROUND_FOLDER, files_under, is_copy_of, lost_history
 from audit.planning.outputs import page_at
 from audit.running.counts.form import blank_form
@@ -46,7 +46,8 @@ def hold_strays(intake: Intake) -> None:
         problem = f"{delivery.label}: an earlier release took this in, and this one would not."
         cure = "Hand in any evidence that is lost. Then set this aside: what was read will stand."
         intake.hold(delivery, Hold([problem, *parts, cure]))
-    awaited, handed_in = _awaited(intake), {*intake.course.journal.files.values()}
+    awaited, entries = _awaited(intake), intake.course.journal.entries
+    handed_in = {h for e in entries if not e.get("draft") for h in e.get("files", {}).values()}
     handed_in |= {delivery.key[1] for delivery in intake.holding if not delivery.unopened}
     for delivery in (Delivery.at(intake.folder, path) for path in _working_files(intake)):
         is_held = delivery.key in intake.course.holds.open
@@ -56,10 +57,7 @@ def hold_strays(intake: Intake) -> None:
             if is_held:
                 intake.pass_over(delivery, "it repeats what has been entered.")
         elif delivery.label.startswith(awaited) and not is_held:
-            intake.notices.append(
-                f"{delivery.label} has been changed where it lies. Once it is filled in, put it "
-                "in the inbox."
-            )
+            intake.keep_draft(delivery)
         else:
             intake.hold(delivery, Hold([f"{delivery.label}: {_NOT_HANDED_IN}"]))
 
@@ -123,16 +121,16 @@ def _is_closed(intake: Intake, delivery: Delivery) -> bool:
 
 
 def _working_files(intake: Intake) -> Iterator[Path]:
-    """What is in the rounds' folders and among the forms, but for the pages and the blanks."""
+    """What is in the other folders, but for the record, the boards' pages and the blanks."""
     course, folder = intake.course, intake.folder
-    pages, blanks = set(), {}
+    pages, blanks = {folder / name for name in course.journal.files}, {}
     for sitting in course.seeded:
         for board in sitting.boards:
             pages.add(folder / board_file(sitting, board, ".html"))
             blanks[folder / board_file(sitting, board, ".csv")] = board.csv(course.plan)
     for seat, name in form_files(course, course.hand_counts.asked).items():
         blanks[folder / name] = blank_form(course.plan.election.seat(seat))
-    for name in (*(f"round{sitting.number}" for sitting in course.seeded), FORMS):
+    for name in (*(f"round{sitting.number}" for sitting in course.seeded), FORMS, "inputs", RECORD):
         for path in files_under(folder / name):
             if path not in pages and not (path in blanks and _is_blank(path, blanks[path])):
                 yield path

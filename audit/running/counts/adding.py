@@ -3,7 +3,6 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from itertools import combinations
 
 from audit.common.errors import InputError
@@ -16,7 +15,7 @@ from audit.risk.hand_count import Counted, Recount
 from audit.running.counts.ballots import of_ballots
 from audit.running.counts.cells import INFORMAL_ONLY
 from audit.running.counts.stages import members_elected
-from audit.running.counts.tally_sheet import TallySheet
+from audit.running.counts.tally_sheet import TallySheet, sum_of_rounds
 from margins.contest import Ranking
 
 NUMBER_THEM = (
@@ -77,17 +76,6 @@ def group_by_batch(sheets: Iterable[TallySheet]) -> dict[str, list[TallySheet]]:
     for sheet in sheets:
         by_batch[fold(sheet.batch)].append(sheet)
     return dict(by_batch)
-
-
-def sum_of_rounds(sheets: Iterable[TallySheet]) -> dict[int, dict[str, Fraction]]:
-    """Each candidate's tallies in these sheets, added up round by round."""
-    rounds: dict[int, dict[str, Fraction]] = {}
-    for sheet in sheets:
-        for number, step in sheet.rounds.items():
-            sums = rounds.setdefault(number, {})
-            for name, votes in step.items():
-                sums[name] = sums.get(name, 0) + votes
-    return dict(sorted(rounds.items()))
 
 
 def _sum(sheets: Sequence[TallySheet]) -> TallySheet:

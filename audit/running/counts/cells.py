@@ -16,7 +16,7 @@ from audit.inputs.readers.results.summaries import hand_count_label
 from audit.running.counts.names import NamesInSeat, find_seat
 from audit.running.counts.stages import held_in_each
 from audit.running.counts.table import Cell
-from audit.running.counts.tally_sheet import Rounds, TallySheet
+from audit.running.counts.tally_sheet import Rounds, TallySheet, sum_of_rounds
 
 INFORMAL_ONLY = "informal"
 """The part of a sheet that has no tallies. It goes with the other sheets of its batch."""
@@ -51,8 +51,10 @@ def sheets_from(
             numbered = cell if cell.round is None else cell._replace(round=cell.round + shift)
             mixed, part = batches[cell.batch]
             by_sheet[fold("+".join(mixed)), fold(part), fold(cell.part)].append(numbered)
-        for of_sheet in by_sheet.values():
-            sheet = _SheetBuilder(names, notices, unread).build(of_sheet, file)
+        builders = [_SheetBuilder(names, notices, unread) for _ in by_sheet]
+        built = [b.build(own, file) for b, own in zip(builders, by_sheet.values(), strict=True)]
+        for builder, sheet in zip(builders, built, strict=True):
+            builder.check(sheet, built)
             if sheet.rounds or sheet.elected or (sheet.informal, sheet.paperless) != (None, None):
                 sheets.append(sheet)
     return sheets
@@ -78,9 +80,7 @@ class _SheetBuilder:
                 self._take_candidate(line)
         rounds = dict(sorted(self.rounds.items()))
         informal, paperless = self._one_figure("informal"), self._one_figure("paperless")
-        self._check_transfers_and_shares(rounds, informal or 0)
         batches, part = self.names.batches(cells[0].batch)
-        self._check_totals(rounds, informal or 0, is_whole=not batches)
         part = " ".join(filter(None, (part, cells[0].part))) or ("" if rounds else INFORMAL_ONLY)
         elected = (cell.name for cell in self.of_candidates if says_elected(cell.text))
         return TallySheet(
@@ -95,6 +95,29 @@ class _SheetBuilder:
             self._eliminated(rounds),
             on_form=all(cell.on_form for cell in self.of_candidates or cells),
         )
+
+    def check(self, sheet: TallySheet, in_file: Sequence[TallySheet]) -> None:
+        """Require the sheet's other figures to fit its tallies, or name those that cannot be tried.
+
+        The whole seat's rows may go on from the batches, and are then tried against their sum.
+        """
+        rounds, informal = sheet.rounds, sheet.informal or 0
+        if 1 not in rounds and not sheet.batches:
+            batches = [other for other in in_file if other.batches]
+            rounds = dict(sorted({**sum_of_rounds(batches), **rounds}.items()))
+            informal = informal or sum(other.informal or 0 for other in batches)
+        untried = [cell for cell in self.of_candidates if not sheet.rounds and says_out(cell.text)]
+        if 1 in rounds:
+            self._check_transfers_and_shares(rounds, informal)
+            self._check_totals(rounds, informal, is_whole=not sheet.batches)
+        else:
+            others = (cell for cell in self.of_candidates if cell.kind in ("transfer", "share"))
+            figures = (*self.labelled["total"], *self.labelled["lost"], *others)
+            untried += [cell for cell in figures if not _is_blank(cell.text)]
+        self.notices += [
+            f"{cell.where}: '{cell.text[:40]}' has no first round beside it to be checked against."
+            for cell in untried
+        ]
 
     def _take_labelled(self, label: str, line: Sequence[Cell]) -> None:
         for cell in line:
@@ -181,8 +204,6 @@ class _SheetBuilder:
                 f"{self.labelled['lost'][0].where}: {at_first:g} count for nobody in round 1, and "
                 "are not taken as papers seen. If they are informal, put them in that row."
             )
-        if 1 not in rounds:
-            return
         held = {number: sum(step.values(), Fraction(0)) for number, step in rounds.items()}
         if members > 1 and is_whole:
             held = dict(zip(rounds, held_in_each(list(rounds.values()), members), strict=True))

@@ -9,9 +9,9 @@ import numpy as np
 from audit.common.errors import AuditError
 from audit.election.model import Election, Seat
 from audit.files.source import read_source
-from audit.running.counts.adding import group_by_batch, sum_of_rounds
+from audit.running.counts.adding import group_by_batch
 from audit.running.counts.reader import read_tally_sheets
-from audit.running.counts.tally_sheet import Stage, TallySheet
+from audit.running.counts.tally_sheet import Stage, TallySheet, sum_of_rounds
 from margins.contest import Ranking
 
 

@@ -7,6 +7,7 @@ Every row and every column is either read or named as not read.
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import filterfalse
 from typing import Literal, NamedTuple
 
 from audit.common.errors import InputError
@@ -45,6 +46,7 @@ _HEADINGS = {
 _ROLES = {word: role for role, words in _HEADINGS.items() for word in (role, *words)}
 _OF_THE_ROW = ("seat", "batch", "sheet", "round", "form", "note", "about")
 _SHARE = re.compile(r"(?i)%|per ?cent|pct|share")
+_YEAR = re.compile(r"(19|20)\d\d")
 _YES, _NO = ("true", "yes", "y", "1", "x"), ("false", "no", "n", "0", "", "notelected")
 
 
@@ -142,13 +144,12 @@ class CountTable:
     def _remark(self, row: Row, text: str, notices: list[str], unread: list[str]) -> None:
         """A title or a note is refused if it may be part of the count. Any other note is named."""
         is_a_title = row.number < self.header.number
-        if any(map(is_figure, row.cells if is_a_title else [text])) or mentions_a_candidate(
-            text, self.election
-        ):
+        cells = filterfalse(_YEAR.fullmatch, row.cells) if is_a_title else [text]
+        if any(map(is_figure, cells)) or mentions_a_candidate(text, self.election):
             cure = "Put what it says into the table's own figures, and delete it."
             unread.append(f"{self.grid.at(row)}: '{text[:60]}' was not read. {cure}")
         elif text and not is_a_title:
-            notices.append(f"{self.grid.at(row)}: '{text[:80]}' is a remark.")
+            notices.append(f"{self.grid.at(row)}: '{text[:80]}' is no part of the tallies.")
 
     def _unread_columns(self, rows: Sequence[Row]) -> list[str]:
         """Columns of no known kind are read only if they add up to the tally in every row."""

@@ -101,6 +101,17 @@ class TallySheet:
         return cls(**{**data, **lists, "seat": seat, "rounds": rounds, "ballots": ballots})
 
 
+def sum_of_rounds(sheets: Iterable[TallySheet]) -> dict[int, dict[str, Fraction]]:
+    """Each candidate's tallies in these sheets, added up round by round."""
+    rounds: dict[int, dict[str, Fraction]] = {}
+    for sheet in sheets:
+        for number, step in sheet.rounds.items():
+            sums = rounds.setdefault(number, {})
+            for name, votes in step.items():
+                sums[name] = sums.get(name, 0) + votes
+    return dict(sorted(rounds.items()))
+
+
 def _from_older_form(data: Mapping[str, Any], names: NamesInSeat) -> dict[str, Any]:
     """It has names as they were typed; or, for several members, the whole count as one sheet."""
     figures, file = data["figures"], data["file"]

@@ -81,6 +81,9 @@ def _on_counts(course: Course) -> list[Caution]:
 def _on_doubt(course: Course) -> list[Caution]:
     files = [entry["name"] for entry in course.journal.entries if entry["kind"] == "doubt"]
     votes = {seat: f"{doubt.votes:,} in {seat}" for seat, doubt in course.doubt.seats.items()}
+    if files and not votes:
+        message = f"{join(files)} came after the plan, and was read as adding no vote in doubt."
+        return [Caution("late-doubt", (), message)]
     return about(
         "late-doubt",
         votes,
@@ -99,6 +102,13 @@ def _on_files(course: Course, loose: Sequence[str]) -> list[Caution]:
 
     held = [f"{shown(name)} is held." for name, _ in course.holds.open]
     held += [f"{name} is not in the inbox, and was not read." for name in loose]
+    entries = course.journal.entries
+    entered = {h for e in entries if e["kind"] in ("sheet", "count") for h in e["files"].values()}
+    held += [
+        f"{entry['name']} was seen where it lay, and is kept as {join(list(entry['files']))}."
+        for entry in entries
+        if entry.get("draft") and entered.isdisjoint(entry["files"].values())
+    ]
     sentences = {
         "accepted": ("The verdict rests on the officer's word.", told(Choice.ACCEPTED)),
         "set-aside": ("Some files were seen and are not in the risk.", told(Choice.SET_ASIDE)),

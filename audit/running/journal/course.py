@@ -502,7 +502,7 @@ class Course:
 
     def _apply_doubt(self, entry: Entry) -> None:
         self.doubt, self._replay = self.doubt.with_entry(entry), None
-        self._doubted.append(self.doubt)
+        self._doubted += [self.doubt] if entry["seats"] else []
         for seat in entry["seats"]:
             if count := self.counts.get(seat):
                 self.hand_counts.standing[seat] = self.doubt.rule_on(count.given)

@@ -12,7 +12,7 @@ from audit.common.names import fold, heading
 from audit.election.model import Election
 from audit.election.seat_names import SeatNames
 from audit.files.grid import Grid, read_grids
-from audit.files.numbers import as_whole
+from audit.files.numbers import as_whole, gives_a_number
 from audit.files.source import Source, read_source
 from audit.files.table import Columns, Entry, find_header, is_total, match_columns, read_table
 from audit.files.write import csv_bytes, write_whole, xlsx_bytes
@@ -223,7 +223,9 @@ def _unread_cells(grid: Grid, index: int, columns: Columns, election: Election) 
     stray = [
         row
         for row in grid.rows[:index]
-        if len(row.cells) > 1 or not surnames.isdisjoint(map(fold, row.cells[0].split()))
+        if len(row.cells) > 2
+        or any(map(gives_a_number, row.cells))
+        or not surnames.isdisjoint(map(fold, " ".join(row.cells).split()))
     ]
     stray += [
         row

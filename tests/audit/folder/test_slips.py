@@ -170,6 +170,9 @@ def test_a_count_beside_the_inbox_is_named(confirmed):
         "Oak\nCandidate,Round 1\n,Votes\nAl,102 (recounted: 92)\nBea,98\nInformal,0\n",
         "seat,candidate,votes,note\nOak,Al,102,to be checked\nOak,Bea,98,\nOak,Informal,0,\n",
         "seat,candidate,votes\nOak,Al,100\nOak,Bea,94\nOak,Informal (6 since ruled formal),6\n",
+        "seat,candidate,votes\nOak,Al,102\nOak,Bea,98\nOak,Informal,0\nOak,Turnout,260\n",
+        "60 postal papers are not in this\ncandidate,votes\nAl,102\nBea,98\nInformal,0\n",
+        "batch,candidate,votes\nA,Al,102\nA,Bea,98\nA,Informal,0\nPostal,Total,60\n",
         "seat,sheet,candidate,votes\n"
         + "".join(f"Oak,{n},Al,51\nOak,{n},Bea,49\nOak,{n},Informal,0\n" for n in (1, 2)),
     ],
@@ -197,3 +200,24 @@ def test_a_cut_down_save_does_not_make_the_whole_save_stale(room):
         room.hand_in(sheet, f"{number}.csv")
         room.next()
     assert (room.standing.verdict.confirmed, len(room.standing.corrections)) == (False, 1)
+
+
+def test_titles_dates_and_summaries_that_fit_need_no_word(confirmed):
+    rows = (("Al", 102), ("Bea", 98), ("Informal", 0), ("Turnout", 200), ("Majority", 4))
+    text = "".join(f"{name},{votes},02/05/2026,Team 1\n" for name, votes in rows)
+    write(confirmed.inbox / "Oak.csv", f"Election,2026\ncandidate,votes,date,counted by\n{text}")
+    assert (confirmed.next().problems, confirmed.standing.verdict.confirmed) == ((), True)
+
+
+def test_the_whole_seats_total_is_set_against_its_batches(confirmed):
+    save(confirmed.inbox / "count.csv", [*table(A=(102, 98)), ["Oak", "", 1, "Total", 260]])
+    assert "the total is 260" in confirmed.next().held[0].why
+
+
+def test_a_draft_that_was_seen_and_never_handed_in_is_named(room):
+    rows, blank = room.read(), room.folder / room.standing.boards[0].sheet
+    write_rows(blank, [rows[0] | {"observed": "not found"}, *rows[1:]])
+    room.next()
+    blank.unlink()
+    room.hand_in(rows)
+    assert "A draft of round1/round1.csv" in room.next().verdict.cautions[-1].message
