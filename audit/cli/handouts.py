@@ -12,7 +12,7 @@ from audit.files.write import write_whole
 from audit.planning.methods.base import Draw
 from audit.planning.outputs import page_at
 from audit.planning.saved import SavedPlan
-from audit.report.sample import Share
+from audit.report.sample import BoardShare
 from audit.running.sheets.boards import share_out
 
 
@@ -39,14 +39,14 @@ def hand_out(
     inputs: Sequence[Input],
     round_number: int = 1,
     other_outputs: Sequence[Path | None] = (),
-) -> list[Share]:
+) -> list[BoardShare]:
     """Write each board's files. None is written until it is seen that all may be."""
     if wanted.page and wanted.page.suffix.lower() not in (".html", ".htm"):
         raise InputError(wanted.page, "a browser would not open this as a page. Name it .html.")
     boards, shares, files = share_out(draws, wanted.boards), [], {}
     for board in boards:
         sheet, page = (path and board.file_for(path) for path in (wanted.sheet, wanted.page))
-        shares.append(Share(board, sheet, page))
+        shares.append(BoardShare(board, sheet, page))
         if sheet:
             files[sheet] = board.sheet(plan, sheet, wanted.boxes)
         if page:

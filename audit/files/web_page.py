@@ -23,7 +23,7 @@ def is_web_page(source: Source) -> bool:
 
 def page_rows(source: Source) -> list[list[str]]:
     """Each table's rows, with an empty row after it. Headings and paragraphs are rows too."""
-    page = _Page(source.label)
+    page = _PageParser(source.label)
     try:
         page.feed(source.text)
         page.close()
@@ -33,7 +33,7 @@ def page_rows(source: Source) -> list[list[str]]:
     return page.rows
 
 
-class _Page(HTMLParser):
+class _PageParser(HTMLParser):
     """Collects the rows of a page's tables. A cell that spans columns goes in the first."""
 
     def __init__(self, label: str) -> None:

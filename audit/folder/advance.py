@@ -20,8 +20,8 @@ from audit.folder.sheets import take_sheets
 from audit.folder.strays import hold_traces
 from audit.observer.script import script_bytes
 from audit.planning.copies import open_copied_plan
+from audit.running.journal.audit_state import AuditState
 from audit.running.journal.chain import RESTORE, Journal, sha256
-from audit.running.journal.course import Course
 from audit.running.journal.holds import INBOX, shown
 from audit.running.journal.rehearsal import rehearsed_count, rehearsed_sheets
 from audit.running.journal.standing import Standing, board_file, standing_of
@@ -47,20 +47,20 @@ def advance_audit(
     folder = long_form(Path(folder), ROOM_IN_A_FOLDER)
     store.require_audit(folder)
     with locked(folder):
-        course = _open(folder, store.read_journal(folder), work)
-        intake = Intake(folder, course, instructions, rehearse)
+        audit = _open(folder, store.read_journal(folder), work)
+        intake = Intake(folder, audit, instructions, rehearse)
         deliveries = intake.deliveries()
         if seed is not None:  # before the inbox, which could only have come after the terms
             _enter_seed(intake, str(seed), deliveries)
         take_inbox(intake, deliveries)
         if rehearse:
             _rehearse(intake)
-        if course.judgement().confirmed:
+        if audit.judgement().confirmed:
             _consult_checker(intake)
-        course.advance()
-        standing = standing_of(course, intake.unentered)
-        pages = pages_of(folder, course, standing)
-        unwritten = store.commit(folder, course.journal, intake.received, pages)
+        audit.advance()
+        standing = standing_of(audit, intake.unentered)
+        pages = pages_of(folder, audit, standing)
+        unwritten = store.commit(folder, audit.journal, intake.received, pages)
         notices = (*intake.notices, *intake.clear())
         if unsound := [file.why for file in standing.held if file.file in instructions.accept]:
             cure = "Only a file that is sound can be accepted. Put it right, or set it aside."
@@ -86,46 +86,46 @@ def _instructions(
     return found
 
 
-def _open(folder: Path, journal: Journal, work: Work | None) -> Course:
+def _open(folder: Path, journal: Journal, work: Work | None) -> AuditState:
     try:
         plan = open_copied_plan(folder, journal.entries[0]["source"], work)
     except (LookupError, TypeError):
         raise AuditError(f"{folder / store.JOURNAL}, line 1: it is damaged. {RESTORE}") from None
-    return Course(plan, journal, sha256(script_bytes()))
+    return AuditState(plan, journal, sha256(script_bytes()))
 
 
 def _enter_seed(intake: Intake, seed: str, inbox: Sequence[Delivery]) -> None:
     """Enter a round's dice. Where the journal has lost entries, only a lost seed is taken."""
-    course = intake.course
+    audit = intake.audit
     hold_traces(intake, inbox)
     if traces := [p for hold in intake.holding.values() for p in hold.problems]:
         intake.record_holds()
-        store.commit(intake.folder, course.journal, intake.received, {})
-        if course.lost_seed is None:
+        store.commit(intake.folder, audit.journal, intake.received, {})
+        if audit.lost_seed is None:
             raise AuditError("\n".join([*traces, "No new seed is taken until that is put right."]))
         intake.holding.clear()
-    course.enter_seed(seed)
+    audit.enter_seed(seed)
 
 
 def _consult_checker(intake: Intake) -> None:
     """The checker reads the disk. So all but the verdict is stored, and it is then asked."""
-    store.commit(intake.folder, intake.course.journal, intake.received, {})
+    store.commit(intake.folder, intake.audit.journal, intake.received, {})
     intake.notices += intake.clear()
-    require_agreement(intake.folder, intake.course)
+    require_agreement(intake.folder, intake.audit)
 
 
 def _rehearse(intake: Intake) -> None:
-    course = intake.course
-    sheets, seats = list(rehearsed_sheets(course)), course.counts_due
-    if course.is_finished() or not (sheets or seats):
+    audit = intake.audit
+    sheets, seats = list(rehearsed_sheets(audit)), audit.counts_due
+    if audit.is_finished() or not (sheets or seats):
         intake.notices.append("No sheet or hand count is awaited, so nothing was rehearsed.")
         return
-    readers = ("rehearsed", "rehearsed-again") if course.ledger.double_entry else ("rehearsed",)
-    for sitting, board, data in sheets:
+    readers = ("rehearsed", "rehearsed-again") if audit.ledger.double_entry else ("rehearsed",)
+    for round_, board, data in sheets:
         for reader in readers:
-            name = Path(board_file(sitting, board, f"-{reader}.csv")).name
+            name = Path(board_file(round_, board, f"-{reader}.csv")).name
             take_sheets(intake, [Delivery(Source(f"{INBOX}/{name}", name, data))])
     for seat in seats:
-        course.enter_count(rehearsed_count(course.plan, seat), "rehearsal", {}, rehearsal=True)
+        audit.enter_count(rehearsed_count(audit.plan, seat), "rehearsal", {}, rehearsal=True)
     if seats:
         intake.notices.append(f"Rehearsed the hand count of {join(seats, most=8)}.")

@@ -41,7 +41,7 @@ _DO_NOT_HIDE = (
 
 
 @dataclass(frozen=True)
-class _Offer:
+class _CountOffer:
     """What the inbox would make of one seat's count.
 
     `sheets` would then stand. The `files` bring those `added`, and the `displaced` would go.
@@ -75,21 +75,21 @@ def take_counts(intake: Intake, deliveries: Sequence[Delivery]) -> set[str]:
             intake.pass_over(delivery, "it repeats a hand count that has been entered.")
     held = (delivery for delivery in deliveries if delivery in intake.holding)
     counted = {seat for file in held for seat in _seats_counted(intake, file, read[file])}
-    return counted - intake.course.counts.keys()
+    return counted - intake.audit.counts.keys()
 
 
 def _seats_counted(intake: Intake, file: Delivery, sheets: Sequence[TallySheet]) -> set[str]:
     """The seats whose papers a held file may show to have been counted, and so moved."""
     if not sheets:
         return {seat for seat, _ in _batches_named(intake, file.source)}
-    election = intake.course.plan.election
+    election = intake.audit.plan.election
     by_seat = {sheet.seat: [s for s in sheets if s.seat == sheet.seat] for sheet in sheets}
     return {seat for seat, own in by_seat.items() if not is_reported(election, own)}
 
 
 def hold_older_counts(intake: Intake) -> None:
     """Hold each count of `audit-folder/1` that is in doubt, and ask for it again."""
-    counts = intake.course.hand_counts
+    counts = intake.audit.hand_counts
     for seat in counts.standing:
         if doubt := _why_in_doubt(intake, seat):
             files = list(counts.entries[seat][-1]["files"])
@@ -97,12 +97,12 @@ def hold_older_counts(intake: Intake) -> None:
             cure = f"Hand in the count of {seat} again, on its blank form."
             hold = Hold([problem, cure], State.NEEDS_COUNTS, frozenset({(seat, "")}))
             intake.hold(Delivery.at(intake.folder, intake.folder / files[0]), hold)
-            intake.course.ask_for_count(seat)
+            intake.audit.ask_for_count(seat)
 
 
 def _why_in_doubt(intake: Intake, seat: str) -> str:
     """Why a seat's count, if it was entered under `audit-folder/1`, cannot be relied on."""
-    counts = intake.course.hand_counts
+    counts = intake.audit.hand_counts
     if seat not in counts.standing or seat in counts.rehearsed:
         return ""
     if not counts.is_of_first_format(seat):
@@ -111,7 +111,7 @@ def _why_in_doubt(intake: Intake, seat: str) -> str:
         return f"it has the reported figures, and replaced a count in which {seat} changed hands."
     try:
         if counts.standing[seat].given.elected:  # each stage's gains could pass for its tallies
-            compare_count(intake.folder, intake.course, seat)
+            compare_count(intake.folder, intake.audit, seat)
     except AuditError as error:
         return str(error)
     return ""
@@ -119,9 +119,9 @@ def _why_in_doubt(intake: Intake, seat: str) -> str:
 
 def repeats_count(intake: Intake, delivery: Delivery, latest: bool) -> bool:
     """Whether a file has only tally sheets that stand; or, unless `latest`, that once did."""
-    counts, remarks = intake.course.hand_counts, list[str]()
+    counts, remarks = intake.audit.hand_counts, list[str]()
     try:
-        sheets = read_tally_sheets(delivery.source, intake.course.plan.election, remarks)
+        sheets = read_tally_sheets(delivery.source, intake.audit.plan.election, remarks)
     except AuditError:
         return False
     return not remarks and all(
@@ -134,7 +134,7 @@ def repeats_count(intake: Intake, delivery: Delivery, latest: bool) -> bool:
 def _read(intake: Intake, delivery: Delivery, remarks: list[str]) -> list[TallySheet]:
     """A file's tally sheets. If it has none, it is held."""
     try:
-        sheets = read_tally_sheets(delivery.source, intake.course.plan.election, remarks)
+        sheets = read_tally_sheets(delivery.source, intake.audit.plan.election, remarks)
     except NotACountError as error:
         as_a_count = f"\n{error}" if _batches_named(intake, delivery.source) else ""
         _hold(intake, delivery, InputError(delivery.label, _UNKNOWN + as_a_count))
@@ -150,7 +150,7 @@ def _read(intake: Intake, delivery: Delivery, remarks: list[str]) -> list[TallyS
 def _hold(intake: Intake, delivery: Delivery, error: AuditError) -> None:
     label, subject = delivery.label, _batches_named(intake, delivery.source)
     problems = [line if label in line else f"{label}: {line}" for line in str(error).splitlines()]
-    if uncounted := sorted({seat for seat, _ in subject} - intake.course.counts.keys()):
+    if uncounted := sorted({seat for seat, _ in subject} - intake.audit.counts.keys()):
         problems.append(f"{label}: {_DO_NOT_HIDE.format(join(uncounted, 'or', most=5))}")
     state = State.NEEDS_COUNTS if subject else None
     intake.hold(delivery, Hold(problems, state, frozenset[Hashable](subject)))
@@ -167,27 +167,29 @@ def _batches_named(intake: Intake, source: Source) -> set[tuple[str, str]]:
             with suppress(InputError):  # it is no table
                 grids = read_grids(packed)
                 cells |= {fold(cell) for grid in grids for row in grid.rows for cell in row.cells}
-    seats = intake.course.plan.election.seats
+    seats = intake.audit.plan.election.seats
     fitting = [seat for seat in seats if not cells.isdisjoint(map(fold, seat.candidates))]
     named = set()
     for seat in [seat for seat in fitting if fold(seat.name) in cells] or fitting:
         batches = [
-            name for name in intake.course.doubt.due(seat.name).batches if fold(name) in cells
+            name for name in intake.audit.doubt.due(seat.name).batches if fold(name) in cells
         ]
         named |= {(seat.name, batch) for batch in batches or [""]}
     return named
 
 
-def _offers(intake: Intake, files: Mapping[Delivery, Sequence[TallySheet]]) -> Iterator[_Offer]:
+def _offers(
+    intake: Intake, files: Mapping[Delivery, Sequence[TallySheet]]
+) -> Iterator[_CountOffer]:
     """Each count that the files would change. If a count is not sound, its files are held."""
-    course = intake.course
+    audit = intake.audit
     for seat in dict.fromkeys(sheet.seat for sheets in files.values() for sheet in sheets):
         new = [sheet for sheets in files.values() for sheet in sheets if sheet.seat == seat]
-        standing, notices = course.hand_counts.sheets.get(seat, []), list[str]()
+        standing, notices = audit.hand_counts.sheets.get(seat, []), list[str]()
         kept = [] if _why_in_doubt(intake, seat) else standing
         try:
-            recount, sheets = merge(course.plan.election, kept, new, notices)
-            count = course.doubt.rule_on(recount)
+            recount, sheets = merge(audit.plan.election, kept, new, notices)
+            count = audit.doubt.rule_on(recount)
         except AuditError as error:
             for delivery in (d for d in files if any(s.file == d.label for s in new)):
                 _hold(intake, delivery, error)
@@ -195,14 +197,14 @@ def _offers(intake: Intake, files: Mapping[Delivery, Sequence[TallySheet]]) -> I
         added = [sheet for sheet in sheets if sheet not in standing]
         displaced = [sheet for sheet in standing if sheet not in sheets]
         # `audit-folder/1` did not match up mixed batches, so the same sheets may settle it now.
-        is_news = seat not in course.counts or count.holder != course.counts[seat].holder
+        is_news = seat not in audit.counts or count.holder != audit.counts[seat].holder
         if added or is_news:
             bringing = [file for file in files if any(s.file == file.label for s in added or new)]
-            yield _Offer(count, sheets, added, displaced, bringing, notices)
+            yield _CountOffer(count, sheets, added, displaced, bringing, notices)
 
 
 def _hold_those_in_doubt(
-    intake: Intake, offers: Sequence[_Offer], remarks: Mapping[Delivery, Sequence[str]]
+    intake: Intake, offers: Sequence[_CountOffer], remarks: Mapping[Delivery, Sequence[str]]
 ) -> None:
     """Hold each file that needs the officer's word and lacks it.
 
@@ -221,32 +223,32 @@ def _hold_those_in_doubt(
         intake.lets_in(file, found, State.NEEDS_COUNTS, own_word)
 
 
-def _doubts(intake: Intake, offer: _Offer, file: Delivery) -> Iterator[str]:
+def _doubts(intake: Intake, offer: _CountOffer, file: Delivery) -> Iterator[str]:
     """Why a sound count may yet not be what the papers say, and what it would change."""
-    course, seat = intake.course, offer.count.seat
-    counts, now = course.hand_counts, count_in_words(offer.count)
-    inputs = {(PurePath(i.name).name, i.sha256) for i in course.plan.stored.contents.inputs}
+    audit, seat = intake.audit, offer.count.seat
+    counts, now = audit.hand_counts, count_in_words(offer.count)
+    inputs = {(PurePath(i.name).name, i.sha256) for i in audit.plan.stored.contents.inputs}
     # An honest count's first batches often match the reported ones, and settle nothing.
     is_whole = offer.count.holder != UNSETTLED or offer.count.difference >= 0
     is_whole |= not all(sheet.batches for sheet in offer.sheets)
     if (file.source.name, file.key[1]) in inputs:
         yield f"the plan was made from this very file, and {seat}'s result cannot confirm itself."
-    elif seat not in counts.asked and is_whole and is_reported(course.plan.election, offer.sheets):
+    elif seat not in counts.asked and is_whole and is_reported(audit.plan.election, offer.sheets):
         yield (
             f"nobody asked for a count of {seat}, and its figures here are the reported ones. They "
             f"would be taken as a hand count: {now}. If {seat} was not counted, delete its rows."
         )
-    earlier = course.counts.get(seat)
+    earlier = audit.counts.get(seat)
     if earlier is None:
         return
     sources = join(sorted({sheet.file for sheet in counts.sheets[seat]}) or ["a rehearsal"], most=5)
     change = f"By {sources}, {count_in_words(earlier)}. With this, {now}."
     own = [sheet for sheet in offer.added if sheet.file == file.label]
-    if _undoes_a_loss(earlier, offer, course.plan.election.seat(seat).winner_names):
+    if _undoes_a_loss(earlier, offer, audit.plan.election.seat(seat).winner_names):
         yield f"it would replace a count in which {seat} changed hands. {change}"
     elif any(sheet.is_among(counts.replaced[seat]) for sheet in own):
         yield f"it has figures for {seat} that a correction has replaced. {change}"
-    elif any(course.holds.was_held_before(file.key, sheet.file) for sheet in offer.displaced):
+    elif any(audit.holds.was_held_before(file.key, sheet.file) for sheet in offer.displaced):
         yield f"it would replace figures for {seat} that were handed in after it. {change}"
 
 
@@ -254,7 +256,7 @@ def _overturns(count: HandCount) -> bool:
     return count.holder != UNSETTLED and not count.upholds
 
 
-def _undoes_a_loss(earlier: HandCount, offer: _Offer, reported: Sequence[str]) -> bool:
+def _undoes_a_loss(earlier: HandCount, offer: _CountOffer, reported: Sequence[str]) -> bool:
     """Whether the earlier count had the reported winners lose, and the new one would not.
 
     Further batches may of course change who leads a count that is not yet settled.
@@ -268,23 +270,23 @@ def _undoes_a_loss(earlier: HandCount, offer: _Offer, reported: Sequence[str]) -
     return bool(offer.displaced) and (is_shorter or not has_same_winners)
 
 
-def _enter(intake: Intake, offer: _Offer) -> None:
-    course, seat = intake.course, offer.count.seat
+def _enter(intake: Intake, offer: _CountOffer) -> None:
+    audit, seat = intake.audit, offer.count.seat
     files, copies = {}, {}
     for delivery in offer.files:
         ((copies[delivery.label], digest),) = intake.keep(delivery).items()
         files[copies[delivery.label]] = digest
     sheets = [replace(s, file=copies[s.file]) if s in offer.added else s for s in offer.sheets]
     name = ", ".join(delivery.name for delivery in offer.files)
-    unread = sum(key[0] == seat for key in course.awaited)
-    course.enter_count(offer.count.given, name, files, sheets=sheets)
+    unread = sum(key[0] == seat for key in audit.awaited)
+    audit.enter_count(offer.count.given, name, files, sheets=sheets)
 
     for sheet in offer.added:
-        batches = sheet.batches or course.doubt.due(seat).batches
+        batches = sheet.batches or audit.doubt.due(seat).batches
         intake.covered |= {(seat, batch) for batch in batches}
     if offer.count.holder != UNSETTLED or not all(sheet.batches for sheet in offer.added):
         intake.covered.add((seat, ""))
-    entered = f"Entered the hand count of {seat}: {count_in_words(course.counts[seat])}."
+    entered = f"Entered the hand count of {seat}: {count_in_words(audit.counts[seat])}."
     intake.notices += [entered, say_back(offer.count.given), *offer.notices]
     if offer.displaced:
         replaced = join([f"{sheet.what} of {sheet.file}" for sheet in offer.displaced])

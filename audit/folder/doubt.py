@@ -17,7 +17,7 @@ from audit.inputs.loading.manifests.table import Batch, read_manifest, unnamed_s
 from audit.inputs.readers.other_tables import recognises_manifest
 from audit.risk.hand_count import SeatDue
 from audit.running.counts.reader import NotACountError, read_tally_sheets
-from audit.running.journal.course import Course
+from audit.running.journal.audit_state import AuditState
 from audit.running.journal.doubt import SeatDoubt
 from audit.running.journal.standing import State
 from margins.incident import Incident
@@ -41,7 +41,7 @@ def is_doubt(source: Source, election: Election) -> bool:
 
 def take_doubt(intake: Intake, delivery: Delivery) -> None:
     """Enter the further votes in doubt that a file shows, or hold it."""
-    course, source = intake.course, delivery.source
+    audit, source = intake.audit, delivery.source
     unread: list[str] = []
     try:
         grids = read_grids(source)
@@ -49,7 +49,7 @@ def take_doubt(intake: Intake, delivery: Delivery) -> None:
             cure = "Give a manifest or a table of incidents a file of its own."
             raise InputError(source.label, f"it has several tabs. {cure}")
         is_of_incidents = _is_of_incidents(grids[0])
-        seats = (_from_incidents if is_of_incidents else _from_manifest)(course, delivery, unread)
+        seats = (_from_incidents if is_of_incidents else _from_manifest)(audit, delivery, unread)
     except AuditError as error:
         problems = str(error).replace(str(delivery.path), delivery.label).splitlines()
         intake.hold(delivery, Hold(problems, State.NEEDS_COUNTS))
@@ -61,13 +61,13 @@ def take_doubt(intake: Intake, delivery: Delivery) -> None:
         doubts.append(f"not all of it was read. {parts.replace(str(delivery.path), source.label)}")
     if is_of_incidents and not seats:
         doubts.append("it gives no number of votes.")
-    if is_of_incidents and (again := _given_before(course, seats)):
+    if is_of_incidents and (again := _given_before(audit, seats)):
         doubts.append(f"its incident in {join(again, most=5)} is just like one that is known.")
     if doubts:
         doubts.append(f"the votes that it would add to those in doubt are: {votes}.")
     if not intake.lets_in(delivery, doubts, State.NEEDS_COUNTS):
         return
-    course.enter_doubt(seats, delivery.name, intake.keep(delivery))
+    audit.enter_doubt(seats, delivery.name, intake.keep(delivery))
     intake.notices.append(f"Entered {delivery.label}. The further votes in doubt are: {votes}.")
 
 
@@ -75,10 +75,12 @@ def _is_of_incidents(grid: Grid) -> bool:
     return find_header(grid, _KINDS, list(_KINDS)) is not None
 
 
-def _from_incidents(course: Course, delivery: Delivery, unread: list[str]) -> dict[str, SeatDoubt]:
+def _from_incidents(
+    audit: AuditState, delivery: Delivery, unread: list[str]
+) -> dict[str, SeatDoubt]:
     """Each seat's incident, which an audit takes to lie anywhere in the seat."""
     assert delivery.path is not None
-    incidents = read_seat_incidents(delivery.path, course.plan.election, unread)
+    incidents = read_seat_incidents(delivery.path, audit.plan.election, unread)
     return {name: _as_doubt(incident.total) for name, incident in incidents.items()}
 
 
@@ -86,17 +88,19 @@ def _as_doubt(incident: Incident) -> SeatDoubt:
     return SeatDoubt(incident.changed, incident.missing, incident.ineligible)
 
 
-def _given_before(course: Course, seats: Mapping[str, SeatDoubt]) -> list[str]:
+def _given_before(audit: AuditState, seats: Mapping[str, SeatDoubt]) -> list[str]:
     """The seats whose incident has the very figures of one in the plan or the journal."""
-    known = [(name, _as_doubt(i)) for name, i in course.plan.steps.exposure.incidents.items()]
-    for entry in (entry for entry in course.journal.entries if entry["kind"] == "doubt"):
+    known = [(name, _as_doubt(i)) for name, i in audit.plan.steps.exposure.incidents.items()]
+    for entry in (entry for entry in audit.journal.entries if entry["kind"] == "doubt"):
         known += [(name, SeatDoubt(**doubt)) for name, doubt in entry["seats"].items()]
     return [name for name, doubt in seats.items() if (name, doubt) in known]
 
 
-def _from_manifest(course: Course, delivery: Delivery, unread: list[str]) -> dict[str, SeatDoubt]:
+def _from_manifest(
+    audit: AuditState, delivery: Delivery, unread: list[str]
+) -> dict[str, SeatDoubt]:
     source = delivery.source
-    election, by_seat = course.plan.election, dict[str, list[Batch]]()
+    election, by_seat = audit.plan.election, dict[str, list[Batch]]()
     names = SeatNames(election)
     for batch in read_manifest(source):
         if not batch.seat and len(election.seats) > 1:
@@ -106,14 +110,14 @@ def _from_manifest(course: Course, delivery: Delivery, unread: list[str]) -> dic
         by_seat.setdefault(name, []).append(batch)
     unread += source.notices
     return {
-        name: _difference(named_apart(rows, election.seat(name).records), course, name)
+        name: _difference(named_apart(rows, election.seat(name).records), audit, name)
         for name, rows in by_seat.items()
     }
 
 
-def _difference(rows: Sequence[Batch], course: Course, seat: str) -> SeatDoubt:
+def _difference(rows: Sequence[Batch], audit: AuditState, seat: str) -> SeatDoubt:
     """By how much a manifest differs from what a seat was thought to have, batch by batch."""
-    due = course.doubt.due(seat)
+    due = audit.doubt.due(seat)
     if not due.batches:
         due = replace(due, batches={"": due.total})
         rows = [replace(rows[0], name="", papers=sum(row.papers for row in rows))]

@@ -17,12 +17,12 @@ from audit.files.source import Source, read_source
 from audit.folder.store import holds
 from audit.observer.checker.files import files_under
 from audit.observer.verify import loose_files
+from audit.running.journal.audit_state import AuditState
 from audit.running.journal.chain import Entry, sha256
-from audit.running.journal.course import Course
 from audit.running.journal.holds import (
     INBOX,
     RECEIVED,
-    Choice,
+    DecisionKind,
     FileKey,
     HeldFile,
     original_name,
@@ -109,10 +109,10 @@ class Intake:
     """One run's work on the folder's files. Nothing on disk changes until `clear`."""
 
     def __init__(
-        self, folder: Path, course: Course, instructions: Instructions, rehearsing: bool = False
+        self, folder: Path, audit: AuditState, instructions: Instructions, rehearsing: bool = False
     ) -> None:
-        self.folder, self.course, self.instructions = folder, course, instructions
-        self.rehearsing = rehearsing or course.rehearsal
+        self.folder, self.audit, self.instructions = folder, audit, instructions
+        self.rehearsing = rehearsing or audit.rehearsal
         self.received: dict[str, bytes] = {}
         self.notices: list[str] = []
         self.covered: set[Hashable] = set()  # the subjects of the files entered in this run
@@ -163,7 +163,7 @@ class Intake:
         """Copy a file that is about to be entered into the record. Returns the entry's `files`."""
         if delivery not in self._kept:
             if delivery in self._acceptances:
-                self._decide(delivery.key, Choice.ACCEPTED, *self._acceptances[delivery])
+                self._decide(delivery.key, DecisionKind.ACCEPTED, *self._acceptances[delivery])
             self._kept[delivery] = self._copy(delivery)
             self._done.append(delivery)
         return {self._kept[delivery]: delivery.key[1]}
@@ -171,30 +171,30 @@ class Intake:
     def pass_over(self, delivery: Delivery, why: str) -> None:
         """Take in a file that says nothing new. It is kept, unless the record has it already."""
         self.notices.append(f"{delivery.label} changes nothing: {why}")
-        course, digest = self.course, delivery.key[1]
-        had_it = (e for e in course.journal.entries if digest in e.get("files", {}).values())
+        audit, digest = self.audit, delivery.key[1]
+        had_it = (e for e in audit.journal.entries if digest in e.get("files", {}).values())
         # A hand count's entry lists the names of all its files.
         is_known = any(f", {delivery.name}, " in f", {e.get('name')}, " for e in had_it)
-        if is_known and delivery.key not in course.holds.open:
+        if is_known and delivery.key not in audit.holds.open:
             self._done.append(delivery)
         else:
             files = self.keep(delivery)
-            course.add({"kind": "set-aside", "name": delivery.name, "files": files, "why": why})
+            audit.add({"kind": "set-aside", "name": delivery.name, "files": files, "why": why})
 
     def keep_draft(self, delivery: Delivery) -> None:
         """Copy a file that is being filled in where it lies. It holds nothing up as yet."""
         advice = "has been changed where it lies. Once it is filled in, put it in the inbox."
         self.notices.append(f"{delivery.label} {advice}")
         digest = delivery.key[1]
-        if digest and digest not in self.course.journal.files.values():
+        if digest and digest not in self.audit.journal.files.values():
             entry = {"kind": "set-aside", "name": f"A draft of {delivery.label}", "draft": True}
             why = "it had not been handed in."
-            self.course.add(entry | {"files": {self._copy(delivery): digest}, "why": why})
+            self.audit.add(entry | {"files": {self._copy(delivery): digest}, "why": why})
 
     def set_aside(self, delivery: Delivery) -> None:
         """Record the officer's word that a file is no evidence."""
         self._record_hold(delivery, Hold([]))
-        self._decide(delivery.key, Choice.SET_ASIDE, self.instructions.because)
+        self._decide(delivery.key, DecisionKind.SET_ASIDE, self.instructions.because)
         self.notices.append(f"Set {delivery.label} aside. The report will say so, and why.")
         self._done.append(delivery)
 
@@ -202,12 +202,14 @@ class Intake:
 
     def record_holds(self) -> None:
         """Journal each file that is newly held, and release those that later files replace."""
-        account = self.course.holds
+        account = self.audit.holds
         for delivery, hold in list(self.holding.items()):
             decided = account.closed.get(delivery.key)
             is_covered = hold.subject and hold.subject <= self.covered
             if is_covered and delivery.key in account.open:
-                self._decide(delivery.key, Choice.REPLACED, "a later file gave the same papers")
+                self._decide(
+                    delivery.key, DecisionKind.REPLACED, "a later file gave the same papers"
+                )
                 self.notices.append(
                     f"{delivery.label} is no longer held: a later file replaces it."
                 )
@@ -223,13 +225,13 @@ class Intake:
         """Journal what became of each held file that is no longer there."""
         present = {delivery.key for delivery in self.holding}
         names = {delivery.label for delivery in (*self.holding, *self._done)}
-        for key in [key for key in self.course.holds.open if key not in present]:
+        for key in [key for key in self.audit.holds.open if key not in present]:
             if shown(key[0]) in self.instructions.set_aside:
-                self._decide(key, Choice.SET_ASIDE, self.instructions.because)
+                self._decide(key, DecisionKind.SET_ASIDE, self.instructions.because)
             elif key[0] in names:
-                self._decide(key, Choice.REPLACED, "it was saved again under the same name")
+                self._decide(key, DecisionKind.REPLACED, "it was saved again under the same name")
             else:
-                self._decide(key, Choice.SET_ASIDE, None)
+                self._decide(key, DecisionKind.SET_ASIDE, None)
                 self.notices.append(
                     f"{key[0]} has been taken out. The report will say that it was set aside, and "
                     "that no reason was given."
@@ -266,23 +268,25 @@ class Intake:
         return stuck
 
     def _record_hold(self, delivery: Delivery, hold: Hold) -> None:
-        if delivery.key in self.course.holds.open:
+        if delivery.key in self.audit.holds.open:
             return
         name, digest = delivery.key
         files = {self._copy(delivery): digest} if digest else {}
         why = " ".join(_shortened(delivery, hold.problems, most=3))
         entry = {"kind": "held", "name": name, "sha256": digest, "files": files, "why": why}
-        self.course.add(entry | dict(hold.fields))
+        self.audit.add(entry | dict(hold.fields))
 
-    def _decide(self, key: FileKey, choice: Choice, because: str | None, why: str = "") -> None:
-        why = why or self.course.holds.open[key][1]
+    def _decide(
+        self, key: FileKey, choice: DecisionKind, because: str | None, why: str = ""
+    ) -> None:
+        why = why or self.audit.holds.open[key][1]
         entry = {"kind": "decision", "name": key[0], "sha256": key[1], "decision": choice}
-        self.course.add(entry | {"because": because, "why": why})
+        self.audit.add(entry | {"because": because, "why": why})
 
     def _copy(self, delivery: Delivery) -> str:
         """Give a file a place in `received`, where no other file is."""
         plain = _NOT_ON_EVERY_SYSTEM.sub("_", delivery.source.name)[-_LONGEST_NAME:].rstrip(".")
-        number, data = len(self.course.journal.entries) + 1, delivery.source.data
+        number, data = len(self.audit.journal.entries) + 1, delivery.source.data
         taken = {path.casefold() for path in self.received}
         path, tries = f"{RECEIVED}/{number:04}-{plain}", 0
         # A killed run may have left these very bytes there.
@@ -299,7 +303,7 @@ class Intake:
 def check_instructions(intake: Intake, found: Iterable[Delivery]) -> None:
     """Refuse to accept or set aside a file that is not there, or is not the one that was held."""
     given, by_name = intake.instructions, {delivery.name: delivery for delivery in found}
-    held = {shown(name): digest for name, digest in intake.course.holds.open}
+    held = {shown(name): digest for name, digest in intake.audit.holds.open}
     for name in (*given.accept, *given.set_aside):
         delivery = by_name.get(name)
         if delivery is None and (name in given.accept or name not in held):

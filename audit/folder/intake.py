@@ -29,7 +29,7 @@ def take_inbox(intake: Intake, deliveries: Sequence[Delivery]) -> None:
             intake.hold(delivery, Hold([delivery.unopened]))
         elif is_sheet(delivery.source):
             sheets.append(delivery)
-        elif is_doubt(delivery.source, intake.course.plan.election):
+        elif is_doubt(delivery.source, intake.audit.plan.election):
             take_doubt(intake, delivery)
         else:
             others.append(delivery)

@@ -5,14 +5,16 @@ from pathlib import Path
 from audit.folder.store import GIT_SETTINGS, INDEX
 from audit.observer.script import script_bytes
 from audit.running.counts.form import blank_form
+from audit.running.journal.audit_state import AuditState
 from audit.running.journal.chain import CHECKER, Journal, sha256
-from audit.running.journal.course import Course
 from audit.running.journal.standing import Standing, board_file
 from audit.running.sheets.boards import paper_numbers
 from audit.running.sheets.readings import Key
 
 
-def pages_of(folder: Path, course: Course, standing: Standing, name: str = "") -> dict[str, bytes]:
+def pages_of(
+    folder: Path, audit: AuditState, standing: Standing, name: str = ""
+) -> dict[str, bytes]:
     """The index, and the boards' files that are missing. The rest may be in use, and are left.
 
     `name` is what the folder will be called, if it is still a draft.
@@ -21,23 +23,23 @@ def pages_of(folder: Path, course: Course, standing: Standing, name: str = "") -
     from audit.report.board import board_page
     from audit.report.folder_page import index_page
 
-    plan, pages = course.plan, {}
+    plan, pages = audit.plan, {}
     numbers: dict[Key, str] = {}
-    for sitting in course.seeded:
-        for board in sitting.boards:
-            whose = f"round {sitting.number}" + (f", board {board.number}" if board.label else "")
+    for round_ in audit.seeded:
+        for board in round_.boards:
+            whose = f"round {round_.number}" + (f", board {board.number}" if board.label else "")
             numbers |= {key: f"No. {n} of {whose}" for key, n in paper_numbers([board]).items()}
-            sheet, page = (board_file(sitting, board, suffix) for suffix in (".csv", ".html"))
+            sheet, page = (board_file(round_, board, suffix) for suffix in (".csv", ".html"))
             if not (folder / sheet).exists():
                 pages[sheet] = board.csv(plan)
             if not (folder / page).exists():
-                saves_as = Path(board_file(sitting, board, "-read.csv")).name
-                pages[page] = board_page(plan, sitting.seed, sitting.number, board, saves_as)
-    pages |= _standing_files(folder, course, standing)
+                saves_as = Path(board_file(round_, board, "-read.csv")).name
+                pages[page] = board_page(plan, round_.seed, round_.number, board, saves_as)
+    pages |= _standing_files(folder, audit, standing)
     if INDEX in standing.waits_for:  # it is the only trace of entries that the journal has lost
         return pages
     index = index_page(standing, name or folder.resolve().name, numbers)
-    return pages | {INDEX: index + _mark(course.journal)}
+    return pages | {INDEX: index + _mark(audit.journal)}
 
 
 def _mark(journal: Journal) -> bytes:
@@ -48,10 +50,10 @@ def _mark(journal: Journal) -> bytes:
     return f"<!-- last evidence: {last} -->\n".encode()
 
 
-def _standing_files(folder: Path, course: Course, standing: Standing) -> dict[str, bytes]:
+def _standing_files(folder: Path, audit: AuditState, standing: Standing) -> dict[str, bytes]:
     """The forms for counts and git's settings, if they are missing; and an upgrade's checker."""
-    seat = course.plan.election.seat
+    seat = audit.plan.election.seat
     files = {form.form: blank_form(seat(form.seat)) for form in standing.count_forms} | GIT_SETTINGS
     missing = {name: data for name, data in files.items() if not (folder / name).exists()}
-    is_current = course.journal.files.get(CHECKER) == sha256(script_bytes())
+    is_current = audit.journal.files.get(CHECKER) == sha256(script_bytes())
     return missing | ({CHECKER: script_bytes()} if is_current else {})

@@ -7,15 +7,15 @@ from audit.common.errors import AuditError, ProgramFault
 from audit.common.names import join
 from audit.folder import store
 from audit.observer.verify import check_record
-from audit.running.journal.course import Course
+from audit.running.journal.audit_state import AuditState
 
 _SAME_RISK = 1e-3  # the two may bet a little differently in the last bits, and both be valid
 _NO_RISK = 1e-12
 
 
-def require_agreement(folder: Path, course: Course) -> None:
+def require_agreement(folder: Path, audit: AuditState) -> None:
     """Raise, and say so on the folder's page, unless the checker confirms at the same risk."""
-    checked, risk = check_record(folder), course.judgement().risk
+    checked, risk = check_record(folder), audit.judgement().risk
     if checked.held:
         raise AuditError(
             f"{join(checked.held, most=5)} came or changed while this was running. Nothing is "
@@ -35,8 +35,8 @@ def require_agreement(folder: Path, course: Course) -> None:
         "is lost: all that was handed in is in the journal. Keep the papers as they lie, and "
         "report the fault with a copy of the folder."
     )
-    page = fault_page(course.plan, message, folder.resolve().name)
-    store.commit(folder, course.journal, {}, {store.INDEX: page})
+    page = fault_page(audit.plan, message, folder.resolve().name)
+    store.commit(folder, audit.journal, {}, {store.INDEX: page})
     raise ProgramFault(message)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from audit.common.errors import AuditError
 from audit.common.names import join, plural
 from audit.folder.inbox import Delivery, Hold, Intake
-from audit.running.journal.course import Course
+from audit.running.journal.audit_state import AuditState
 from audit.running.journal.ledger import Age
 from audit.running.journal.sheets import Sheet, alike
 from audit.running.journal.standing import State
@@ -20,7 +20,7 @@ _MOST_NAMED = 6
 
 
 @dataclass(frozen=True)
-class _Offer:
+class _SheetOffer:
     """A file of the inbox that is a sound sheet."""
 
     delivery: Delivery
@@ -38,37 +38,35 @@ def take_sheets(
     fresh.sort(key=lambda offer: -offer.sheet.mark.number if offer.sheet.mark else 0)
     for offer in fresh:
         if not _pass_over_if_old(intake, offer):
-            _enter(
-                intake, offer, [other for other in fresh if _rivals(intake.course, offer, other)]
-            )
+            _enter(intake, offer, [other for other in fresh if _rivals(intake.audit, offer, other)])
 
 
 def repeats_readings(intake: Intake, delivery: Delivery, latest: bool) -> bool:
     """Whether a sheet has only readings that stand; or, unless `latest`, that were ever entered."""
-    course, ledger = intake.course, intake.course.ledger
+    audit, ledger = intake.audit, intake.audit.ledger
     try:
-        filled = read_filled(course.plan, delivery.source, course.draws)
+        filled = read_filled(audit.plan, delivery.source, audit.draws)
     except AuditError:
         return False
     bad_rows = [p for p in filled.problems if (p.seat, p.draw) not in filled.empty]
-    if bad_rows or unread_parts(delivery.source, course.plan.election):
+    if bad_rows or unread_parts(delivery.source, audit.plan.election):
         return False
     if latest and ledger.changes(Sheet(delivery.name, filled.readings)):
         return False
     return all(ledger.has_entered(key, reading) for key, reading in filled.readings.items())
 
 
-def _read(intake: Intake, delivery: Delivery, being_counted: Collection[str]) -> _Offer | None:
+def _read(intake: Intake, delivery: Delivery, being_counted: Collection[str]) -> _SheetOffer | None:
     """A file as a sheet. If it is not sound, it is held."""
-    course, label = intake.course, delivery.label
-    numbers = paper_numbers(board for sitting in course.seeded for board in sitting.boards)
+    audit, label = intake.audit, delivery.label
+    numbers = paper_numbers(board for round_ in audit.seeded for board in round_.boards)
     try:
-        filled = read_filled(course.plan, delivery.source, course.draws, numbers)
+        filled = read_filled(audit.plan, delivery.source, audit.draws, numbers)
     except AuditError as error:
         intake.hold(delivery, Hold(str(error).splitlines(), State.NEEDS_SHEETS))
         return None
-    unread = unread_parts(delivery.source, course.plan.election)
-    problems = [*unread, *_problems(course, filled)]
+    unread = unread_parts(delivery.source, audit.plan.election)
+    problems = [*unread, *_problems(audit, filled)]
     if filled.rehearsal and not intake.rehearsing:
         problems = [
             f"{label}: it was filled in by a rehearsal, and would make this whole audit one. Set "
@@ -82,38 +80,36 @@ def _read(intake: Intake, delivery: Delivery, being_counted: Collection[str]) ->
         intake.hold(delivery, Hold(problems, State.NEEDS_SHEETS, subject))
         return None
     sheet = Sheet(delivery.name, filled.readings, filled.mark, filled.rehearsal)
-    return _Offer(delivery, sheet, filled.notices)
+    return _SheetOffer(delivery, sheet, filled.notices)
 
 
-def _problems(course: Course, filled: FilledSheet) -> list[str]:
+def _problems(audit: AuditState, filled: FilledSheet) -> list[str]:
     """Its bad rows, and the rows that it lacks. A seat that has been counted needs no rows."""
     problems = list(filled.problems)
-    mark, sheets = filled.mark, course.ledger.sheets
+    mark, sheets = filled.mark, audit.ledger.sheets
     earlier = [old for old in sheets if mark and old.mark and mark.supersedes(old.mark)]
     if withdrawn := {key for old in earlier for key in filled.unread & old.readings.keys()}:
         problem = f"{filled.label}: it leaves out {plural(len(withdrawn), 'paper')} entered before."
         cure = "In the board's page, enter the rest and save again."
         problems += [Problem(*key, f"{problem} {cure}") for key in withdrawn]
-    for board in (board for sitting in course.seeded for board in sitting.boards):
+    for board in (board for round_ in audit.seeded for board in round_.boards):
         keys = [(draw.seat, draw.draw) for draw in board.draws]
         if not filled.keys.isdisjoint(keys):
             # A correction need have only the rows that it corrects.
             unread = [
                 draw
                 for draw, key in zip(board.draws, keys, strict=True)
-                if draw.seat not in course.counts and not course.ledger.has_reading(key)
+                if draw.seat not in audit.counts and not audit.ledger.has_reading(key)
             ]
             problems += filled.lacking(replace(board, draws=tuple(unread)))
-    excused = {
-        key for key in filled.keys if key[0] in course.counts
-    } - course.ledger.standing.keys()
+    excused = {key for key in filled.keys if key[0] in audit.counts} - audit.ledger.standing.keys()
     return list(dict.fromkeys(p.message for p in problems if (p.seat, p.draw) not in excused))
 
 
-def _rivals(course: Course, one: _Offer, other: _Offer) -> bool:
+def _rivals(audit: AuditState, one: _SheetOffer, other: _SheetOffer) -> bool:
     """Whether two sheets would each take the other's place, with no marks to order them."""
     ours, theirs = one.sheet, other.sheet
-    if course.ledger.double_entry and ours.is_apart_from(theirs):
+    if audit.ledger.double_entry and ours.is_apart_from(theirs):
         return False
     if ours.mark and theirs.mark:
         ordered = ours.mark.supersedes(theirs.mark) or theirs.mark.supersedes(ours.mark)
@@ -123,9 +119,9 @@ def _rivals(course: Course, one: _Offer, other: _Offer) -> bool:
     return not all(alike(ours.readings[key], theirs.readings[key]) for key in both)
 
 
-def _pass_over_if_old(intake: Intake, offer: _Offer) -> bool:
+def _pass_over_if_old(intake: Intake, offer: _SheetOffer) -> bool:
     """Pass a sheet over if it repeats one that stands, or its page has since saved a later one."""
-    ledger = intake.course.ledger
+    ledger = intake.audit.ledger
     age, earlier = ledger.age(offer.sheet)
     if earlier is None or age not in (Age.STALE, Age.REPEAT):
         return False
@@ -141,40 +137,40 @@ def _pass_over_if_old(intake: Intake, offer: _Offer) -> bool:
     return True
 
 
-def _enter(intake: Intake, offer: _Offer, rivals: Sequence[_Offer]) -> None:
+def _enter(intake: Intake, offer: _SheetOffer, rivals: Sequence[_SheetOffer]) -> None:
     """Enter a sheet, unless it must wait for the officer's word."""
-    course, delivery, sheet = intake.course, offer.delivery, offer.sheet
-    doubts, notes = list(_doubts(course, offer, rivals)), ""
-    if undone := course.ledger.undone(sheet):
+    audit, delivery, sheet = intake.audit, offer.delivery, offer.sheet
+    doubts, notes = list(_doubts(audit, offer, rivals)), ""
+    if undone := audit.ledger.undone(sheet):
         notes = "" if doubts else _reasons_in_rows(sheet, undone)
-        papers = _papers(sheet, {key: course.ledger.standing.get(key) for key in undone})
+        papers = _papers(sheet, {key: audit.ledger.standing.get(key) for key in undone})
         doubts.append(f"it goes back to readings that a correction replaced: {papers}.")
     subject = frozenset[Hashable](sheet.readings if rivals else ())
     if not intake.lets_in(delivery, doubts, State.NEEDS_SHEETS, notes, subject):
         return
-    late = {seat for seat, _ in sheet.readings.keys() - course.ledger.standing.keys()}
-    corrections = len(course.corrections)
-    course.enter_sheet(replace(sheet, files=intake.keep(delivery)))
+    late = {seat for seat, _ in sheet.readings.keys() - audit.ledger.standing.keys()}
+    corrections = len(audit.corrections)
+    audit.enter_sheet(replace(sheet, files=intake.keep(delivery)))
     intake.covered.update(sheet.readings)
     said = f"Entered {delivery.label}: {plural(len(sheet.readings), 'paper')}"
-    if corrected := len(course.corrections) - corrections:
+    if corrected := len(audit.corrections) - corrections:
         said += f", with {plural(corrected, 'correction')}"
     intake.notices += [f"{said}.", *offer.notices]
-    if counted := sorted(late & course.counts.keys()):
+    if counted := sorted(late & audit.counts.keys()):
         intake.notices.append(
             f"The rows of {delivery.label} for {join(counted)} do not count. The hand count was "
             "entered first, and may have moved the papers before they were fetched."
         )
-    if moved := sorted({key[0] for key in sheet.readings.keys() & course.before_moved.keys()}):
+    if moved := sorted({key[0] for key in sheet.readings.keys() & audit.before_moved.keys()}):
         intake.notices.append(
             f"A changed reading cannot lower the risk of {join(moved)}. Its hand count has been "
             "asked for, and may have moved the papers."
         )
 
 
-def _doubts(course: Course, offer: _Offer, rivals: Sequence[_Offer]) -> Iterator[str]:
+def _doubts(audit: AuditState, offer: _SheetOffer, rivals: Sequence[_SheetOffer]) -> Iterator[str]:
     """Why a sheet may not be the latest of its readers', and what it would change."""
-    ledger, sheet = course.ledger, offer.sheet
+    ledger, sheet = audit.ledger, offer.sheet
     if rivals:
         others = join([other.delivery.label for other in rivals])
         yield f"it differs from {others}, and nothing shows which is the later."
@@ -195,7 +191,7 @@ def _doubts(course: Course, offer: _Offer, rivals: Sequence[_Offer]) -> Iterator
         return
     if age is Age.UNKNOWN:
         yield f"it differs from {earlier.name}, and was not made from it. {HOW_TO_SUPERSEDE}"
-    elif any(course.holds.was_held_before(offer.delivery.key, path) for path in earlier.files):
+    elif any(audit.holds.was_held_before(offer.delivery.key, path) for path in earlier.files):
         yield f"it differs from {earlier.name}, which was handed in after it."
 
 

@@ -20,8 +20,8 @@ from audit.observer.script import script_bytes
 from audit.planning.copies import PLAN, copies_of, open_copied_plan
 from audit.planning.saved import SavedPlan, open_plan
 from audit.running.draws import verified
+from audit.running.journal.audit_state import AuditState, new_journal
 from audit.running.journal.chain import CHECKER, sha256
-from audit.running.journal.course import Course, new_journal
 from audit.running.journal.standing import Standing, standing_of
 
 
@@ -54,8 +54,8 @@ def start_audit(
                 store.write_durably(draft / name, data)
                 hashes[name] = sha256(data)
             copy = _reopened(plan, open_copied_plan(draft, source, work))
-            course = Course(copy, new_journal(hashes, source, boards, site_of, double_entry))
-            standing = _open_first_round(draft, course, folder.resolve().name)
+            audit = AuditState(copy, new_journal(hashes, source, boards, site_of, double_entry))
+            standing = _open_first_round(draft, audit, folder.resolve().name)
     except OSError as error:
         cure = "Check that the disk has room, and that you may write there."
         raise InputError(folder, f"it cannot be made ({error.strerror}). {cure}") from None
@@ -109,13 +109,13 @@ def _reopened(plan: SavedPlan, copy: SavedPlan) -> SavedPlan:
     return copy
 
 
-def _open_first_round(draft: Path, course: Course, name: str) -> Standing:
-    course.advance()
-    if course.judgement().confirmed:  # as where no seat is contested
-        store.commit(draft, course.journal, {}, {})
-        require_agreement(draft, course)
-    standing = standing_of(course)
-    pages = pages_of(draft, course, standing, name)
-    if problems := store.commit(draft, course.journal, {}, pages):
+def _open_first_round(draft: Path, audit: AuditState, name: str) -> Standing:
+    audit.advance()
+    if audit.judgement().confirmed:  # as where no seat is contested
+        store.commit(draft, audit.journal, {}, {})
+        require_agreement(draft, audit)
+    standing = standing_of(audit)
+    pages = pages_of(draft, audit, standing, name)
+    if problems := store.commit(draft, audit.journal, {}, pages):
         raise AuditError(problems[0])
     return standing

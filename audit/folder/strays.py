@@ -46,11 +46,11 @@ def hold_strays(intake: Intake) -> None:
         problem = f"{delivery.label}: an earlier release took this in, and this one would not."
         cure = "Hand in any evidence that is lost. Then set this aside: what was read will stand."
         intake.hold(delivery, Hold([problem, *parts, cure]))
-    awaited, entries = _awaited(intake), intake.course.journal.entries
+    awaited, entries = _awaited(intake), intake.audit.journal.entries
     handed_in = {h for e in entries if not e.get("draft") for h in e.get("files", {}).values()}
     handed_in |= {delivery.key[1] for delivery in intake.holding if not delivery.unopened}
     for delivery in (Delivery.at(intake.folder, path) for path in _working_files(intake)):
-        is_held = delivery.key in intake.course.holds.open
+        is_held = delivery.key in intake.audit.holds.open
         if _is_closed(intake, delivery) or (delivery.key[1] in handed_in and not is_held):
             continue
         if _repeats(intake, delivery, latest=False):
@@ -91,16 +91,16 @@ def _lost_round(place: Path, number: int) -> Hold:
 
 
 def _traces(intake: Intake) -> list[Delivery]:
-    course = intake.course
-    paths = lost_history(intake.folder, course.journal.files, len(course.seeded))
+    audit = intake.audit
+    paths = lost_history(intake.folder, audit.journal.files, len(audit.seeded))
     found = (Delivery.at(intake.folder, path) for path in paths)
     return [trace for trace in found if trace.unopened or not _is_closed(intake, trace)]
 
 
 def _older_files(intake: Intake) -> dict[Delivery, list[str]]:
     """The files that `audit-folder/1` took in, and that these rules would not, with why."""
-    election, found = intake.course.plan.election, {}
-    entries = intake.course.entries_of_first_format
+    election, found = intake.audit.plan.election, {}
+    entries = intake.audit.entries_of_first_format
     for name in dict.fromkeys(name for entry in entries for name in entry.get("files", ())):
         delivery, parts = Delivery.at(intake.folder, intake.folder / name), list[str]()
         with suppress(AuditError):  # `audit verify` tells of a count that is no longer read
@@ -108,7 +108,7 @@ def _older_files(intake: Intake) -> dict[Delivery, list[str]]:
                 parts = unread_parts(delivery.source, election)
             else:
                 read_tally_sheets(delivery.source, election, [], parts)
-        if name in intake.course.went_back:
+        if name in intake.audit.went_back:
             parts.append(f"{name}: it went back to readings that a correction had replaced.")
         if parts and not _is_closed(intake, delivery):
             found[delivery] = parts
@@ -116,21 +116,21 @@ def _older_files(intake: Intake) -> dict[Delivery, list[str]]:
 
 
 def _is_closed(intake: Intake, delivery: Delivery) -> bool:
-    account = intake.course.holds
+    account = intake.audit.holds
     return delivery.key in account.closed and delivery.key not in account.open
 
 
 def _working_files(intake: Intake) -> Iterator[Path]:
     """What is in the other folders, but for the record, the boards' pages and the blanks."""
-    course, folder = intake.course, intake.folder
-    pages, blanks = {folder / name for name in course.journal.files}, {}
-    for sitting in course.seeded:
-        for board in sitting.boards:
-            pages.add(folder / board_file(sitting, board, ".html"))
-            blanks[folder / board_file(sitting, board, ".csv")] = board.csv(course.plan)
-    for seat, name in form_files(course, course.hand_counts.asked).items():
-        blanks[folder / name] = blank_form(course.plan.election.seat(seat))
-    for name in (*(f"round{sitting.number}" for sitting in course.seeded), FORMS, "inputs", RECORD):
+    audit, folder = intake.audit, intake.folder
+    pages, blanks = {folder / name for name in audit.journal.files}, {}
+    for round_ in audit.seeded:
+        for board in round_.boards:
+            pages.add(folder / board_file(round_, board, ".html"))
+            blanks[folder / board_file(round_, board, ".csv")] = board.csv(audit.plan)
+    for seat, name in form_files(audit, audit.hand_counts.asked).items():
+        blanks[folder / name] = blank_form(audit.plan.election.seat(seat))
+    for name in (*(f"round{round_.number}" for round_ in audit.seeded), FORMS, "inputs", RECORD):
         for path in files_under(folder / name):
             if path not in pages and not (path in blanks and _is_blank(path, blanks[path])):
                 yield path
@@ -151,16 +151,16 @@ def _is_blank(path: Path, blank: bytes) -> bool:
 
 def _awaited(intake: Intake) -> tuple[str, ...]:
     """The beginnings of the paths at which people may still be at work."""
-    course = intake.course
-    at_work = {f"round{course.seeded[-1].number}/"} if course.awaited else set()
-    return (*at_work, *form_files(course, course.counts_due).values())
+    audit = intake.audit
+    at_work = {f"round{audit.seeded[-1].number}/"} if audit.awaited else set()
+    return (*at_work, *form_files(audit, audit.counts_due).values())
 
 
 def _repeats(intake: Intake, delivery: Delivery, latest: bool) -> bool:
     """Whether a file says only what has been entered; with `latest`, only what still stands."""
     if delivery.unopened:
         return False
-    if is_copy_of(intake.course.journal.data, delivery.source.data):
+    if is_copy_of(intake.audit.journal.data, delivery.source.data):
         return True
     repeats = repeats_readings if is_sheet(delivery.source) else repeats_count
     return repeats(intake, delivery, latest)

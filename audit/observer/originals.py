@@ -19,8 +19,8 @@ from audit.running.counts.adding import add_up
 from audit.running.counts.reader import read_tally_sheets
 from audit.running.counts.reported import is_reported
 from audit.running.counts.tally_sheet import TallySheet
+from audit.running.journal.audit_state import AuditState
 from audit.running.journal.chain import Entry, Journal, sha256
-from audit.running.journal.course import Course
 from audit.running.journal.holds import original_name
 from audit.running.sheets.filled import read_filled
 from margins.proof.checker import ProofError
@@ -28,7 +28,7 @@ from margins.proof.checker import ProofError
 
 def compare_with_originals(
     folder: Path, journal: Journal, work: Work, notices: list[str]
-) -> Course:
+) -> AuditState:
     """Raise `AuditError` unless the plain data, readings and counts are what their files give.
 
     The checker must have accepted the journal, and so the hash of every file that it names.
@@ -36,23 +36,23 @@ def compare_with_originals(
     start = journal.entries[0]
     plan = _open_plan(folder, start, work)
     _compare_with_inputs(folder, start["files"], plan, work)
-    course = Course(plan, journal)
-    if course.rehearsal:
-        return course
+    audit = AuditState(plan, journal)
+    if audit.rehearsal:
+        return audit
     for number, entry in enumerate(journal.entries, 1):
         if entry["kind"] == "sheet":
-            _compare_sheet(course, entry, [folder / name for name in entry["files"]], number)
-    for seat, count in course.counts.items():
+            _compare_sheet(audit, entry, [folder / name for name in entry["files"]], number)
+    for seat, count in audit.counts.items():
         try:
-            compare_count(folder, course, seat)
+            compare_count(folder, audit, seat)
         except InputError as error:
-            if count.given.elected or not course.hand_counts.is_of_first_format(seat):
+            if count.given.elected or not audit.hand_counts.is_of_first_format(seat):
                 raise
             notices.append(
                 f"The hand count of {seat} came in a layout that is no longer read, so compare it "
                 f"with its file yourself: {error}"
             )
-    return course
+    return audit
 
 
 def _open_plan(folder: Path, start: Entry, work: Work) -> SavedPlan:
@@ -92,13 +92,11 @@ def _first_difference(stated: dict[str, Any], true: dict[str, Any]) -> str:
     return next((f", in '{field}'" for field in true if stated.get(field) != true[field]), "")
 
 
-def _compare_sheet(course: Course, entry: Entry, paths: list[Path], line: int) -> None:
+def _compare_sheet(audit: AuditState, entry: Entry, paths: list[Path], line: int) -> None:
     readings = {
         key: reading.paper
         for path in paths
-        for key, reading in read_filled(
-            course.plan, read_source(path), course.draws
-        ).readings.items()
+        for key, reading in read_filled(audit.plan, read_source(path), audit.draws).readings.items()
     }
     for row in entry["rows"]:
         paper = None if row["ranking"] is None else tuple(row["ranking"])
@@ -109,16 +107,16 @@ def _compare_sheet(course: Course, entry: Entry, paths: list[Path], line: int) -
         raise AuditError(f"line {line} of the journal leaves out rows of its sheet")
 
 
-def compare_count(folder: Path, course: Course, seat: str) -> None:
+def compare_count(folder: Path, audit: AuditState, seat: str) -> None:
     """Raise unless a seat's count is the sum of tally sheets that are in its files.
 
     Every sheet in the files of `audit-folder/2` must stand, or have been replaced.
     """
-    election, counts = course.plan.election, course.hand_counts
-    stated, given = counts.sheets[seat], course.counts[seat].given
+    election, counts = audit.plan.election, audit.hand_counts
+    stated, given = counts.sheets[seat], audit.counts[seat].given
     last = counts.entries[seat][-1]
     newer = {name for e in counts.entries[seat] if "dropped" in e for name in e["files"]}
-    if not {sheet.file for sheet in stated} <= course.journal.files.keys():
+    if not {sheet.file for sheet in stated} <= audit.journal.files.keys():
         raise AuditError(f"the hand count of {seat} has a sheet from no file of the record")
     names = sorted({*newer, *last["files"], *(sheet.file for sheet in stated)})
     found = [sheet for name in names for sheet in _sheets_in(folder, name, election, seat)]

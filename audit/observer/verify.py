@@ -83,13 +83,13 @@ def verify_audit(folder: str | PathLike[str], work: Work | None = None) -> Check
         notices.append(f"The folder also holds {join(loose, most=8)}, which was not read.")
     try:
         journal = Journal.read((folder / _JOURNAL).read_bytes(), _JOURNAL, checked.fingerprints[-1])
-        course = compare_with_originals(folder, journal, work, notices)
+        audit = compare_with_originals(folder, journal, work, notices)
     except AuditError as error:
         return _refused(f"the check against the original files fails: {str(error).rstrip('.')}")
-    if checked.confirmed and course.awaited:
+    if checked.confirmed and audit.awaited:
         sentence = (
             "The record holds, and confirms nothing yet: under double entry, "
-            f"{plural(len(course.awaited), 'paper')} still lack two readings that agree."
+            f"{plural(len(audit.awaited), 'paper')} still lack two readings that agree."
         )
         checked = replace(checked, confirmed=False, sentence=sentence)
     if journal.files.get("check.py") != sha256(script_bytes()):

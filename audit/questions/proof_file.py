@@ -30,17 +30,17 @@ def _most(length: int) -> Any:
     return Field(max_length=length, fail_fast=True)
 
 
-class _Stored(BaseModel, frozen=True, strict=True, defer_build=True):
+class _StoredProof(BaseModel, frozen=True, strict=True, defer_build=True):
     pass
 
 
-class _Witness(_Stored, frozen=True):
+class _Witness(_StoredProof, frozen=True):
     changes: Annotated[list[_Text], _most(MOST_STEPS)]
     order: _Text = ""
     round: _Number = 0
 
 
-class _Claim(_Stored, frozen=True):
+class _ProvedClaim(_StoredProof, frozen=True):
     targets: _Text
     margin: _Number | None
     steps: Annotated[dict[_Text, _Text], Field(max_length=MOST_STEPS)]
@@ -50,41 +50,41 @@ class _Claim(_Stored, frozen=True):
     minors: Annotated[list[_Number], _most(limits.CANDIDATES)] = []
 
 
-class _Seat(_Claim, frozen=True):
+class _Seat(_ProvedClaim, frozen=True):
     name: _Name
     candidates: Annotated[list[_Name], _most(limits.CANDIDATES)]
     basis: Literal["ballots", "tallies"]
-    also: Annotated[list[_Claim], _most(limits.CANDIDATES)]
+    also: Annotated[list[_ProvedClaim], _most(limits.CANDIDATES)]
 
 
-class _Majority(_Stored, frozen=True):
+class _Majority(_StoredProof, frozen=True):
     coalition: _Name
     parties: Annotated[list[_Name], _most(limits.CANDIDATES)]
     change: Literal["loses", "gains"]
     margin: _Number | None
 
 
-class _Proof(_Stored, frozen=True):
+class _Proof(_StoredProof, frozen=True):
     complete: bool
     contenders: Annotated[int, Field(ge=2)] | None
     seats: Annotated[list[_Seat], _most(limits.FILES), Field(min_length=1)]
     parliament: Annotated[list[_Majority], _most(limits.CANDIDATES)]
 
 
-class _Place(_Stored, frozen=True):
+class _Place(_StoredProof, frozen=True):
     names: Annotated[list[_Name], _most(limits.FILES), Field(min_length=1)]
     changed: _Number | None
     ineligible: _Number
 
 
-class _Incident(_Stored, frozen=True):
+class _ProvedIncident(_StoredProof, frozen=True):
     changed: _Number
     missing: _Number
     ineligible: _Number
     places: Annotated[list[_Place], _most(limits.FILES)]
 
 
-class _Rung(_Stored, frozen=True):
+class _Rung(_StoredProof, frozen=True):
     margin: _Number
     steps: Annotated[dict[_Text, _Text], Field(max_length=MOST_STEPS)]
     method: _Name = ""
@@ -104,7 +104,7 @@ class _SafeSeat(_Steps, frozen=True):
     anywhere: bool = False
 
 
-class _SafeMajority(_Stored, frozen=True):
+class _SafeMajority(_StoredProof, frozen=True):
     coalition: _Name
     parties: Annotated[list[_Name], _most(limits.CANDIDATES)]
     change: Literal["loses", "gains"]
@@ -113,10 +113,10 @@ class _SafeMajority(_Stored, frozen=True):
     seats: dict[_Name, _Steps]
 
 
-class _IncidentProof(_Stored, frozen=True):
+class _IncidentProof(_StoredProof, frozen=True):
     contenders: Annotated[int, Field(ge=2)] | None
-    total: _Incident | None
-    incidents: dict[_Name, _Incident]
+    total: _ProvedIncident | None
+    incidents: dict[_Name, _ProvedIncident]
     seats: Annotated[list[_SafeSeat], _most(limits.FILES)]
     parliament: Annotated[list[_SafeMajority], _most(limits.CANDIDATES)]
 

@@ -11,7 +11,7 @@ from audit.report.measure import measure_document
 from audit.report.view import Points, Report, Table
 from audit.risk.goals import Goal
 from audit.risk.sampler import SHORTEST_SEED
-from audit.running.journal.course import Correction
+from audit.running.journal.audit_state import Correction
 from audit.running.journal.standing import BoardProgress, RoundRecord, Standing, State
 
 _MOST_NAMED = 6

@@ -154,9 +154,9 @@ def _meaning(plan: SavedPlan) -> Points:
 def _journal_sections(standing: Standing) -> list[Table | Points]:
     """The sections on the published seeds, the corrections, and the files that changed nothing."""
     published = [
-        f"Round {sitting.number}: fingerprint {sitting.fingerprint}; "
-        + (f"then the seed {sitting.seed}." if sitting.seed else "no dice have been rolled.")
-        for sitting in standing.rounds
+        f"Round {round_.number}: fingerprint {round_.fingerprint}; "
+        + (f"then the seed {round_.seed}." if round_.seed else "no dice have been rolled.")
+        for round_ in standing.rounds
     ]
     sections: list[Table | Points] = []
     if standing.rounds and standing.rounds[0].seed:

@@ -11,7 +11,13 @@ from audit.report import record, words
 from audit.report.finding import finding
 from audit.report.front import ToSign, front_page
 from audit.report.plan import PAPER_TRAIL
-from audit.report.sample import Share, board_entries, boards_table, files_of, how_to_give_counts
+from audit.report.sample import (
+    BoardShare,
+    board_entries,
+    boards_table,
+    files_of,
+    how_to_give_counts,
+)
 from audit.report.view import Chart, Dot, Points, Table, columns
 from audit.risk.goals import Goal
 from audit.risk.running import UNSETTLED
@@ -21,7 +27,7 @@ from audit.running.verdict import SeatRisk, Verdict
 _SMALLEST_RISK_DRAWN = 1e-4
 
 
-def measure_report(result: Verdict, shares: Sequence[Share]) -> ToSign:
+def measure_report(result: Verdict, shares: Sequence[BoardShare]) -> ToSign:
     """Whether the audit may stop and, if not, what comes next."""
     plan = result.plan
     seats, counts = seats_table(result), record.hand_counts(result)
@@ -60,7 +66,7 @@ def measure_report(result: Verdict, shares: Sequence[Share]) -> ToSign:
     )
 
 
-def measure_document(result: Verdict, shares: Sequence[Share]) -> dict[str, Any]:
+def measure_document(result: Verdict, shares: Sequence[BoardShare]) -> dict[str, Any]:
     """A verdict's JSON."""
     plan, further = result.plan, Counter(result.next_sample)
     entries = [
@@ -95,7 +101,7 @@ def measure_document(result: Verdict, shares: Sequence[Share]) -> dict[str, Any]
     }
 
 
-def _next_steps(result: Verdict, shares: Sequence[Share]) -> list[str]:
+def _next_steps(result: Verdict, shares: Sequence[BoardShare]) -> list[str]:
     sentences = []
     if result.unfinished:
         sentences.append(

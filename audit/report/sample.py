@@ -24,7 +24,7 @@ _FOR_SEVERAL_MEMBERS = "With several members, give the count's ballots, or else 
 
 
 @dataclass(frozen=True)
-class Share:
+class BoardShare:
     """A board's work, and the files that were written for it."""
 
     board: Board
@@ -40,12 +40,12 @@ class Share:
         return self.sheet
 
 
-def files_of(shares: Sequence[Share]) -> str:
+def files_of(shares: Sequence[BoardShare]) -> str:
     """The files to work from, for a sentence."""
     return join([str(path) for s in shares for path in (s.sheet, s.page) if path], most=4)
 
 
-def board_entries(shares: Sequence[Share]) -> list[dict[str, object]]:
+def board_entries(shares: Sequence[BoardShare]) -> list[dict[str, object]]:
     """The boards, for JSON."""
     return [
         {"board": s.board.number, "papers": len(s.board.draws)}
@@ -54,7 +54,7 @@ def board_entries(shares: Sequence[Share]) -> list[dict[str, object]]:
     ]
 
 
-def boards_table(shares: Sequence[Share]) -> list[Table]:
+def boards_table(shares: Sequence[BoardShare]) -> list[Table]:
     """Who has what, if the work is shared."""
     rows = [(str(s.board.number), f"{len(s.board.draws):,}", files_of([s])) for s in shares]
     return [Table("Boards", ("Board", "Papers", "Files"), rows, (0, 1))] if len(rows) > 1 else []
@@ -66,7 +66,7 @@ def with_next_command(report: Report, command: str) -> Report:
 
 
 def sample_report(
-    plan: SavedPlan, seed: str, draws: Sequence[Draw], shares: Sequence[Share], then: str
+    plan: SavedPlan, seed: str, draws: Sequence[Draw], shares: Sequence[BoardShare], then: str
 ) -> Report:
     """What the sheets hold, and what to do with them. `then` is the next command."""
     design, sizes = plan.design, Counter(draw.seat for draw in draws)
@@ -122,7 +122,7 @@ def _goal(plan: SavedPlan) -> str:
     return f"The goal is to confirm {what} (--goal {plan.goal}), at a risk limit of {limit}."
 
 
-def _how_to_enter(plan: SavedPlan, seats: Iterable[str], share: Share) -> str:
+def _how_to_enter(plan: SavedPlan, seats: Iterable[str], share: BoardShare) -> str:
     if share.page:
         return (
             "Open the page in a browser. Print it for the list of papers to fetch, then enter each "

@@ -14,7 +14,7 @@ from margins.parliament import Coalition, find_route
 
 
 @dataclass(frozen=True)
-class Standing:
+class GoalOutcome:
     """The log `evidence` for a goal, and the seats or coalitions that counts have `overturned`.
 
     If it `is_hopeless`, no further paper or count is to be asked for.
@@ -27,7 +27,7 @@ class Standing:
 
 def judge_goal(
     election: Election, goal: Goal, audit: RunningAudit, winners: Mapping[str, Holder]
-) -> Standing:
+) -> GoalOutcome:
     """Where one audit stands. `winners` has the holder of each seat that was counted."""
     design = audit.design
     verdicts = [_judge(claim, audit, election, winners) for claim in design.claims]
@@ -41,10 +41,10 @@ def judge_goal(
             for name, winner in winners.items()
             if went_to(winner, election.seat(name).challengers) and name not in overturned
         ]
-        return Standing(min(evidence, 0) if overturned else evidence, tuple(overturned), False)
+        return GoalOutcome(min(evidence, 0) if overturned else evidence, tuple(overturned), False)
     if _strangers_could_govern(election, winners):
-        return Standing(min(evidence, 0), tuple(overturned), True)
-    return Standing(evidence, tuple(overturned), bool(overturned))
+        return GoalOutcome(min(evidence, 0), tuple(overturned), True)
+    return GoalOutcome(evidence, tuple(overturned), bool(overturned))
 
 
 def _judge(

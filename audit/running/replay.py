@@ -25,7 +25,7 @@ class Discrepancy:
 
 
 @dataclass(frozen=True)
-class Round:
+class ScoredRound:
     """One round of sampling, and the risk just after it, before any later hand count."""
 
     papers: int
@@ -49,7 +49,7 @@ class Replay:
         self.counts: dict[str, HandCount] = {}
         self.unread: Counter[str] = Counter()
         self.discrepancies: list[Discrepancy] = []
-        self.history: list[Round] = []
+        self.history: list[ScoredRound] = []
         self.others: list[Replay] = []
 
     @property
@@ -73,7 +73,7 @@ class Replay:
             self.score(in_seat, readings)
         evidence = min(float(self.audit.claim_evidence(c)[0]) for c in self.plan.design.claims)
         papers, found = sum(map(len, draws)), len(self.discrepancies) - known
-        self.history.append(Round(papers, len(draws), found, risk(evidence)))
+        self.history.append(ScoredRound(papers, len(draws), found, risk(evidence)))
 
     def score(self, draws: Sequence[Draw], readings: Mapping[Key, Reading]) -> None:
         """Weigh one seat's papers of one round. A draw with no reading is a paper not found."""

@@ -15,7 +15,7 @@ from audit.risk.outcome import judge_goal
 from audit.risk.running import UNLISTED, risk
 from audit.running.counts.entry import HandCount
 from audit.running.counts.words import count_cautions
-from audit.running.replay import Discrepancy, Replay, Round
+from audit.running.replay import Discrepancy, Replay, ScoredRound
 from audit.running.sheets.readings import Key, Reading
 
 
@@ -67,7 +67,7 @@ class Verdict:
     notes: tuple[Note, ...]
     cautions: tuple[Caution, ...]
     notices: tuple[str, ...]
-    history: tuple[Round, ...]
+    history: tuple[ScoredRound, ...]
     readers: Mapping[str, int]
     next_sample: Mapping[str, int] = field(default_factory=dict)
 
@@ -101,7 +101,7 @@ class Given:
 
 
 @dataclass(frozen=True)
-class Outlook:
+class NextSteps:
     """What is asked for next. Each field is as in `Verdict`."""
 
     next_draws: tuple[Draw, ...]
@@ -119,7 +119,7 @@ def judge(replay: Replay, counts: Mapping[str, HandCount]) -> Judgement:
     return Judgement(risk(outcome.evidence), confirmed, outcome.overturned, outcome.is_hopeless)
 
 
-def verdict_of(replay: Replay, found: Judgement, given: Given, outlook: Outlook) -> Verdict:
+def verdict_of(replay: Replay, found: Judgement, given: Given, outlook: NextSteps) -> Verdict:
     """A judgement with all that is reported beside it."""
     plan, papers, counts = replay.plan, given.papers, given.counts
     election, design = plan.election, plan.design
@@ -153,7 +153,7 @@ def verdict_of(replay: Replay, found: Judgement, given: Given, outlook: Outlook)
     )
 
 
-def _history(replay: Replay) -> tuple[Round, ...]:
+def _history(replay: Replay) -> tuple[ScoredRound, ...]:
     """Each round, with the largest risk that any way of scoring it gives."""
     rounds = zip(*(way.history for way in replay.every_way), strict=True)
     return tuple(replace(ways[0], risk=max(way.risk for way in ways)) for ways in rounds)

@@ -40,7 +40,7 @@ class Proof(TypedDict):
     steps: dict[str, str]
 
 
-class _Node(NamedTuple):
+class _ProofNode(NamedTuple):
     end: Order
     splits: tuple[Split, ...] = ()
 
@@ -80,7 +80,7 @@ class _Writer:
             places,
             "moves" if by_moves else cost.by.value,
         )
-        self._weighed: dict[_Node, tuple[int, str, Split | None]] = {}
+        self._weighed: dict[_ProofNode, tuple[int, str, Split | None]] = {}
 
     @cached_property
     def _tallies(self) -> Tallies:
@@ -90,15 +90,17 @@ class _Writer:
         return Bounds(self.ballots, enough, *self.terms)
 
     def prove(self, targets: Candidates, margin: int, deadline: float) -> Proof:
-        bounds, roots = self._bounds(margin), [_Node((c,)) for c in sorted(targets)]
+        bounds, roots = self._bounds(margin), [_ProofNode((c,)) for c in sorted(targets)]
         frontier = sorted((bounds.by_gap(node.end), -1, node) for node in roots)
-        opened: dict[_Node, tuple[str, list[_Node]]] = {}
+        opened: dict[_ProofNode, tuple[str, list[_ProofNode]]] = {}
         splits_left = _SPLITS_IN_A_PROOF
         while frontier and frontier[0][0] < margin:
             if time.monotonic() >= deadline or len(opened) + len(self._weighed) >= MOST_STEPS:
                 break
             bound, depth, node = frontier[0]
-            longer = [_Node((c, *node.end)) for c in sorted(self.contest.everyone - {*node.end})]
+            longer = [
+                _ProofNode((c, *node.end)) for c in sorted(self.contest.everyone - {*node.end})
+            ]
             easy = longer and all(bounds.by_gap(child.end) >= margin for child in longer)
             weighed, _, split = _UNWEIGHED if easy else self._weigh(node, deadline)
             if weighed > bound:
@@ -110,7 +112,7 @@ class _Writer:
                 splits_left -= 1
                 a, b, _, most = split
                 sides = [(*node.splits, side) for side in (split, (a, b, -1, -most - 1))]
-                opened[node] = f"split {a} {b} {most}", [_Node(node.end, s) for s in sides]
+                opened[node] = f"split {a} {b} {most}", [_ProofNode(node.end, s) for s in sides]
             else:
                 break
             heapq.heappop(frontier)
@@ -121,7 +123,10 @@ class _Writer:
         return Proof(margin=margin, steps=dict(self._steps(roots, opened, self._bounds(margin))))
 
     def _steps(
-        self, roots: list[_Node], opened: Mapping[_Node, tuple[str, list[_Node]]], bounds: Bounds
+        self,
+        roots: list[_ProofNode],
+        opened: Mapping[_ProofNode, tuple[str, list[_ProofNode]]],
+        bounds: Bounds,
     ) -> Iterator[tuple[str, str]]:
         """As much of the tree as the bound needs, each step before those that follow from it."""
         waiting = roots[::-1]
@@ -134,7 +139,7 @@ class _Writer:
                     waiting += children[::-1]
                 yield step_name(*node), step
 
-    def _weigh(self, node: _Node, deadline: float) -> tuple[int, str, Split | None]:
+    def _weigh(self, node: _ProofNode, deadline: float) -> tuple[int, str, Split | None]:
         """What the relaxation proves, the step that shows it, and a tally that it leaves split."""
         by_gap = 1 if self.cost.places else 2  # without places, a gap is exact for the last two
         if not by_gap < len(node.end) <= LARGEST_MODEL:

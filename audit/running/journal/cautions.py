@@ -4,23 +4,23 @@ from collections.abc import Sequence
 
 from audit.common.names import join
 from audit.election.cautions import Caution, about
-from audit.running.journal.course import Correction, Course
-from audit.running.journal.holds import Choice, shown
+from audit.running.journal.audit_state import AuditState, Correction
+from audit.running.journal.holds import DecisionKind, shown
 
 
-def journal_cautions(course: Course, loose: Sequence[str] = ()) -> list[Caution]:
+def journal_cautions(audit: AuditState, loose: Sequence[str] = ()) -> list[Caution]:
     """Each caution names every file that it is about. Those `loose` lie beside the journal."""
     return [
-        *_on_corrections(course),
-        *_on_counts(course),
-        *_on_doubt(course),
-        *_on_files(course, loose),
+        *_on_corrections(audit),
+        *_on_counts(audit),
+        *_on_doubt(audit),
+        *_on_files(audit, loose),
     ]
 
 
-def _on_corrections(course: Course) -> list[Caution]:
-    late = [fix for fix in course.corrections if fix.risk_shown is not None]
-    early = [fix for fix in course.corrections if fix.risk_shown is None]
+def _on_corrections(audit: AuditState) -> list[Caution]:
+    late = [fix for fix in audit.corrections if fix.risk_shown is not None]
+    early = [fix for fix in audit.corrections if fix.risk_shown is None]
     holds = "The risk holds only if each correction is what the papers say. The report lists them."
 
     def files(corrections: list[Correction]) -> str:
@@ -41,19 +41,19 @@ def _on_corrections(course: Course) -> list[Caution]:
         ),
         *about(
             "corrected",
-            sorted({seat for seat, _ in course.before_moved}),
+            sorted({seat for seat, _ in audit.before_moved}),
             "Readings in {} were changed after a hand count had been asked for or made. That may "
             "have moved the papers, so those changes cannot lower the risk.",
         ),
     ]
 
 
-def _on_counts(course: Course) -> list[Caution]:
-    counts = course.hand_counts
+def _on_counts(audit: AuditState) -> list[Caution]:
+    counts = audit.hand_counts
     real = [seat for seat in counts.standing if seat not in counts.rehearsed]
     unread = {
         seat: f"{number:,} in {seat}"
-        for seat, number in (course.replay().unread.items() if counts.standing else ())
+        for seat, number in (audit.replay().unread.items() if counts.standing else ())
         if not counts.standing[seat].upholds
     }
     return [
@@ -78,9 +78,9 @@ def _on_counts(course: Course) -> list[Caution]:
     ]
 
 
-def _on_doubt(course: Course) -> list[Caution]:
-    files = [entry["name"] for entry in course.journal.entries if entry["kind"] == "doubt"]
-    votes = {seat: f"{doubt.votes:,} in {seat}" for seat, doubt in course.doubt.seats.items()}
+def _on_doubt(audit: AuditState) -> list[Caution]:
+    files = [entry["name"] for entry in audit.journal.entries if entry["kind"] == "doubt"]
+    votes = {seat: f"{doubt.votes:,} in {seat}" for seat, doubt in audit.doubt.seats.items()}
     if files and not votes:
         message = f"{join(files)} came after the plan, and was read as adding no vote in doubt."
         return [Caution("late-doubt", (), message)]
@@ -93,16 +93,16 @@ def _on_doubt(course: Course) -> list[Caution]:
     )
 
 
-def _on_files(course: Course, loose: Sequence[str]) -> list[Caution]:
-    def told(choice: Choice) -> list[str]:
-        decisions = (d for d in course.holds.decisions if d.decision is choice)
-        if choice is Choice.ACCEPTED:
+def _on_files(audit: AuditState, loose: Sequence[str]) -> list[Caution]:
+    def told(choice: DecisionKind) -> list[str]:
+        decisions = (d for d in audit.holds.decisions if d.decision is choice)
+        if choice is DecisionKind.ACCEPTED:
             return [f"{d.in_words} It had been held: {d.held_for}" for d in decisions]
         return [decision.in_words for decision in decisions]
 
-    held = [f"{shown(name)} is held." for name, _ in course.holds.open]
+    held = [f"{shown(name)} is held." for name, _ in audit.holds.open]
     held += [f"{name} is not in the inbox, and was not read." for name in loose]
-    entries = course.journal.entries
+    entries = audit.journal.entries
     entered = {h for e in entries if e["kind"] in ("sheet", "count") for h in e["files"].values()}
     held += [
         f"{entry['name']} was seen where it lay, and is kept as {join(list(entry['files']))}."
@@ -110,9 +110,12 @@ def _on_files(course: Course, loose: Sequence[str]) -> list[Caution]:
         if entry.get("draft") and entered.isdisjoint(entry["files"].values())
     ]
     sentences = {
-        "accepted": ("The verdict rests on the officer's word.", told(Choice.ACCEPTED)),
-        "set-aside": ("Some files were seen and are not in the risk.", told(Choice.SET_ASIDE)),
-        "not-entered": ("Some files were not entered.", held + told(Choice.REPLACED)),
+        "accepted": ("The verdict rests on the officer's word.", told(DecisionKind.ACCEPTED)),
+        "set-aside": (
+            "Some files were seen and are not in the risk.",
+            told(DecisionKind.SET_ASIDE),
+        ),
+        "not-entered": ("Some files were not entered.", held + told(DecisionKind.REPLACED)),
     }
     return [
         Caution(kind, (), " ".join([opening, *dict.fromkeys(details)]))

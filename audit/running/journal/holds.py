@@ -14,7 +14,7 @@ FileKey: TypeAlias = tuple[str, str]
 """A file's path from the folder, and its hash. That is empty if the file could not be read."""
 
 
-class Choice(StrEnum):
+class DecisionKind(StrEnum):
     """How a file ceased to hold the audit up. It is `REPLACED` if a later file took its place."""
 
     ACCEPTED = "accepted"
@@ -38,7 +38,7 @@ class Decision:
     """
 
     file: str
-    decision: Choice
+    decision: DecisionKind
     because: str | None
     held_for: str = ""
 
@@ -73,7 +73,7 @@ class Holds:
             if entry.get("seed"):
                 self.lost_seeds.setdefault(entry["round"], entry["seed"])
         elif entry["kind"] == "decision":
-            key, choice = (entry["name"], entry["sha256"]), Choice(entry["decision"])
+            key, choice = (entry["name"], entry["sha256"]), DecisionKind(entry["decision"])
             self.decisions.append(Decision(shown(key[0]), choice, entry["because"], entry["why"]))
             self.open.pop(key, None)
             self.closed[key] = self.decisions[-1]

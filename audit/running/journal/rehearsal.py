@@ -8,17 +8,17 @@ from audit.planning.saved import SavedPlan
 from audit.risk.exposure import on_paper
 from audit.risk.hand_count import Counted, Recount
 from audit.running.counts.due import papers_due
-from audit.running.journal.course import Course, Sitting
+from audit.running.journal.audit_state import AuditRound, AuditState
 from audit.running.sheets.boards import Board
 from audit.running.sheets.made_up import made_up_reading
 from audit.running.sheets.sheet import NOT_FOUND
 
 
-def rehearsed_sheets(course: Course) -> Iterator[tuple[Sitting, Board, bytes]]:
+def rehearsed_sheets(audit: AuditState) -> Iterator[tuple[AuditRound, Board, bytes]]:
     """For each board that owes readings, a sheet that has them."""
-    plan, awaited, rng = course.plan, set(course.awaited), random.Random(0)
-    for sitting in course.seeded:
-        for board in sitting.boards:
+    plan, awaited, rng = audit.plan, set(audit.awaited), random.Random(0)
+    for round_ in audit.seeded:
+        for board in round_.boards:
             owed = replace(
                 board, draws=tuple(d for d in board.draws if (d.seat, d.draw) in awaited)
             )
@@ -29,7 +29,7 @@ def rehearsed_sheets(course: Course) -> Iterator[tuple[Sitting, Board, bytes]]:
                     row["observed"] = made_up_reading(plan, draw.seat, place, rng) or NOT_FOUND
                 row["note"] = plan.steps.wording.rehearsal_note
             if rows:
-                yield sitting, board, owed.csv(plan, rows)
+                yield round_, board, owed.csv(plan, rows)
 
 
 def rehearsed_count(plan: SavedPlan, name: str) -> Recount:

@@ -10,12 +10,12 @@ from pathlib import PurePosixPath
 
 from audit.election.cautions import Caution
 from audit.planning.saved import SavedPlan
+from audit.running.journal.audit_state import AuditRound, AuditState, Correction
 from audit.running.journal.cautions import journal_cautions
-from audit.running.journal.course import Correction, Course, Sitting
-from audit.running.journal.holds import Choice, Decision, HeldFile
+from audit.running.journal.holds import Decision, DecisionKind, HeldFile
 from audit.running.sheets.boards import Board, paper_numbers
 from audit.running.sheets.readings import Key, difference
-from audit.running.verdict import Given, Outlook, Verdict, verdict_of
+from audit.running.verdict import Given, NextSteps, Verdict, verdict_of
 
 FORMS = "counts"
 """The folder of the blank forms for hand counts."""
@@ -135,143 +135,147 @@ class Unentered:
     loose: Sequence[str] = ()
 
 
-def form_files(course: Course, seats: Iterable[str]) -> dict[str, str]:
+def form_files(audit: AuditState, seats: Iterable[str]) -> dict[str, str]:
     """The path of each seat's blank form. Its number keeps apart names that a disk would not."""
-    numbers = {seat.name: number for number, seat in enumerate(course.plan.election.seats, 1)}
+    numbers = {seat.name: number for number, seat in enumerate(audit.plan.election.seats, 1)}
     return {
         seat: f"{FORMS}/{numbers[seat]}-{_NOT_IN_A_NAME.sub('_', seat)[:_LONGEST_NAME]}.csv"
         for seat in seats
     }
 
 
-def board_file(sitting: Sitting, board: Board, suffix: str) -> str:
+def board_file(round_: AuditRound, board: Board, suffix: str) -> str:
     """The path of a board's sheet or page. Its name says whose it is, wherever it is taken."""
-    name = f"round{sitting.number}"
+    name = f"round{round_.number}"
     if board.label:
         name = f"{name}-board{board.number:0{len(str(board.boards))}}"
-    return str(PurePosixPath(f"round{sitting.number}", name + suffix))
+    return str(PurePosixPath(f"round{round_.number}", name + suffix))
 
 
-def standing_of(course: Course, unentered: Unentered | None = None) -> Standing:
+def standing_of(audit: AuditState, unentered: Unentered | None = None) -> Standing:
     """Where an audit stands, once it has been advanced as far as it can be."""
     unentered = unentered or Unentered()
-    state, awaited = _state(course, unentered), course.awaited
-    rounds = course.rounds if state is State.NEEDS_SEED else course.seeded
+    state, awaited = _state(audit, unentered), audit.awaited
+    rounds = audit.rounds if state is State.NEEDS_SEED else audit.seeded
     boards, reopened, owed = [], [], set(awaited)
-    for sitting in rounds:
-        progress = [_progress(course, sitting, board, owed) for board in sitting.boards]
-        if sitting is rounds[-1]:
+    for round_ in rounds:
+        progress = [_progress(audit, round_, board, owed) for board in round_.boards]
+        if round_ is rounds[-1]:
             boards = progress
         else:
             reopened += [board for board in progress if not board.received]
     under_way = rounds and state in (State.NEEDS_SEED, State.NEEDS_SHEETS)
-    counts_due = () if state is State.FINISHED else tuple(course.counts_due)
-    cautions = journal_cautions(course, unentered.loose)
-    verdict = _verdict(course, state, counts_due, cautions)
+    counts_due = () if state is State.FINISHED else tuple(audit.counts_due)
+    cautions = journal_cautions(audit, unentered.loose)
+    verdict = _verdict(audit, state, counts_due, cautions)
     risks_now = dict(enumerate((step.risk for step in verdict.history), 1)) if verdict else {}
     return Standing(
-        plan=course.plan,
+        plan=audit.plan,
         state=state,
         round=max(len(rounds), 1),
-        fingerprint=rounds[-1].fingerprint if under_way else course.journal.head,
+        fingerprint=rounds[-1].fingerprint if under_way else audit.journal.head,
         hand_counts_due=counts_due,
-        problems=(*unentered.problems, *_disputes(course, awaited)),
+        problems=(*unentered.problems, *_disputes(audit, awaited)),
         verdict=verdict,
         boards=tuple(boards),
         reopened=tuple(reopened),
-        rounds=tuple(_record(course, sitting, risks_now) for sitting in course.rounds),
-        corrections=tuple(course.corrections),
+        rounds=tuple(_record(audit, round_, risks_now) for round_ in audit.rounds),
+        corrections=tuple(audit.corrections),
         set_aside=tuple(
             f"{entry['name']}: {entry['why']}"
-            for entry in course.journal.entries
+            for entry in audit.journal.entries
             if entry["kind"] == "set-aside"
         ),
-        rehearsal=course.rehearsal,
-        double_entry=course.ledger.double_entry,
+        rehearsal=audit.rehearsal,
+        double_entry=audit.ledger.double_entry,
         waits_for=tuple(file.file for file in unentered.held),
         held=tuple(unentered.held),
-        decisions=tuple(d for d in course.holds.decisions if d.decision is not Choice.REPLACED),
-        count_forms=tuple(starmap(CountForm, form_files(course, counts_due).items())),
-        cautions=verdict.cautions if verdict else (*course.plan.cautions, *cautions),
-        differences=tuple(dict.fromkeys(_differences(course))),
+        decisions=tuple(
+            d for d in audit.holds.decisions if d.decision is not DecisionKind.REPLACED
+        ),
+        count_forms=tuple(starmap(CountForm, form_files(audit, counts_due).items())),
+        cautions=verdict.cautions if verdict else (*audit.plan.cautions, *cautions),
+        differences=tuple(dict.fromkeys(_differences(audit))),
     )
 
 
-def _state(course: Course, unentered: Unentered) -> State:
-    if course.is_finished():
+def _state(audit: AuditState, unentered: Unentered) -> State:
+    if audit.is_finished():
         return State.FINISHED
-    if course.awaited or State.NEEDS_SHEETS in unentered.states:
+    if audit.awaited or State.NEEDS_SHEETS in unentered.states:
         return State.NEEDS_SHEETS
-    if course.unseeded and not unentered.states and not course.is_within_limit():
+    if audit.unseeded and not unentered.states and not audit.is_within_limit():
         return State.NEEDS_SEED
     return State.NEEDS_COUNTS
 
 
-def _progress(course: Course, sitting: Sitting, board: Board, awaited: set[Key]) -> BoardProgress:
+def _progress(
+    audit: AuditState, round_: AuditRound, board: Board, awaited: set[Key]
+) -> BoardProgress:
     unsettled = awaited.intersection((draw.seat, draw.draw) for draw in board.draws)
-    unchecked = sum(map(course.ledger.has_reading, unsettled))
+    unchecked = sum(map(audit.ledger.has_reading, unsettled))
     return BoardProgress(
         board=board.number,
         name=board.name,
         site=board.site,
-        round=sitting.number,
+        round=round_.number,
         papers=len(board.draws),
-        sheet=board_file(sitting, board, ".csv"),
-        page=board_file(sitting, board, ".html"),
+        sheet=board_file(round_, board, ".csv"),
+        page=board_file(round_, board, ".html"),
         unread=len(unsettled) - unchecked,
         unchecked=unchecked,
     )
 
 
-def _disputes(course: Course, awaited: Sequence[Key]) -> list[str]:
+def _disputes(audit: AuditState, awaited: Sequence[Key]) -> list[str]:
     """A problem for each paper that two readings differ on, named as its board knows it."""
     boards = {
-        key: f"No. {number} of {board.name} in round {sitting.number}"
-        for sitting in course.seeded
-        for board in sitting.boards
+        key: f"No. {number} of {board.name} in round {round_.number}"
+        for round_ in audit.seeded
+        for board in round_.boards
         for key, number in paper_numbers([board]).items()
     }
     return [
-        f"{boards[seat, draw]} is {seat}, draw {draw} ({course.draws[seat, draw].place}): "
+        f"{boards[seat, draw]} is {seat}, draw {draw} ({audit.draws[seat, draw].place}): "
         f"{difference(first, second)} Look at the paper again, and correct the wrong sheet: load "
         "it into the board's page and save, or else hand it in under the same file name."
-        for (seat, draw), first, second in course.ledger.disputes(awaited)
+        for (seat, draw), first, second in audit.ledger.disputes(awaited)
     ]
 
 
-def _differences(course: Course) -> Iterator[str]:
-    for (seat, draw), first, second in course.ledger.differences:
+def _differences(audit: AuditState) -> Iterator[str]:
+    for (seat, draw), first, second in audit.ledger.differences:
         yield f"{seat}, draw {draw}: {difference(first, second)}"
 
 
-def _record(course: Course, sitting: Sitting, risks_now: Mapping[int, float]) -> RoundRecord:
-    risks = (result["risk"] for result in course.results if result["round"] == sitting.number)
-    sizes = sitting.terms.draws
+def _record(audit: AuditState, round_: AuditRound, risks_now: Mapping[int, float]) -> RoundRecord:
+    risks = (result["risk"] for result in audit.results if result["round"] == round_.number)
+    sizes = round_.terms.draws
     return RoundRecord(
-        number=sitting.number,
-        fingerprint=sitting.fingerprint,
-        seed=sitting.seed or None,
+        number=round_.number,
+        fingerprint=round_.fingerprint,
+        seed=round_.seed or None,
         papers=sum(sizes.values()),
         seats=len(sizes),
         risk_shown=next(risks, None),
-        risk_now=risks_now.get(sitting.number),
+        risk_now=risks_now.get(round_.number),
     )
 
 
 def _verdict(
-    course: Course, state: State, counts_due: tuple[str, ...], cautions: list[Caution]
+    audit: AuditState, state: State, counts_due: tuple[str, ...], cautions: list[Caution]
 ) -> Verdict | None:
     """None until a risk has been recorded, or the audit has ended without one."""
-    if not course.results and state is not State.FINISHED:
+    if not audit.results and state is not State.FINISHED:
         return None
-    found = course.judgement()
-    draws = [] if state is State.FINISHED else [course.draws[key] for key in course.awaited]
+    found = audit.judgement()
+    draws = [] if state is State.FINISHED else [audit.draws[key] for key in audit.awaited]
     further = Counter(draw.seat for draw in draws)
     if state is State.NEEDS_SEED:
-        sizes = course.rounds[-1].terms.draws
-        further.update({seat: n for seat, n in sizes.items() if seat not in course.counts})
-    outlook = Outlook(tuple(draws), further, counts_due)
-    seed = course.seeded[-1].seed if course.seeded else ""
-    replay = course.replay()
-    given = Given(seed, replay.readings, course.counts, course.rehearsal, cautions)
+        sizes = audit.rounds[-1].terms.draws
+        further.update({seat: n for seat, n in sizes.items() if seat not in audit.counts})
+    outlook = NextSteps(tuple(draws), further, counts_due)
+    seed = audit.seeded[-1].seed if audit.seeded else ""
+    replay = audit.replay()
+    given = Given(seed, replay.readings, audit.counts, audit.rehearsal, cautions)
     return verdict_of(replay, found, given, outlook)

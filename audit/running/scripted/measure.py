@@ -21,7 +21,7 @@ from audit.running.scripted.counts import enter_counts
 from audit.running.scripted.one_seed import LackingRowsError, OneSeedAudit, needs_its_draws
 from audit.running.sheets.readings import Reading, gaps, read_papers, refuse
 from audit.running.sheets.sheet import Problem, SheetRow, read_sheets
-from audit.running.verdict import Given, Outlook, Verdict, judge, verdict_of
+from audit.running.verdict import Given, NextSteps, Verdict, judge, verdict_of
 
 Readings: TypeAlias = Mapping[tuple[str, int], str] | Iterable[str | PathLike[str]]
 """What was observed for each seat and draw; or else the files of filled-in sheets."""
@@ -65,7 +65,7 @@ def measure_risk(
         if (name, draw.draw) not in papers
     )
     sizes = Counter(draw.seat for draw in next_draws)
-    outlook = Outlook(next_draws, sizes, to_count, rounds.unfinished and bool(next_draws))
+    outlook = NextSteps(next_draws, sizes, to_count, rounds.unfinished and bool(next_draws))
     rehearsal = any(row.is_rehearsal for row in rows if isinstance(row, SheetRow))
     cautions = [*_on_spare_rows(plan, rounds, papers), *_on_the_order(plan, rounds, papers, counts)]
     given = Given(seed, papers, counts, rehearsal, cautions, notices)

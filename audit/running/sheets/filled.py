@@ -9,7 +9,7 @@ from audit.files.source import Source
 from audit.planning.methods.base import Draw
 from audit.planning.saved import SavedPlan
 from audit.running.sheets.boards import Board
-from audit.running.sheets.readings import Key, Papers, Reading, difference, missing_row, read_drawn
+from audit.running.sheets.readings import Key, Papers, Reading, missing_row, read_drawn
 from audit.running.sheets.saves import SaveMark, mark_of
 from audit.running.sheets.sheet import Problem, SheetRow, read_sheet
 
@@ -142,14 +142,4 @@ def _not_asked_for(rows: Sequence[SheetRow]) -> list[Problem]:
             "that the sheet is from this audit, and that its numbers are as they were written.",
         )
         for row in rows
-    ]
-
-
-def disagreements(one: FilledSheet, other: FilledSheet) -> list[Problem]:
-    """The papers that are on both sheets, and are read differently."""
-    return [
-        Problem(seat, draw, f"{seat}, draw {draw}: {problem}")
-        for (seat, draw), reading in one.readings.items()
-        if (seat, draw) in other.readings
-        and (problem := difference(reading, other.readings[seat, draw]))
     ]

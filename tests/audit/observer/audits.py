@@ -9,7 +9,7 @@ from audit.election.rules import CROSS, TICK
 from audit.folder.store import read_journal
 from audit.risk.hand_count import Counted, Recount
 from audit.running.counts.due import papers_due
-from audit.running.journal.course import Course
+from audit.running.journal.audit_state import AuditState
 from audit.running.journal.sheets import Sheet
 from audit.running.sheets.boxes import Layout
 from audit.running.sheets.readings import Reading
@@ -97,38 +97,38 @@ class Room:
         for name, data in self._started.items():
             write(self.folder / name, data)
         self.rng = rng = random.Random(seed)
-        self.course = course = Course(self.plan, read_journal(self.folder))
+        self.audit = audit = AuditState(self.plan, read_journal(self.folder))
         self.error_rate = rng.choice([0, 0.01, 0.04])
         for _ in range(MOST_STEPS):
             self.meddle()
-            course.advance()
-            if course.is_finished():
+            audit.advance()
+            if audit.is_finished():
                 break
-            if course.awaited:
-                self.read(course.awaited)
-            elif course.counts_due:
-                self.count(course.counts_due[0])
+            if audit.awaited:
+                self.read(audit.awaited)
+            elif audit.counts_due:
+                self.count(audit.counts_due[0])
             else:
-                course.enter_seed(str(rng.randrange(10**20, 10**21)))
-        self.read(course.awaited)
-        course.advance()
-        write(self.folder / "journal.jsonl", course.journal.data)
-        write(self.folder / "head.txt", course.journal.head)
-        return course
+                audit.enter_seed(str(rng.randrange(10**20, 10**21)))
+        self.read(audit.awaited)
+        audit.advance()
+        write(self.folder / "journal.jsonl", audit.journal.data)
+        write(self.folder / "head.txt", audit.journal.head)
+        return audit
 
     def meddle(self):
         """Now and then, a count that nobody asked for, or some papers read again."""
         if self.rng.random() < 0.1:
             self.count(self.rng.choice(list(self.plan.design.papers)))
-        read = list(self.course.ledger.standing)
+        read = list(self.audit.ledger.standing)
         if read and self.rng.random() < 0.2:
             self.read(self.rng.sample(read, min(3, len(read))), error_rate=0.5)
 
     def read(self, keys, error_rate=None):
         rate = self.error_rate if error_rate is None else error_rate
-        readings = {key: self.reading(self.course.draws[key], rate) for key in keys}
+        readings = {key: self.reading(self.audit.draws[key], rate) for key in keys}
         if readings:
-            self.course.enter_sheet(Sheet("sheet.csv", readings))
+            self.audit.enter_sheet(Sheet("sheet.csv", readings))
 
     def reading(self, draw, error_rate):
         rng, seat = self.rng, self.plan.election.seat(draw.seat)
@@ -157,4 +157,4 @@ class Room:
             informal = rng.choice([None, max(0, due.papers - due.formal - lost)])
             total = Counted(sum(rounds[0].values()), informal, rng.choice([None, due.paperless]))
             count = Recount(name, winner, rounds, total, declared=rng.random() < 0.3)
-        self.course.enter_count(count, "count.csv", {})
+        self.audit.enter_count(count, "count.csv", {})

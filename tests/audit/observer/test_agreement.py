@@ -11,18 +11,18 @@ from tests.audit.observer.audits import Room, some_plan
 AUDITS_OF_A_PLAN = 10
 
 
-def features(plan, course, found):
+def features(plan, audit, found):
     """What an audit had in it, so that the test can say that each was tried."""
     hung = all(route.change == "gains" for route in plan.election.routes())
-    later_tests = [test for r in course.seeded[1:] for test in r.terms.to_json()["tests"]]
+    later_tests = [test for r in audit.seeded[1:] for test in r.terms.to_json()["tests"]]
     had = {
         f"{plan.method} for the {plan.goal}": True,
         "hung": hung and plan.goal == "majority",
         "votes in doubt": any(plan.steps.exposure.of(s).size for s in plan.election.seats),
-        "corrected": course.corrections,
-        "counted": course.counts,
-        "unsettled": any(count.holder == -2 for count in course.counts.values()),
-        "several rounds": len(course.seeded) > 1,
+        "corrected": audit.corrections,
+        "counted": audit.counts,
+        "unsettled": any(count.holder == -2 for count in audit.counts.values()),
+        "several rounds": len(audit.seeded) > 1,
         "new assertions": any(test["assertions"] for test in later_tests),
         "overturned": found.overturned,
         "confirmed": found.confirmed,
@@ -38,13 +38,13 @@ def compare(plans, audits):
         plan = some_plan(number)
         room = Room(plan, f"audit{number}")
         for run in range(audits):
-            course = room.run(f"{number} {run}")
-            found, checked = course.judgement(), check_record(room.folder)
+            audit = room.run(f"{number} {run}")
+            found, checked = audit.judgement(), check_record(room.folder)
             assert (checked.problems, checked.confirmed) == ((), found.confirmed), (number, run)
             assert checked.risk == pytest.approx(found.risk, rel=5e-5, abs=0), (number, run)
-            assert checked.fingerprints[:-1] == tuple(r.fingerprint for r in course.rounds)
+            assert checked.fingerprints[:-1] == tuple(r.fingerprint for r in audit.rounds)
             widest = max(widest, abs(checked.risk / found.risk - 1) if found.risk else 0)
-            tried.update(features(plan, course, found))
+            tried.update(features(plan, audit, found))
     print(f"The widest relative difference is {widest:.1e}.", dict(tried))
     return tried
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from audit import measure_risk, open_election, plan_audit, save_plan
 from audit.risk.hand_count import Counted, Recount
-from audit.running.journal.course import Course, new_journal
+from audit.running.journal.audit_state import AuditState, new_journal
 from audit.running.journal.sheets import Sheet
 from audit.running.sheets.observed import write_reading
 from audit.running.sheets.readings import Reading
@@ -146,27 +146,27 @@ class Officer:
 
     def run(self):
         plan = self.store.plan
-        self.course = course = Course(plan, new_journal({}, {}))
-        course.advance()
-        while not course.judgement().confirmed:
-            if self.typos and (course.is_finished() or self.rng.random() < 0.5):
+        self.audit = audit = AuditState(plan, new_journal({}, {}))
+        audit.advance()
+        while not audit.judgement().confirmed:
+            if self.typos and (audit.is_finished() or self.rng.random() < 0.5):
                 self._enter(self.typos)
                 self.typos = {}
-            elif course.is_finished():
+            elif audit.is_finished():
                 break
-            elif course.awaited:
+            elif audit.awaited:
                 self._read_round()
-            elif course.counts_due:
-                self._count(course.counts_due[0])
+            elif audit.counts_due:
+                self._count(audit.counts_due[0])
             elif self.rng.random() < self.volunteers / 2:
                 self._count(self.rng.choice(list(plan.design.papers)))
             else:
-                course.enter_seed(str(self.rng.randrange(10**19, 10**20)))
-            course.advance()
-        return course
+                audit.enter_seed(str(self.rng.randrange(10**19, 10**20)))
+            audit.advance()
+        return audit
 
     def _read_round(self):
-        draws = [self.course.draws[key] for key in self.course.awaited]
+        draws = [self.audit.draws[key] for key in self.audit.awaited]
         steps, fetch = self.store.plan.steps, self.store.fetch
         bad = sorted({draw.seat for draw in draws if steps.discrepancy(draw, fetch(draw))})
         if bad and self.rng.random() < self.volunteers:
@@ -183,14 +183,14 @@ class Officer:
             key: Reading("", paper, write_reading(seat(key[0]), paper), "", False, False)
             for key, paper in papers.items()
         }
-        self.course.enter_sheet(Sheet("sheet.csv", readings))
+        self.audit.enter_sheet(Sheet("sheet.csv", readings))
 
     def _count(self, seat):
         lost = 0
         if seat not in self.partly_counted and self.rng.random() < self.loses_a_box:
             lost = 12
             self.partly_counted.add(seat)
-        self.course.enter_count(self.store.count(seat, lost), "count.csv", {})
+        self.audit.enter_count(self.store.count(seat, lost), "count.csv", {})
 
 
 def papers_handled(plan, drawn, counted):

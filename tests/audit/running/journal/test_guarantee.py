@@ -24,11 +24,11 @@ AUDITS = int(os.environ.get("AUDITS", "100"))
 METHODS = ["margin", "assertions", "piles"]
 
 
-def changed_assertions(course):
+def changed_assertions(audit):
     stated = Counter(
         (test.seat, test.challengers)
-        for sitting in course.seeded
-        for test in sitting.terms.tests
+        for round_ in audit.seeded
+        for test in round_.terms.tests
         if test.assertions is not None
     )
     return max(stated.values(), default=0) > 1
@@ -42,13 +42,13 @@ def test_a_wrong_outcome_is_confirmed_no_more_often_than_the_limit(method, goal,
     audits = round(AUDITS * share)
     for _ in range(audits):
         officer = Officer(Store(plan, rng, WRONG), rng, 0.3, 0.3, 0.5)
-        course = officer.run()
-        seen["confirmed"] += course.judgement().confirmed
-        seen["with new dice"] += len(course.seeded) > 1
-        seen["with corrections"] += bool(course.corrections)
-        seen["with hand counts"] += bool(course.counts)
-        seen["with draws unread at a count"] += bool(course.replay().unread)
-        seen["with changed assertions"] += changed_assertions(course)
+        audit = officer.run()
+        seen["confirmed"] += audit.judgement().confirmed
+        seen["with new dice"] += len(audit.seeded) > 1
+        seen["with corrections"] += bool(audit.corrections)
+        seen["with hand counts"] += bool(audit.counts)
+        seen["with draws unread at a count"] += bool(audit.replay().unread)
+        seen["with changed assertions"] += changed_assertions(audit)
     print(method, goal, audits, dict(seen))
     assert seen["confirmed"] <= binom.ppf(0.999, audits, RISK_LIMIT)
     assert seen["with corrections"] and seen["with hand counts"]
@@ -61,12 +61,12 @@ def test_new_dice_take_as_many_papers_as_one_seed(method):
     plan, rng, pairs = make_plan(method, "majority"), random.Random(2), []
     for _ in range(AUDITS // 10):
         state = rng.random()
-        course = Officer(Store(plan, random.Random(state), error_rate=0.02), rng).run()
-        assert course.judgement().confirmed
-        drawn = Counter(seat for seat, _ in course.draws)
+        audit = Officer(Store(plan, random.Random(state), error_rate=0.02), rng).run()
+        assert audit.judgement().confirmed
+        drawn = Counter(seat for seat, _ in audit.draws)
         store = Store(plan, random.Random(state), error_rate=0.02)
         pairs.append(
-            (papers_handled(plan, drawn, course.counts), by_measure(store, course.rounds[0].seed))
+            (papers_handled(plan, drawn, audit.counts), by_measure(store, audit.rounds[0].seed))
         )
     folder, measure = (sum(side) / len(pairs) for side in zip(*pairs, strict=True))
     error = (sum((a - b) ** 2 for a, b in pairs) ** 0.5) / len(pairs)

@@ -8,8 +8,10 @@ from audit import draw_sample, open_election, open_plan
 from audit.files.source import read_source
 from audit.files.table import Entry
 from audit.running.sheets.boards import share_out
-from audit.running.sheets.filled import disagreements, is_page, is_sheet, read_filled
+from audit.running.sheets.filled import read_filled
+from audit.running.sheets.readings import difference
 from audit.running.sheets.saves import SaveMark, check_of
+from audit.running.sheets.sheet import is_page, is_sheet
 from tests.support import SEED, fill, parliament, read_rows, workbook, write, write_rows
 
 
@@ -76,7 +78,9 @@ def test_a_fault_of_the_whole_sheet_is_one_problem(read, board, rows):
 def test_two_readings_are_compared(read, rows):
     first = read(rows)
     rows[3]["observed"] = "not found"
-    assert [problem.draw for problem in disagreements(first, read(rows))] == [int(rows[3]["draw"])]
+    second = read(rows).readings
+    differing = [key for key, reading in first.readings.items() if difference(reading, second[key])]
+    assert [draw for _, draw in differing] == [int(rows[3]["draw"])]
 
 
 def saved(rows, history, time="2026-05-02 10:00:00"):

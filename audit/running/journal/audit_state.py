@@ -49,7 +49,7 @@ _SAME_RISK = 1e-6  # machines may differ in a risk's last bits
 
 
 @dataclass(frozen=True)
-class Sitting:
+class AuditRound:
     """A round whose terms are fixed. Once it has a `seed`, it has `draws` by seat and `boards`."""
 
     number: int
@@ -91,10 +91,10 @@ def new_journal(
     return journal
 
 
-class Course:
+class AuditState:
     """An audit as its journal has it. Every change is an entry, which is added and then applied.
 
-    To run one with no folder: `Course(plan, new_journal({}, {}))`, and then `advance`,
+    To run one with no folder: `AuditState(plan, new_journal({}, {}))`, and then `advance`,
     `enter_seed`, `enter_sheet` and `enter_count` in any order. `checker` is the hash of this
     release's check.py, which a journal of the first format takes on when it is upgraded.
     """
@@ -104,7 +104,7 @@ class Course:
         self.ledger, self.holds = Ledger(double_entry=False), Holds()
         self.hand_counts, self.doubt = CountLedger(plan.election), LateDoubt(plan)
         self._doubted: list[LateDoubt] = []  # the doubt as it was after each entry of it
-        self.rounds: list[Sitting] = []
+        self.rounds: list[AuditRound] = []
         self.draws: dict[Key, Draw] = {}
         self.corrections: list[Correction] = []
         self.results: list[Entry] = []  # every risk that was shown
@@ -127,12 +127,12 @@ class Course:
     # Where the audit stands
 
     @property
-    def seeded(self) -> list[Sitting]:
+    def seeded(self) -> list[AuditRound]:
         """The rounds whose dice have been rolled."""
-        return [sitting for sitting in self.rounds if sitting.seed]
+        return [round_ for round_ in self.rounds if round_.seed]
 
     @property
-    def unseeded(self) -> Sitting | None:
+    def unseeded(self) -> AuditRound | None:
         """The last round, if its dice have not been rolled."""
         return self.rounds[-1] if self.rounds and not self.rounds[-1].seed else None
 
@@ -195,9 +195,9 @@ class Course:
         replay.forget_counts()
         if self.hand_counts.asked and not self.rounds and not replay.audit.terms:
             replay.audit.begin(Terms({}))  # the plan's first round had only hand counts
-        for sitting in takewhile(self._is_complete, self.seeded[replay.rounds :]):
-            replay.audit.begin(sitting.terms)
-            replay.take_round(sitting.draws, readings)
+        for round_ in takewhile(self._is_complete, self.seeded[replay.rounds :]):
+            replay.audit.begin(round_.terms)
+            replay.take_round(round_.draws, readings)
         for count in self.counts.values():
             replay.enter_count(count)
 
@@ -236,10 +236,10 @@ class Course:
         kinds = (str(entry["kind"]) for entry in reversed(self.journal.entries))
         return next(k for k in kinds if k in ("terms", "count", "sheet", "doubt")) != "terms"
 
-    def _is_complete(self, sitting: Sitting) -> bool:
+    def _is_complete(self, round_: AuditRound) -> bool:
         return all(
             draw.seat in self.counts or (draw.seat, draw.draw) in self.ledger.standing
-            for draws in sitting.draws
+            for draws in round_.draws
             for draw in draws
         )
 
@@ -248,10 +248,10 @@ class Course:
     def enter_seed(self, seed: str) -> None:
         """Give the awaited round its dice."""
         seed = check_seed(seed)
-        for sitting in self.seeded:
-            if sitting.seed == seed:
+        for round_ in self.seeded:
+            if round_.seed == seed:
                 raise AuditError(
-                    f"That seed is already round {sitting.number}'s, and no seed is used twice. "
+                    f"That seed is already round {round_.number}'s, and no seed is used twice. "
                     "Run `audit next` without it to see what is awaited. For a new round, roll "
                     "the dice again."
                 )
@@ -408,7 +408,7 @@ class Course:
                 self._format = entry["format"]
             case "terms" if not self.unseeded:
                 terms, fingerprint = Terms.from_json(entry["terms"]), self.journal.hashes[line - 1]
-                self.rounds.append(Sitting(len(self.rounds) + 1, terms, fingerprint))
+                self.rounds.append(AuditRound(len(self.rounds) + 1, terms, fingerprint))
             case "seed" | "sheet" | "count" | "doubt":
                 self._apply_evidence(entry)
             case "counts-due":
@@ -436,9 +436,9 @@ class Course:
             case kind:
                 raise ValueError(kind)
 
-    def _drawn(self, sitting: Sitting, seed: str) -> Sitting:
+    def _drawn(self, round_: AuditRound, seed: str) -> AuditRound:
         earlier = [(before.seed, before.terms.draws) for before in self.seeded]
-        draws = draw_round(self.plan, [*earlier, (seed, sitting.terms.draws)])
+        draws = draw_round(self.plan, [*earlier, (seed, round_.terms.draws)])
         self.draws |= {(draw.seat, draw.draw): draw for in_seat in draws for draw in in_seat}
         had_batch = {
             (draw.seat, draw.batch): board.number
@@ -448,7 +448,7 @@ class Course:
         }
         to_fetch = [draw for in_seat in draws for draw in in_seat if draw.seat not in self.counts]
         boards = assign_boards(to_fetch, self._boards, self._sites, had_batch)
-        return replace(sitting, seed=seed, draws=draws, boards=tuple(boards))
+        return replace(round_, seed=seed, draws=draws, boards=tuple(boards))
 
     def _apply_sheet(self, entry: Entry) -> None:
         sheet, standing = Sheet.of(entry), self.ledger.standing
@@ -511,7 +511,7 @@ class Course:
     def _apply_risk_shown(self, entry: Entry) -> None:
         self.results.append(entry)
         rounds = self.seeded[: entry["round"]]
-        drawn = {(d.seat, d.draw) for sitting in rounds for draws in sitting.draws for d in draws}
+        drawn = {(d.seat, d.draw) for round_ in rounds for draws in round_.draws for d in draws}
         self._shown = {*drawn, *self.counts}
         self._news = entry["kind"] == "interim"
 
