@@ -1,5 +1,6 @@
-"""Folders that `audit-folder/1` confirmed wrongly. They were written by its first release."""
+"""Stored folders, each written by the first release of its format. Never make them again."""
 
+import json
 import shutil
 import subprocess
 import sys
@@ -34,7 +35,7 @@ def unpacked(name):
         ("reported-rows", "replaced a count in which Eastwick changed hands"),
     ],
 )
-def test_the_verdict_is_withheld_and_it_says_why(name, why):
+def test_a_wrong_verdict_is_withheld_and_it_says_why(name, why):
     folder = unpacked(name)
     journal = (folder / "journal.jsonl").read_bytes()
     standing = advance_audit(folder)
@@ -55,3 +56,22 @@ def test_an_upgrade_replaces_the_checker_and_the_audit_goes_on():
     assert (standing.state, standing.verdict.overturned) == ("finished", ("Westby",))
     said = subprocess.check_output([sys.executable, folder / "check.py", folder], text=True)
     assert "hand counts overturn" in said and verify_audit(folder).verified
+
+
+def test_a_folder_of_the_second_format_opens_and_goes_on():
+    """It has a file held, decisions, later doubt, and a count that came batch by batch."""
+    frozen, folder = ROOT / "tests/fixtures/folder2", Path("records")
+    shutil.unpack_archive(frozen / "records.zip", folder)
+    journal = (folder / "journal.jsonl").read_bytes()
+    standing = advance_audit(folder)
+    assert (folder / "journal.jsonl").read_bytes() == journal and verify_audit(folder).verified
+    assert json.loads((frozen / "expected.json").read_text()) == {
+        "state": standing.state,
+        "fingerprint": standing.fingerprint,
+        "risk": pytest.approx(standing.verdict.risk, rel=1e-9),
+        "corrections": len(standing.corrections),
+        "cautions": [caution.kind for caution in standing.cautions],
+    }
+    standing = advance_audit(folder, set_aside="scan.pdf", because="It is blank.", rehearse=True)
+    assert standing.verdict.confirmed
+    subprocess.run([sys.executable, folder / "check.py", folder], check=True)
