@@ -25,7 +25,6 @@ from margins.parliament import Coalition
 
 LARGEST_SWING = 50
 
-_GUESSED = 0.3  # an audit of piles shuns a guessed lead that is less than this share of the pile
 _CLAIMS_KEPT = 500  # a limit on memory, which changes no result
 _TIE_BREAK = np.array([2e-6, 1e-6, 0])  # a tie goes as the real count went
 
@@ -233,19 +232,14 @@ class SwungElections:
         """
         winner, second, third = self._winner, self._second, self._third
         clear, gap = (self._tally(place) - self._tally(third) for place in (winner, second))
-        without_winner, without_second = self._lead(second, third), self._lead(winner, third)
+        without_winner, far = self._lead(second, third), self._tallies.sum(axis=2).round()
         by_second, by_third = rivals[self._columns, second], rivals[self._columns, third]
-        far = self._tallies.sum(axis=2).round()
-
-        def earlier(doubt: float) -> Floats:
-            """With this share of a pile taken off each lead that turns on where the pile goes."""
-            off_winner, off_second = doubt * self._tally(winner), doubt * self._tally(second)
-            ways = (
-                (by_second, clear, -without_winner - off_winner),
-                (by_third, clear, without_winner - off_winner),
-                (by_third, gap, without_second - off_second),
-            )
-            return np.asarray(np.min([np.where(by, np.maximum(a, b), far) for by, a, b in ways], 0))
-
-        last, sure = np.where(by_second, self._lead(winner, second), far), earlier(0)
-        return np.stack([last, sure, earlier(_GUESSED), np.minimum(last, sure), far], -1).clip(1)
+        last = np.where(by_second, self._lead(winner, second), far)
+        earlier = np.minimum.reduce(
+            [
+                np.where(by_second, np.maximum(clear, -without_winner), far),
+                np.where(by_third, np.maximum(clear, without_winner), far),
+                np.where(by_third, np.maximum(gap, self._lead(winner, third)), far),
+            ]
+        )
+        return np.stack([last, earlier, np.minimum(last, earlier), far], -1).clip(1)

@@ -14,8 +14,8 @@ from audit.risk.evidence import Counts, Floats
 from audit.risk.running import Flags
 from margins.contest import Order
 
-# What a lead follows, in the order of a `SwungClaim`'s leads.
-_LAST, _EARLIER, _WARILY, _CLOSER, _NEITHER = range(5)
+# What a lead follows: the last round, the round before, the closer of those, or neither.
+_LAST, _EARLIER, _CLOSER, _NEITHER = range(4)
 _NEXT_TO_NOTHING = 0.005  # of a seat's ballots
 
 
@@ -24,8 +24,7 @@ class SwungClaim:
     """A claim in each of some elections: that fewer than `needed` of the `seats` are wrong.
 
     `needed` is 0 where the claim is not made. `leads[election, seat]` has the finalists' leads in
-    the last round; in the round before; in that round, if guessed preferences are not relied on;
-    the lesser of the first two; and all their votes.
+    the last round and in the round before, then the lesser of those, and then all their votes.
     """
 
     needed: Counts
@@ -92,12 +91,11 @@ def _leads(
     """A seat's leads, each after what it follows."""
     leads = catalogue.leads(setup, seat.name, seat.challengers) if seat.challengers else ()
     found, pair = [], frozenset(finalists[:2])
-    earlier = _WARILY if setup.method is Method.PILES and seat.votes.only_tallies else _EARLIER
     for lead in leads:
         if (tested := lead.assertion) is None:
             found.append((_CLOSER, lead))
         elif (among := tested.standing or {tested.winner, tested.loser}) != pair:
-            found.append((earlier if among <= set(finalists) else _NEITHER, lead))
+            found.append((_EARLIER if among <= set(finalists) else _NEITHER, lead))
     if not leads or setup.method is Method.MARGIN:
         return found
     # A safe seat may need no test of its last round, until a swing makes that close.
