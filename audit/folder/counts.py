@@ -117,6 +117,29 @@ def _why_in_doubt(intake: Intake, seat: str) -> str:
     return ""
 
 
+def doubts_of_older_count(intake: Intake, delivery: Delivery) -> list[str]:
+    """What today's reader finds unread, remarked or wrong in a count of `audit-folder/1`.
+
+    A count that has been replaced or is asked for again needs no such look.
+    """
+    counts, found = intake.audit.hand_counts, list[str]()
+    seats = [
+        seat
+        for seat in filter(counts.is_of_first_format, counts.standing)
+        if delivery.label in counts.entries[seat][-1]["files"] and not _why_in_doubt(intake, seat)
+    ]
+    is_entered = any(delivery.label in e["files"] for own in counts.entries.values() for e in own)
+    if is_entered and not seats:
+        return []
+    try:
+        read_tally_sheets(delivery.source, intake.audit.plan.election, found, unread=found)
+        for seat in seats:
+            compare_count(intake.folder, intake.audit, seat)
+    except AuditError as error:
+        found.append(str(error))
+    return found
+
+
 def repeats_count(intake: Intake, delivery: Delivery, latest: bool) -> bool:
     """Whether a file has only tally sheets that stand; or, unless `latest`, that once did."""
     counts, remarks = intake.audit.hand_counts, list[str]()

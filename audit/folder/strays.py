@@ -11,14 +11,13 @@ from pathlib import Path
 from audit.common.errors import AuditError
 from audit.files.grid import read_grids
 from audit.files.source import Source
-from audit.folder.counts import repeats_count
+from audit.folder.counts import doubts_of_older_count, repeats_count
 from audit.folder.inbox import Delivery, Hold, Intake
 from audit.folder.sheets import repeats_readings
 from audit.folder.store import RECORD, holds
 from audit.observer.checker.files import ROUND_FOLDER, files_under, is_copy_of, lost_history
 from audit.planning.outputs import page_at
 from audit.running.counts.form import blank_form
-from audit.running.counts.reader import read_tally_sheets
 from audit.running.journal.standing import FORMS, State, board_file, form_files
 from audit.running.sheets.sheet import is_sheet, unread_parts
 
@@ -73,7 +72,7 @@ def hold_traces(intake: Intake, inbox: Sequence[Delivery] = ()) -> None:
         elif number := ROUND_FOLDER.fullmatch(delivery.label):
             intake.hold(delivery, _lost_round(intake.folder / delivery.label, int(number[1])))
         else:
-            cure = "Failing that, copy any sheet or count into the inbox, and set aside the rest."
+            cure = "Failing that, hand it in again if it is evidence of any kind, with --accept."
             intake.hold(delivery, Hold([f"{delivery.label}: {_LOST} {cure}"], State.NEEDS_SHEETS))
 
 
@@ -103,11 +102,11 @@ def _older_files(intake: Intake) -> dict[Delivery, list[str]]:
     entries = intake.audit.entries_of_first_format
     for name in dict.fromkeys(name for entry in entries for name in entry.get("files", ())):
         delivery, parts = Delivery.at(intake.folder, intake.folder / name), list[str]()
-        with suppress(AuditError):  # `audit verify` tells of a count that is no longer read
-            if is_sheet(delivery.source):
+        if is_sheet(delivery.source):
+            with suppress(AuditError):
                 parts = unread_parts(delivery.source, election)
-            else:
-                read_tally_sheets(delivery.source, election, [], parts)
+        else:
+            parts = doubts_of_older_count(intake, delivery)
         if name in intake.audit.went_back:
             parts.append(f"{name}: it went back to readings that a correction had replaced.")
         if parts and not _is_closed(intake, delivery):

@@ -21,7 +21,7 @@ from audit.inputs.readers.siblings import assemble
 from audit.running.counts.ballots import sheets_of_ballots
 from audit.running.counts.cells import sheets_from
 from audit.running.counts.published import cells_of, unexplained
-from audit.running.counts.remarks import remarks_in
+from audit.running.counts.remarks import comments_in, remarks_in
 from audit.running.counts.table import find_table
 from audit.running.counts.tally_sheet import TallySheet
 
@@ -105,6 +105,8 @@ class _CountFile:
             self._not_read(source.label)
         elif reader := reader or first_to_recognise(OF_TEXT, source):
             self.has_count = True
+            if first_to_recognise(OF_TEXT, source) is reader:
+                self.notices += comments_in(source, self.election)
             if reader.holds == FileKind.BALLOTS:
                 self.ballots += reader.read(source)
             else:

@@ -14,12 +14,14 @@ from audit.election.model import Election, Seat
 from audit.election.seat_names import SeatNames
 from audit.files.grid import Grid, Row
 from audit.files.numbers import gives_a_number
+from audit.files.source import Source
 from audit.inputs.readers.results.figures import is_percentage, read_heading, value
 from audit.inputs.readers.results.summaries import hand_count_label
 from audit.running.counts.form import FORM
 from audit.running.counts.names import NamesInSeat, mentions_a_candidate
 from audit.running.counts.tally_sheet import Rounds, TallySheet, sum_of_rounds
 
+_COMMENT = re.compile(r'"[^"\n]*"|#[^\n]*|/\*.*?(\*/|\Z)', re.DOTALL)  # or else a quoted name
 _WHO_AND_WHEN = ("date", "countedby")
 _OF_THE_ROLL = re.compile(r"(?i)elector|enrol|regist")
 # A number, perhaps with its sign, and then its share, its transfer or a mark of election.
@@ -64,6 +66,16 @@ def remarks_in(grid: Grid, sheets: Sequence[TallySheet], election: Election) -> 
         for cell in told:
             remarks.setdefault(cell, f"{grid.at(row)}: '{cell[:80]}' is no part of the tallies.")
     return list(remarks.values())
+
+
+def comments_in(source: Source, election: Election) -> list[str]:
+    """A notice for each comment in a file of text, such as BLT, that has a number or a name."""
+    comments = (found[0] for found in _COMMENT.finditer(source.text) if found[0][0] != '"')
+    return [
+        f"{source.label}: '{' '.join(comment.split())[:80]}' is no part of the tallies."
+        for comment in comments
+        if gives_a_number(comment) or mentions_a_candidate(comment, election)
+    ]
 
 
 def _is_dated(row: Row) -> bool:

@@ -93,3 +93,10 @@ def test_the_reported_ballots_are_no_hand_count():
     shutil.copy("ballots/Dale.csv", "audit/inbox")
     standing = advance_audit("audit")
     assert standing.verdict is None and "cannot confirm itself" in standing.problems[0]
+
+
+def test_a_comment_in_a_counts_ballots_is_a_remark():
+    start(open_election(council({"Dale": WARDS["Dale"]})), "seats")
+    path = Path(blt("audit/inbox/Dale", WARDS["Dale"] | {"Rex": 136, "Roy": 134}))
+    write(path, path.read_text("utf-8") + "\n# Box 7 was found later, with 300 more papers\n")
+    assert "Box 7 was found later" in advance_audit("audit").held[0].why
