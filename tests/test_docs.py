@@ -20,6 +20,7 @@ from tests.doc_examples import check, examples_in, text_of
 from tests.support import ROOT, SEED, handled, read_rows, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+SCRIPTED = ("sample", "proofread", "measure")
 
 
 @pytest.mark.parametrize(
@@ -37,9 +38,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 )
 def test_the_commands_shown(audit, name):
     shutil.copytree(ROOT / "sample_data", "sample_data")
-    check(
-        audit, [e for e in examples_in(name) if not re.search("official|ivote|Dop|a results", e[0])]
-    )
+    need_downloads = "official|ivote|Dop| results|brief.html"  # slow tests run these
+    check(audit, [e for e in examples_in(name) if not re.search(need_downloads, e[0])])
 
 
 def block_of(name, language):
@@ -51,7 +51,7 @@ def block_of(name, language):
 @pytest.mark.usefixtures("read_once")
 def test_the_guide_to_an_audit_and_the_work_of_its_first_round(audit, shared):
     guide = "docs/guide/audit.md"
-    Path("downloads").symlink_to(shared / "data/aec/2013")
+    Path("results").symlink_to(shared / "data/aec/2013")
     init, *rest = examples_in(guide)
     check(audit, [init])
     write("election.yaml", Path("election.yaml").read_text("utf-8") + block_of(guide, "yaml"))
@@ -64,6 +64,14 @@ def test_the_guide_to_an_audit_and_the_work_of_its_first_round(audit, shared):
     assert (batches > 1000, papers <= 100_000) == (True, True)
     assert plan["batches_opened"] == pytest.approx(batches, rel=0.1)
     assert plan["papers_handled"] == pytest.approx(papers, rel=0.1)
+
+
+@pytest.mark.slow
+def test_the_brief_for_a_commissioner(audit, shared):
+    Path("results").symlink_to(shared / "data/aec/2013")
+    examples = examples_in("docs/guide/choose.md")
+    check(audit, [e for e in examples if re.search("audit init|brief.html", e[0])])
+    assert "Coalition" in Path("brief.html").read_text("utf-8")
 
 
 @pytest.mark.slow
@@ -109,7 +117,7 @@ def test_the_ivote_examples(audit, shared):
     settings = re.sub(r"(?m)^(ballots|candidates): ", r"\g<0>nsw2015-official/", settings)
     write("ivote.yaml", f"{settings}paperless: [iVote]\n")
     with zipfile.ZipFile(shared / "data/stv/nsw2021.zip") as archive:
-        archive.extractall("ivote2021", ["moree_plains_2021.stv", "ballina_b_ward_2021.stv"])
+        archive.extract("moree_plains_2021.stv", "ivote2021")
     check(
         audit,
         [
@@ -126,8 +134,9 @@ def test_an_audit_from_a_script(audit):
     assert (pick["batch"], pick["pile"], pick["position"]) == ("E2", "Fay Elmton", "1")
 
 
-def test_the_python_examples():
-    result = doctest.testfile(str(ROOT / "docs/reference/python.md"), False, encoding="utf-8")
+@pytest.mark.parametrize("name", ["python.md", "scripts.md"])
+def test_the_python_examples(name):
+    result = doctest.testfile(str(ROOT / "docs/reference" / name), False, encoding="utf-8")
     assert (result.failed, result.attempted > 0) == (0, True)
 
 
@@ -148,9 +157,14 @@ def test_ci_runs_the_readmes_test_command():
 
 
 def test_the_reference_names_every_option_and_field(audit):
-    named = set(re.findall(r"`([\w-]+)", text_of("docs/reference/commands.md")))
-    for command in typer.main.get_command(app).commands.values():
-        assert {o for option in command.params for o in option.opts if o[0] == "-"} <= named
+    common = set(re.findall(r"`([\w-]+)", text_of("docs/reference/commands.md")))
+    scripted = common | set(re.findall(r"`([\w-]+)", text_of("docs/reference/scripts.md")))
+
+    def named(command):
+        return scripted if command in SCRIPTED else common
+
+    for name, command in typer.main.get_command(app).commands.items():
+        assert {o for option in command.params for o in option.opts if o[0] == "-"} <= named(name)
     documents = [
         audit.json("count", "demo.yaml"),
         audit.json("margins", "demo.yaml"),
@@ -167,12 +181,22 @@ def test_the_reference_names_every_option_and_field(audit):
     ]
     for document in documents:
         entries = [document, *document.get("seats", ()), *document.get("parliament", ())]
-        assert {field for entry in entries for field in entry} <= named | {"format"}
+        command = re.fullmatch(r"audit-(.*)/\d+", document["format"])[1]
+        assert {field for entry in entries for field in entry} <= named(command) | {"format"}
+
+
+def test_only_their_own_page_names_the_scripted_commands():
+    names = "|".join(SCRIPTED)
+    mention = re.compile(rf"audit ({names})\b|`(proofread|measure)`")
+    naming = [page.name for page in PAGES if mention.search(page.read_text(encoding="utf-8"))]
+    assert naming == ["scripts.md"]
 
 
 def test_the_guide_names_every_caution():
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "audit").rglob("*.py"))
     kinds = set(re.findall(r'(?:about|Caution)\(\s*"([a-z-]+)"', source))
+    # The cautions about files are made in a loop, from a dict whose keys are their kinds.
+    kinds |= set(re.findall(r'"([a-z-]+)": \("', text_of("audit/running/journal/cautions.py")))
     rows = text_of("docs/guide/audit.md").partition("| `kind` |")[2].strip().splitlines()
     assert kinds == {kind for row in rows for kind in re.findall(r"`(.*?)`", row.split("|")[-2])}
 
