@@ -196,7 +196,7 @@ def test_the_guide_names_every_caution():
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "audit").rglob("*.py"))
     kinds = set(re.findall(r'(?:about|Caution)\(\s*"([a-z-]+)"', source))
     # The cautions about files are made in a loop, from a dict whose keys are their kinds.
-    kinds |= set(re.findall(r'"([a-z-]+)": \("', text_of("audit/running/journal/cautions.py")))
+    kinds |= set(re.findall(r'"([a-z-]+)": \(', text_of("audit/running/journal/cautions.py")))
     rows = text_of("docs/guide/audit.md").partition("| `kind` |")[2].strip().splitlines()
     assert kinds == {kind for row in rows for kind in re.findall(r"`(.*?)`", row.split("|")[-2])}
 
