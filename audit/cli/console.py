@@ -52,7 +52,7 @@ def notify(notices: Iterable[str]) -> None:
 
 
 def doubt_name(path: Path | None, kind: str) -> None:
-    """Say so if a file of this kind has the ending of another, whose program will not open it."""
+    """Warn if an output file's suffix belongs to a format other than `kind`."""
     if path and (named := _KINDS.get(path.suffix.lower(), kind)) != kind:
         cure = f"Rename it to end in .{kind.lower()}"
         if (kind, named) == ("HTML", "PDF"):

@@ -68,7 +68,7 @@ def hand_out(
 
 
 def _check_page(path: Path, plan: SavedPlan, seed: str, round_number: int) -> None:
-    """A page may be written again, but not over one from which a board may be reading others."""
+    """Raise if `path` holds a board's page for another seed or round, which may be in use."""
     if (there := page_at(path)) is None:
         return
     if there.seed != seed:

@@ -44,7 +44,7 @@ def checked(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _
 
 
 def _fits(value: Any, hint: Any) -> bool:
-    """Whether a value can serve. Like a hint that is not understood, a near kind is allowed."""
+    """Whether a value fits a type hint. Similar types pass, and so does any unknown hint."""
     kind, inner = get_origin(hint) or hint, get_args(hint)
     if kind in (Union, UnionType):
         return any(_fits(value, option) for option in _options(hint))

@@ -28,7 +28,7 @@ class ProgramFault(AuditError):
 
 @contextmanager
 def blame(where: str) -> Iterator[None]:
-    """Give a place in a file to an error that has none."""
+    """Turn an error that names no place into an `InputError` at `where`."""
     try:
         yield
     except InputError:

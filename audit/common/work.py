@@ -14,7 +14,7 @@ Result = TypeVar("Result")
 
 
 def quietly(task: str, done: int, total: int) -> None:
-    """Tell nobody."""
+    """A progress callback that does nothing."""
 
 
 @dataclass(frozen=True)

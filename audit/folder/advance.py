@@ -95,7 +95,11 @@ def _open(folder: Path, journal: Journal, work: Work | None) -> AuditState:
 
 
 def _enter_seed(intake: Intake, seed: str, inbox: Sequence[Delivery]) -> None:
-    """Enter a round's dice. Where the journal has lost entries, only a lost seed is taken."""
+    """Enter the next round's seed in the journal.
+
+    If the journal has lost entries, raise, unless that round's seed was lost and can be given
+    again.
+    """
     audit = intake.audit
     hold_traces(intake, inbox)
     if traces := [p for hold in intake.holding.values() for p in hold.problems]:
@@ -108,7 +112,7 @@ def _enter_seed(intake: Intake, seed: str, inbox: Sequence[Delivery]) -> None:
 
 
 def _consult_checker(intake: Intake) -> None:
-    """The checker reads the disk. So all but the verdict is stored, and it is then asked."""
+    """Store all but the verdict, then raise unless the checker, which reads the disk, agrees."""
     store.commit(intake.folder, intake.audit.journal, intake.received, {})
     intake.notices += intake.clear()
     require_agreement(intake.folder, intake.audit)

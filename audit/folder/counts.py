@@ -42,7 +42,7 @@ _DO_NOT_HIDE = (
 
 @dataclass(frozen=True)
 class _CountOffer:
-    """What the inbox would make of one seat's count.
+    """The count that one seat would have if its tally sheets in the inbox were entered.
 
     `sheets` would then stand. The `files` bring those `added`, and the `displaced` would go.
     """
@@ -56,7 +56,7 @@ class _CountOffer:
 
 
 def take_counts(intake: Intake, deliveries: Sequence[Delivery]) -> set[str]:
-    """Enter the counts in these files. Returns the seats with no count yet but one that is held."""
+    """Enter the hand counts in these files. Returns the seats whose only count is held."""
     remarks: dict[Delivery, list[str]] = {delivery: [] for delivery in deliveries}
     read = {delivery: _read(intake, delivery, remarks[delivery]) for delivery in deliveries}
     files = {delivery: sheets for delivery, sheets in read.items() if sheets}
@@ -79,7 +79,7 @@ def take_counts(intake: Intake, deliveries: Sequence[Delivery]) -> set[str]:
 
 
 def _seats_counted(intake: Intake, file: Delivery, sheets: Sequence[TallySheet]) -> set[str]:
-    """The seats whose papers a held file may show to have been counted, and so moved."""
+    """The seats that a held file suggests were counted by hand, which moves their papers."""
     if not sheets:
         return {seat for seat, _ in _batches_named(intake, file.source)}
     election = intake.audit.plan.election
@@ -141,7 +141,7 @@ def doubts_of_older_count(intake: Intake, delivery: Delivery) -> list[str]:
 
 
 def repeats_count(intake: Intake, delivery: Delivery, latest: bool) -> bool:
-    """Whether a file has only tally sheets that stand; or, unless `latest`, that once did."""
+    """Whether all a file's tally sheets were entered and, with `latest`, are still current."""
     counts, remarks = intake.audit.hand_counts, list[str]()
     try:
         sheets = read_tally_sheets(delivery.source, intake.audit.plan.election, remarks)
@@ -180,7 +180,7 @@ def _hold(intake: Intake, delivery: Delivery, error: AuditError) -> None:
 
 
 def _batches_named(intake: Intake, source: Source) -> set[tuple[str, str]]:
-    """The seats whose candidates a file names, each with the batches that it names, or with ''.
+    """The (seat, batch) pairs that a file seems to be about. The batch is '' if it names none.
 
     This only says which good file may clear a faulty one, and which sheets must wait for it.
     """
@@ -229,7 +229,7 @@ def _offers(
 def _hold_those_in_doubt(
     intake: Intake, offers: Sequence[_CountOffer], remarks: Mapping[Delivery, Sequence[str]]
 ) -> None:
-    """Hold each file that needs the officer's word and lacks it.
+    """Hold each doubtful file that the officer has not accepted.
 
     What has a remark in it, or was read or added up by a guess, may go against the reported winners
     by itself. It cannot speak for them.
@@ -247,7 +247,7 @@ def _hold_those_in_doubt(
 
 
 def _doubts(intake: Intake, offer: _CountOffer, file: Delivery) -> Iterator[str]:
-    """Why a sound count may yet not be what the papers say, and what it would change."""
+    """The reasons to query a count whose arithmetic holds, and what entering it would change."""
     audit, seat = intake.audit, offer.count.seat
     counts, now = audit.hand_counts, count_in_words(offer.count)
     inputs = {(PurePath(i.name).name, i.sha256) for i in audit.plan.stored.contents.inputs}

@@ -78,7 +78,7 @@ def _is_of_incidents(grid: Grid) -> bool:
 def _from_incidents(
     audit: AuditState, delivery: Delivery, unread: list[str]
 ) -> dict[str, SeatDoubt]:
-    """Each seat's incident, which an audit takes to lie anywhere in the seat."""
+    """Read a table of incidents as each seat's total, which may lie anywhere in the seat."""
     assert delivery.path is not None
     incidents = read_seat_incidents(delivery.path, audit.plan.election, unread)
     return {name: _as_doubt(incident.total) for name, incident in incidents.items()}

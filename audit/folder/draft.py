@@ -42,7 +42,7 @@ def _clear_abandoned(place: Path) -> None:
 
 
 def _is_abandoned(draft: Path) -> bool:
-    """No run is at work in it, and nobody has gone on with an audit there."""
+    """Whether no run has a draft folder locked, and nobody has gone on with an audit in it."""
     if draft.is_symlink() or not draft.is_dir():
         return False
     was_used = any(draft.glob(f"{INBOX}/*")) or any(

@@ -38,7 +38,7 @@ _HOW_TO_DECIDE = "If it is right, enter it with --accept. If it is not, use --se
 
 @dataclass(frozen=True, eq=False)
 class Delivery:
-    """A file as it was found. `unopened` says why its bytes could not be had, if they could not.
+    """A file found in the audit's folder. `unopened` says why it could not be read, if so.
 
     Its source's label is its path from the folder. A rehearsal's sheet has no `path`.
     """
@@ -49,7 +49,7 @@ class Delivery:
 
     @classmethod
     def at(cls, folder: Path, path: Path) -> "Delivery":
-        """Whatever lies at a path in the folder."""
+        """Read the file at a path in the folder. A failure is noted in `unopened`, not raised."""
         label = path.relative_to(folder).as_posix().encode(errors="replace").decode()
         data, unopened = b"", ""
         try:
@@ -71,12 +71,12 @@ class Delivery:
 
     @property
     def name(self) -> str:
-        """What the officer calls it."""
+        """The name that --accept and --set-aside take: its path, without the inbox's prefix."""
         return shown(self.label)
 
     @cached_property
     def key(self) -> FileKey:
-        """What the journal knows it by."""
+        """The file's identity in the journal: its path and SHA-256 (empty if unreadable)."""
         return self.label, "" if self.unopened else sha256(self.source.data)
 
 
@@ -106,7 +106,7 @@ class Hold:
 
 
 class Intake:
-    """One run's work on the folder's files. Nothing on disk changes until `clear`."""
+    """Tracks which files one run enters, holds or sets aside. Only `clear` deletes any."""
 
     def __init__(
         self, folder: Path, audit: AuditState, instructions: Instructions, rehearsing: bool = False
@@ -169,7 +169,7 @@ class Intake:
         return {self._kept[delivery]: delivery.key[1]}
 
     def pass_over(self, delivery: Delivery, why: str) -> None:
-        """Take in a file that says nothing new. It is kept, unless the record has it already."""
+        """Mark a file that adds nothing as dealt with, and copy it into the record if new."""
         self.notices.append(f"{delivery.label} changes nothing: {why}")
         audit, digest = self.audit, delivery.key[1]
         had_it = (e for e in audit.journal.entries if digest in e.get("files", {}).values())
@@ -182,7 +182,7 @@ class Intake:
             audit.add({"kind": "set-aside", "name": delivery.name, "files": files, "why": why})
 
     def keep_draft(self, delivery: Delivery) -> None:
-        """Copy a file that is being filled in where it lies. It holds nothing up as yet."""
+        """Copy a file that is being filled in outside the inbox into the record, without a hold."""
         advice = "has been changed where it lies. Once it is filled in, put it in the inbox."
         self.notices.append(f"{delivery.label} {advice}")
         digest = delivery.key[1]
@@ -192,7 +192,7 @@ class Intake:
             self.audit.add(entry | {"files": {self._copy(delivery): digest}, "why": why})
 
     def set_aside(self, delivery: Delivery) -> None:
-        """Record the officer's word that a file is no evidence."""
+        """Record in the journal the officer's decision that a file is not evidence."""
         self._record_hold(delivery, Hold([]))
         self._decide(delivery.key, DecisionKind.SET_ASIDE, self.instructions.because)
         self.notices.append(f"Set {delivery.label} aside. The report will say so, and why.")
@@ -249,7 +249,7 @@ class Intake:
         return Unentered(held, list(dict.fromkeys(problems)), states, loose_files(self.folder))
 
     def clear(self) -> list[str]:
-        """Take out of the inbox what the record now has. Returns a notice for each that stays."""
+        """Delete the inbox's files that were dealt with. Returns a notice for each failure."""
         stuck = []
         for delivery in self._done:
             path = delivery.path
@@ -284,7 +284,7 @@ class Intake:
         self.audit.add(entry | {"because": because, "why": why})
 
     def _copy(self, delivery: Delivery) -> str:
-        """Give a file a place in `received`, where no other file is."""
+        """Choose an unused path in `received` for a file's copy, queue the copy, and return it."""
         plain = _NOT_ON_EVERY_SYSTEM.sub("_", delivery.source.name)[-_LONGEST_NAME:].rstrip(".")
         number, data = len(self.audit.journal.entries) + 1, delivery.source.data
         taken = {path.casefold() for path in self.received}

@@ -14,7 +14,7 @@ _SECONDS_TO_WAIT = 5.0
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Hold the folder against every other run. One that is nearly done is waited for."""
+    """Lock the folder against other runs, waiting briefly for one that has the lock."""
     lock = _lock_on(folder)
     try:
         lock.acquire(_SECONDS_TO_WAIT)

@@ -1,4 +1,4 @@
-"""The files that follow from the journal, and are no part of the record."""
+"""The pages, sheets and forms that are generated from the journal. They are not evidence."""
 
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from audit.running.sheets.readings import Key
 def pages_of(
     folder: Path, audit: AuditState, standing: Standing, name: str = ""
 ) -> dict[str, bytes]:
-    """The index, and the boards' files that are missing. The rest may be in use, and are left.
+    """The files to write, by path: the index, and any missing board's sheet, page or form.
 
     `name` is what the folder will be called, if it is still a draft.
     """
@@ -43,7 +43,7 @@ def pages_of(
 
 
 def _mark(journal: Journal) -> bytes:
-    """A comment with the hash of the last entry of evidence, which shows if that is ever lost."""
+    """An HTML comment with the hash of the last evidence entry, so that its loss is detected."""
     kinds = ("start", "seed", "sheet", "count", "doubt")
     lines = zip(journal.entries, journal.hashes, strict=True)
     last = [line for entry, line in lines if entry["kind"] in kinds][-1]
@@ -51,7 +51,7 @@ def _mark(journal: Journal) -> bytes:
 
 
 def _standing_files(folder: Path, audit: AuditState, standing: Standing) -> dict[str, bytes]:
-    """The forms for counts and git's settings, if they are missing; and an upgrade's checker."""
+    """Any missing count forms and git settings; and `check.py` if the journal has its hash."""
     seat = audit.plan.election.seat
     files = {form.form: blank_form(seat(form.seat)) for form in standing.count_forms} | GIT_SETTINGS
     missing = {name: data for name, data in files.items() if not (folder / name).exists()}

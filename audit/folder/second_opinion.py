@@ -41,5 +41,5 @@ def require_agreement(folder: Path, audit: AuditState) -> None:
 
 
 def _percent(risk: float | None) -> str:
-    """With enough figures to tell two risks apart."""
+    """A risk as a percentage to five significant figures, so that close risks look different."""
     return "unknown size" if risk is None else f"{100 * risk:.5g}%"

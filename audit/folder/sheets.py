@@ -1,4 +1,4 @@
-"""Enter the inbox's sheets: those that are whole and right, and that undo nothing in silence."""
+"""Enter the inbox's sheets. One that is incomplete, faulty or would undo a correction is held."""
 
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -42,7 +42,7 @@ def take_sheets(
 
 
 def repeats_readings(intake: Intake, delivery: Delivery, latest: bool) -> bool:
-    """Whether a sheet has only readings that stand; or, unless `latest`, that were ever entered."""
+    """Whether all a sheet's readings were entered before and, with `latest`, are still current."""
     audit, ledger = intake.audit, intake.audit.ledger
     try:
         filled = read_filled(audit.plan, delivery.source, audit.draws)
@@ -57,7 +57,7 @@ def repeats_readings(intake: Intake, delivery: Delivery, latest: bool) -> bool:
 
 
 def _read(intake: Intake, delivery: Delivery, being_counted: Collection[str]) -> _SheetOffer | None:
-    """A file as a sheet. If it is not sound, it is held."""
+    """Read a file as a sheet. If it has any problem, hold it and return None."""
     audit, label = intake.audit, delivery.label
     numbers = paper_numbers(board for round_ in audit.seeded for board in round_.boards)
     try:
@@ -84,7 +84,7 @@ def _read(intake: Intake, delivery: Delivery, being_counted: Collection[str]) ->
 
 
 def _problems(audit: AuditState, filled: FilledSheet) -> list[str]:
-    """Its bad rows, and the rows that it lacks. A seat that has been counted needs no rows."""
+    """A message for each bad or missing row of a sheet. A hand-counted seat needs no rows."""
     problems = list(filled.problems)
     mark, sheets = filled.mark, audit.ledger.sheets
     earlier = [old for old in sheets if mark and old.mark and mark.supersedes(old.mark)]
@@ -107,7 +107,7 @@ def _problems(audit: AuditState, filled: FilledSheet) -> list[str]:
 
 
 def _rivals(audit: AuditState, one: _SheetOffer, other: _SheetOffer) -> bool:
-    """Whether two sheets would each take the other's place, with no marks to order them."""
+    """Whether two sheets disagree on a paper, and nothing shows which should replace the other."""
     ours, theirs = one.sheet, other.sheet
     if audit.ledger.double_entry and ours.is_apart_from(theirs):
         return False
@@ -120,7 +120,7 @@ def _rivals(audit: AuditState, one: _SheetOffer, other: _SheetOffer) -> bool:
 
 
 def _pass_over_if_old(intake: Intake, offer: _SheetOffer) -> bool:
-    """Pass a sheet over if it repeats one that stands, or its page has since saved a later one."""
+    """Skip a sheet that repeats an entered one or is an older save of it. True if skipped."""
     ledger = intake.audit.ledger
     age, earlier = ledger.age(offer.sheet)
     if earlier is None or age not in (Age.STALE, Age.REPEAT):
@@ -138,7 +138,7 @@ def _pass_over_if_old(intake: Intake, offer: _SheetOffer) -> bool:
 
 
 def _enter(intake: Intake, offer: _SheetOffer, rivals: Sequence[_SheetOffer]) -> None:
-    """Enter a sheet, unless it must wait for the officer's word."""
+    """Enter a sheet, or hold it if it is in doubt and the officer has not accepted it."""
     audit, delivery, sheet = intake.audit, offer.delivery, offer.sheet
     doubts, notes = list(_doubts(audit, offer, rivals)), ""
     if undone := audit.ledger.undone(sheet):
@@ -196,7 +196,7 @@ def _doubts(audit: AuditState, offer: _SheetOffer, rivals: Sequence[_SheetOffer]
 
 
 def _reasons_in_rows(sheet: Sheet, undone: dict[Key, list[Reading]]) -> str:
-    """The notes of the rows that go back, provided that every one has a note which is new."""
+    """The notes on the rows that undo a correction, joined; empty unless each has a new note."""
     notes = {key: sheet.readings[key].note for key in undone}
     if all(notes[key] not in ("", *(old.note for old in undone[key])) for key in undone):
         return "; ".join(dict.fromkeys(notes.values()))
@@ -204,7 +204,7 @@ def _reasons_in_rows(sheet: Sheet, undone: dict[Key, list[Reading]]) -> str:
 
 
 def _papers(sheet: Sheet, others: Mapping[Key, Reading | None]) -> str:
-    """Some papers, each as the sheet reads it and as another reading does."""
+    """Text for a message: how this sheet reads each paper, and how the other reading does."""
     told = [
         f"draw {draw} of {seat} as {sheet.readings[seat, draw].told}"
         + (f", where {other.source} has {other.told}" if other else "")

@@ -75,7 +75,10 @@ def _require_room(folder: Path) -> None:
 
 
 def _require_papers_can_be_found(plan: SavedPlan) -> None:
-    """Better to hear of it now than once the dice are rolled. Papers with a line are counted."""
+    """Raise if a seat may be sampled but its papers cannot be drawn, before any dice are rolled.
+
+    A seat whose papers have a line is exempt, because it is counted by hand.
+    """
     for name in filter(plan.design.may_be_sampled, plan.design.papers):
         seat = plan.election.seat(name)
         if not seat.has_line and (why := plan.steps.why_no_draws(seat)):
@@ -83,7 +86,7 @@ def _require_papers_can_be_found(plan: SavedPlan) -> None:
 
 
 def _record_files(plan: SavedPlan, originals: Mapping[str, Path]) -> Iterator[tuple[str, bytes]]:
-    """All that the journal's first entry commits to, one file at a time."""
+    """The name and bytes of each file whose hash goes in the journal's first entry."""
     planned = {item.sha256 for item in plan.stored.contents.inputs}
     for name, path in {PLAN: plan.stored.path, **originals}.items():
         data = read_source(path).data
@@ -97,7 +100,7 @@ def _record_files(plan: SavedPlan, originals: Mapping[str, Path]) -> Iterator[tu
 
 
 def _reopened(plan: SavedPlan, copy: SavedPlan) -> SavedPlan:
-    """The plan as every later run will read it, once that is seen to be the same."""
+    """Return the plan as read from the folder's copy. Raise if its seats differ from `plan`'s."""
 
     def outline(election: Election) -> list[object]:
         return [(s.name, s.candidates, s.parties, s.papers, s.winners) for s in election.seats]

@@ -135,7 +135,7 @@ def _stage(drafts: Path, files: Mapping[str, bytes]) -> dict[str, Path]:
 
 
 def _put_record(folder: Path, staged: Mapping[str, Path]) -> None:
-    """Put files in place, the journal last. If it does not get there, take the others back."""
+    """Move staged files into place, the journal last. If that fails, undo the earlier moves."""
     placed: list[Path] = []
     for name, draft in staged.items():
         try:
@@ -164,7 +164,7 @@ def _put(draft: Path, path: Path) -> None:
 
 
 def _sync(directory: Path) -> None:
-    """Wait until the disk has a rename, so that a power cut cannot put a later one before it."""
+    """Flush a directory to disk, so that a power cut cannot reorder the renames in it."""
     if sys.platform == "win32":  # which cannot open a directory
         return
     with suppress(OSError):  # nor do all drives allow it

@@ -32,7 +32,7 @@ _NOT_HANDED_IN = (
 
 
 def strays_of(intake: Intake) -> list[Delivery]:
-    """The traces of lost entries and the working files, less any that have been accounted for."""
+    """The files outside the inbox that may need the officer's decision, and have not had one."""
     found = [Delivery.at(intake.folder, path) for path in _working_files(intake)]
     unclosed = (file for file in found if not _is_closed(intake, file))
     return [*_traces(intake), *unclosed, *_older_files(intake)]
@@ -62,7 +62,10 @@ def hold_strays(intake: Intake) -> None:
 
 
 def hold_traces(intake: Intake, inbox: Sequence[Delivery] = ()) -> None:
-    """Hold each trace of lost entries. A killed run leaves one whose twin is in the `inbox`."""
+    """Hold each file which shows that the journal has lost entries.
+
+    One with an identical copy in the `inbox` is skipped: a killed run left it.
+    """
     twins = {delivery.key[1] for delivery in inbox if not delivery.unopened}
     for delivery in _traces(intake):
         if delivery.key[1] in twins:
@@ -97,7 +100,7 @@ def _traces(intake: Intake) -> list[Delivery]:
 
 
 def _older_files(intake: Intake) -> dict[Delivery, list[str]]:
-    """The files that `audit-folder/1` took in, and that these rules would not, with why."""
+    """The files entered under `audit-folder/1` that today's rules would refuse, and why."""
     election, found = intake.audit.plan.election, {}
     entries = intake.audit.entries_of_first_format
     for name in dict.fromkeys(name for entry in entries for name in entry.get("files", ())):
@@ -120,7 +123,7 @@ def _is_closed(intake: Intake, delivery: Delivery) -> bool:
 
 
 def _working_files(intake: Intake) -> Iterator[Path]:
-    """What is in the other folders, but for the record, the boards' pages and the blanks."""
+    """The files in the folder's subfolders, except recorded files, pages and untouched blanks."""
     audit, folder = intake.audit, intake.folder
     pages, blanks = {folder / name for name in audit.journal.files}, {}
     for round_ in audit.seeded:
@@ -149,7 +152,7 @@ def _is_blank(path: Path, blank: bytes) -> bool:
 
 
 def _awaited(intake: Intake) -> tuple[str, ...]:
-    """The beginnings of the paths at which people may still be at work."""
+    """The path prefixes of the sheets and forms that people may still be filling in."""
     audit = intake.audit
     at_work = {f"round{audit.seeded[-1].number}/"} if audit.awaited else set()
     return (*at_work, *form_files(audit, audit.counts_due).values())

@@ -35,7 +35,7 @@ class WithErrors:
 
 @dataclass(frozen=True)
 class Alternative:
-    """Another way to the same goal, and its price; and at the `least_hours`, if much less."""
+    """Another method for the same goal, and its price. `least_hours` is a much quicker option."""
 
     method: Method
     error_rate: float
@@ -67,7 +67,7 @@ def with_errors(
 
 
 def _only(design: Design, seats: list[str]) -> Design:
-    """The part of a design for every seat that is about these."""
+    """An every-seat design cut down to these seats."""
     return replace(
         design,
         claims=tuple(claim for seat in seats for claim in design.claims_about(seat)),
@@ -79,7 +79,11 @@ def _only(design: Design, seats: list[str]) -> Design:
 def by_assertions(
     rival: Planner, design: Design, price: Price, rate: float
 ) -> tuple[int | None, int | None]:
-    """The first round by assertions, if `design` counts a seat by hand; and their mean, if half."""
+    """The papers that an audit by assertions takes: in its first round, and on average.
+
+    The first is None unless `design` counts a seat by hand. The second is None unless it is at most
+    half of `price`.
+    """
     other = rival.design(rate)
     first = sum(other.first_round.values())
     if_stuck = first if any(map(design.full_count, design.papers)) else None
@@ -95,7 +99,7 @@ def suits_assertions(seat: Seat) -> bool:
 
 
 def steadier(rival: Planner, rate: float, dear: WithErrors) -> Alternative | None:
-    """Assertions, if errors at this rate would cost them much less than the `dear` figures."""
+    """The audit by assertions, if at this error rate it costs much less than `dear`."""
     price = rival.quote(rate)
     cheaper = 2 * price.papers <= dear.expected_sample or price.hours < _WORTH_SAYING * dear.hours
     if not cheaper or not price.papers:

@@ -64,7 +64,7 @@ def _beyond_reach(goal: Goal, design: Design, word: str) -> list[Caution]:
 
 
 def _rival_majorities(election: Election) -> list[Caution]:
-    """A government's majority rules out another's only if they share no party, and no seat."""
+    """A caution for each other coalition that could have a majority as well as the government."""
     routes = [election.route(coalition) for coalition in election.coalitions]
     governing = [route.coalition for route in routes if route.change == "loses"]
     room_for_two = 2 * election.majority <= election.members

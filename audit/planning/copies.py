@@ -43,7 +43,7 @@ def copies_of(election: Election) -> tuple[dict[str, Path], dict[str, Any]]:
 
 
 def _places(inputs: tuple[Input, ...]) -> dict[Input, str]:
-    """Each role has a folder, in which its files lie to one another as they did."""
+    """The path of each input's copy: a folder for each role, keeping the files' relative paths."""
     places = {}
     for role in dict.fromkeys(item.role for item in inputs):
         paths = {i: Path(os.path.abspath(i.path)) for i in inputs if i.role == role}  # noqa: PTH100

@@ -46,7 +46,7 @@ def reopen_election(
 
 
 def _locate_unchanged(plan: StoredPlan, election: Path, data: Path | None) -> ElectionFiles:
-    """Each file is compared before it is parsed, so that a changed one is reported as changed."""
+    """Find the plan's input files, and raise if any has changed. Hashes are checked first."""
     hashes = {(item.role, item.name): item.sha256 for item in plan.contents.inputs}
     settings = [name for role, name in hashes if role == "election"]
     for name in settings if election.is_file() else ():

@@ -48,7 +48,7 @@ def _differing(shown: Mapping[str, Any], facts: Mapping[str, Any]) -> list[str]:
 
 
 def _agrees(shown: Any, fact: Any) -> bool:
-    """Equality, but that a later release may have more to say in an object."""
+    """Whether two JSON values are equal, ignoring fields that a later release has added."""
     if isinstance(fact, Mapping):
         return isinstance(shown, Mapping) and not _differing(shown, fact)
     if isinstance(fact, list):

@@ -88,7 +88,7 @@ class SwungLeads:
 def _leads(
     catalogue: Catalogue, setup: Setup, seat: Seat, finalists: Order, last_round: float
 ) -> list[tuple[int, Lead]]:
-    """A seat's leads, each after what it follows."""
+    """A seat's leads, each paired with a code for how it moves with a swing."""
     leads = catalogue.leads(setup, seat.name, seat.challengers) if seat.challengers else ()
     found, pair = [], frozenset(finalists[:2])
     for lead in leads:

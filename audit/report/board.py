@@ -103,13 +103,13 @@ def _title(round_number: int, board: Board) -> str:
 
 
 def _identity(plan: SavedPlan, seed: str, rows: list[dict[str, str]]) -> str:
-    """The name under which a browser keeps the work. A page that is written again finds it."""
+    """The key under which a browser stores the entries. It is the same if the page is remade."""
     papers = [{column: row[column] for column in row if column != "location"} for row in rows]
     return hashlib.sha256(json.dumps([plan.fingerprint, seed, papers]).encode()).hexdigest()
 
 
 def _to_fetch(plan: SavedPlan, board: Board, rows: list[dict[str, str]]) -> list[dict[str, str]]:
-    """The rows of the printed list. A paper in a bundle has no position, lest it be counted to."""
+    """The rows of the printed list. A bundled paper's position is left out, as it would mislead."""
     sizes = {
         (seat, stack.batch, stack.pile): stack.depth
         for seat in {draw.seat for draw in board.draws}

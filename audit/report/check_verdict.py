@@ -90,7 +90,7 @@ def incident_subject(report: IncidentReport) -> str:
 
 
 def _sentence(finding: Finding, change: str) -> str:
-    """A verdict that starts with 'It', for which the first sentence has the incident."""
+    """A sentence on whether the incident ('It') could have made this change."""
     if finding.could_change:
         return f"It could have {change}."
     if finding.could_change is None:

@@ -48,7 +48,7 @@ class ToSign(Report):
 
 
 def claimed(result: Verdict) -> str:
-    """Just what the claims say, and no more."""
+    """What the audit's claims assert, in words that go no further than they do."""
     plan = result.plan
     if plan.goal is Goal.SEATS:
         seats = [seat for seat in plan.design.papers if seat not in result.not_audited]

@@ -79,7 +79,7 @@ def _is_tallied(survey: Survey) -> bool:
 
 
 def _closeness(by_upper: bool, found: SeatMargin) -> float:
-    """Most lower bounds from tallies are far too low, so upper ones say more of what is close."""
+    """A key that sorts seats by margin. `by_upper` suits tallies, whose lower bounds are loose."""
     if found.margin is None:
         return math.inf
     return found.margin.upper if by_upper or found.seat.members > 1 else found.margin.lower
@@ -161,7 +161,7 @@ def _chart(survey: Survey, seats: Sequence[SeatMargin]) -> Chart:
 
 
 def _threat(margin: Margin | None) -> int | None:
-    """Who holds a lower bound from tallies down, unless it meets the upper."""
+    """The candidate who sets the lower bound from tallies; None if the margin is exact."""
     return margin.threat if isinstance(margin, Bounds) and not margin.exact else None
 
 

@@ -79,7 +79,7 @@ def _unrecorded(seats: Sequence[SeatPlan]) -> list[str]:
 
 
 def _assertions(plan: Plan, shown_seat: str | None) -> list[Points]:
-    """Those of the seat that was asked for, or of the only one."""
+    """A section that lists the assertions of `shown_seat`, or of the plan's only seat."""
     shown = plan.election.seat(shown_seat).name if shown_seat else None
     sections = []
     for planned in plan.seats:

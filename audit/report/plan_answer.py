@@ -37,7 +37,7 @@ def headline(plan: Plan) -> str:
 
 
 def verdict(plan: Plan) -> list[str]:
-    """The papers to examine."""
+    """The sentences that say how many papers to examine."""
     if _is_pointless(plan):
         return [f"No sample can confirm {goal_text(plan, plan.goal)}."]
     where = rate = ""
@@ -62,7 +62,7 @@ def verdict(plan: Plan) -> list[str]:
 
 
 def facts(plan: Plan, closest_first: Sequence[SeatPlan]) -> list[Fact]:
-    """What else its reader must know."""
+    """The facts that follow a plan's verdict."""
     found = _margin(plan, closest_first[0])
     if plan.design.claims:
         found += [_work(plan), *_with_errors(plan), _feasible(plan), *_cheaper(plan)]
@@ -70,7 +70,7 @@ def facts(plan: Plan, closest_first: Sequence[SeatPlan]) -> list[Fact]:
 
 
 def meanings(plan: Plan) -> list[Fact]:
-    """The page's words, for someone who is new to audits."""
+    """A glossary of the page's terms, for someone who is new to audits."""
     return [
         Fact(
             "Risk limit",

@@ -16,7 +16,7 @@ _ROUNDS_IN_A_TABLE = 6
 
 
 def sections(result: Verdict) -> list[Table | Points]:
-    """The whole record, for the page. What there is none of is said to be so."""
+    """The sections of the record, for the page. An empty one says that it is empty."""
     rounds = [
         (
             str(n),

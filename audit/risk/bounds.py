@@ -25,7 +25,7 @@ _SECONDS_TO_RECHECK = 5.0
 
 
 def assertion_margin(lead: int, toll: int) -> float:
-    """m for an assertion. An overstatement of 1 takes 2 from its lead.
+    """An assertion's margin m: half its lead less the `toll`, as an overstatement takes 2.
 
     >>> assertion_margin(lead=41, toll=10)
     15.5
@@ -104,7 +104,7 @@ def _mapping(value: object) -> Mapping[str, Any]:
 def _check_proofs(
     seat: Seat, exposure: Exposure, stated: Mapping[Candidates, float], proofs: Mapping[str, Any]
 ) -> None:
-    """The ballots, and the votes in doubt, are never taken from the proof."""
+    """Raise unless each stated margin is proved, on the election's own ballots and doubt."""
     from margins.proof import BallotBox, ProofError, check
 
     papers, doubt = on_paper(seat), exposure.of(seat)
@@ -142,7 +142,7 @@ def _search_again(
     stated: Mapping[str, Mapping[Candidates, float]],
     work: Work,
 ) -> None:
-    """Look briefly for a smaller margin. Without ballots, only the lower bound will do."""
+    """Raise if a brief search beats a stated margin, or it exceeds the bound from tallies."""
     questions: Questions = {name: list(margins) for name, margins in stated.items()}
     work = replace(work, time_limit=_SECONDS_TO_RECHECK)
     plain = answer(election, questions, Kind.CHANGED, work)

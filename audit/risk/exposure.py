@@ -29,7 +29,7 @@ class Exposure:
         return replace(known, missing=known.missing + seat.paperless)
 
     def toll(self, seat: Seat) -> int:
-        """The most that it can take from a lead counted on the papers alone."""
+        """The most that the votes in doubt can take from a lead counted on the papers alone."""
         return self.of(seat).size + self.of(seat).changed
 
     def is_beyond_reach(self, seat: Seat, rounds: Published) -> bool:

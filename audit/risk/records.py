@@ -37,7 +37,7 @@ class RecordAudit(RunningAudit):
         self.drawn[seat] += len(pairs)
 
     def _count_withdrawn(self) -> None:
-        """Nothing is kept from one round to the next but the papers' own evidence."""
+        """Do nothing: this audit keeps no evidence that rests on a hand count."""
 
     def sampled_evidence(self, claim: Claim, seat: str) -> Floats:
         each = [log_evidence(check.test, self.seen[seat][check]) for check in claim.checks[seat]]

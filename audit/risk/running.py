@@ -93,7 +93,7 @@ class RunningAudit(ABC):
         self._due = {}
 
     def _take_draws(self, seat: str, papers: int) -> None:
-        """A seat's draws of a round come whole, so that nobody can stop at a lucky paper."""
+        """Raise unless these are all a seat's draws of the round: none may stop at a lucky one."""
         due = self._due.get(seat, 0)
         if papers != due:
             raise AuditError(f"This round awaits {due:,} papers of {seat}, and not {papers:,}.")

@@ -90,7 +90,7 @@ class Judgement:
 
 @dataclass(frozen=True)
 class Given:
-    """What a replay was made from, and what there is to say of how that was given."""
+    """The seed, readings and hand counts behind a replay, with the cautions about them."""
 
     seed: str
     papers: Mapping[Key, Reading]

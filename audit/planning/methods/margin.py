@@ -40,7 +40,7 @@ class MarginMethod(RecordMethod):
 
     @cached_property
     def _proofs(self) -> dict[Question, Mapping[str, Any]]:
-        """Those written for a new plan. Their margins include an incident's changed ballots."""
+        """The proofs written for a new plan. Their margins include an incident's changes."""
         return {}
 
     @cached_property

@@ -138,7 +138,7 @@ class PileMethod(AuditMethod):
 
     @property
     def _rules(self) -> RoundRules:
-        """A stored plan goes on by the rules that it names."""
+        """The rules for later rounds: those that a stored plan names, or else the current ones."""
         procedure = self.stored["procedure"] if self.stored else self.procedure
         return RULES[str(procedure["escalation"])]
 
@@ -185,7 +185,7 @@ class PileMethod(AuditMethod):
                 self._sets[question] = AssertionSet(why_none=NONE_LOOKS_TRUE)
 
     def _tests(self, question: Question, margin: int, error_rate: float) -> tuple[Check, ...]:
-        """A test's margin is only what the guess makes of it. The audit has no use for it."""
+        """A check for each assertion. Its margin is a guess, on which no verdict rests."""
         guess = self._guess(question[0])
         seat, checks = guess.layout.seat, []
         for assertion in self._sets[question].assertions:

@@ -75,7 +75,7 @@ class RecordMethod(AuditMethod):
 
     @cached_property
     def sheet_columns(self) -> tuple[str, ...]:  # type: ignore[override]
-        """The first plans' sheets are kept as they were."""
+        """The sheet's extra columns: `find_by`, unless the plan was stored before that existed."""
         if self.stored is None or self.stored.get("sheets") == _SHEETS:
             return ("find_by",)
         return ()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Wording:
-    """Each field finishes the sentence beside it."""
+    """A method's phrases for reports. Each completes the sentence in its comment."""
 
     papers_in_error: str  # "If papers ..."
     errors: str  # "with 0.1% of ..."

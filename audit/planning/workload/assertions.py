@@ -41,10 +41,13 @@ class Leads(Protocol):
     """The lead of every possible assertion in a seat."""
 
     def outlasts(self) -> Integers:
-        """Those of 'not eliminated before': a row for each winner, a column for each loser."""
+        """The 'not eliminated before' leads: a row for each winner, a column for each loser."""
 
     def not_next(self, standing: Candidates) -> Integers:
-        """Those of each outsider, were they to stand too, over each member. Both are in order."""
+        """The lead of each candidate outside `standing`, if added to it, over each one in it.
+
+        Rows and columns are in the candidates' order.
+        """
 
 
 class CountedLeads:

@@ -66,7 +66,7 @@ def papers_asked(audit: RunningAudit, terms: Terms) -> dict[str, int]:
 
 
 def _all_left(audit: RunningAudit, seat: str) -> int:
-    """At least 1, since a seat with every paper drawn may still need counting."""
+    """A seat's undrawn papers; at least 1, since one with none left may still need counting."""
     return max(audit.design.papers[seat] - int(audit.drawn[seat][0]), 1)
 
 

@@ -141,7 +141,7 @@ def _evidence(p: Floats, over: Floats, under: Floats, variance: Floats) -> tuple
 def _heights(
     claim: LeadClaim, unit: _Tests, level: float, shelves: Shelves, piles: bool, least_hours: bool
 ) -> Floats:
-    """The log evidence that each test is to bring. That is none, in the dearest seats."""
+    """The log evidence that each test must reach. It is 0 in the costliest seats, if spared."""
     if claim.needed == 1:
         return np.full(len(unit.column), level)
     spared = np.linspace(0, claim.needed - 1, min(claim.needed, _MOST_TRIED)).round()[:, None]

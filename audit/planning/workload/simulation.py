@@ -240,7 +240,7 @@ class _BallotBox:
         return planted
 
     def _observe_clean(self, runs: NDArray[np.intp]) -> None:
-        """Audits that have met no fault all follow one path, which is computed once."""
+        """Set the evidence of the audits that have met no fault, from one shared computation."""
         drawn = self._drawn[runs]
         for check, seen in self._seen.items():
             steps = log_factors(check.test, Seen.nothing(1), np.zeros((1, drawn.max(initial=0))))

@@ -24,7 +24,7 @@ NUMBER_THEM = (
 
 
 def add_up(election: Election, sheets: Sequence[TallySheet], notices: list[str]) -> Recount:
-    """One seat's count from its sheets, if a count could give their sum.
+    """Add a seat's tally sheets up to one count. Raise if no real count could give the sum.
 
     The whole seat's sheet may repeat the rounds of the batches, or go on from them.
     """
@@ -79,7 +79,7 @@ def group_by_batch(sheets: Iterable[TallySheet]) -> dict[str, list[TallySheet]]:
 
 
 def _sum(sheets: Sequence[TallySheet]) -> TallySheet:
-    """Sheets of different papers as one. Paperless votes are known only if each gives them."""
+    """Add sheets of different papers together. Paperless votes are known only if all give them."""
     ballots = sum((Counter[Ranking](dict(sheet.ballots)) for sheet in sheets), Counter[Ranking]())
     informal = [sheet.informal for sheet in sheets if sheet.informal is not None]
     alone = [s for s in sheets if s.part == INFORMAL_ONLY]
@@ -108,7 +108,7 @@ def _sum(sheets: Sequence[TallySheet]) -> TallySheet:
 
 
 def _check_rows(sheet: TallySheet, total: TallySheet) -> None:
-    """A row that was left out of one sheet would pass for votes that exhausted."""
+    """Raise if a sheet omits a continuing candidate, whose votes would pass for exhausted."""
     had_votes: set[str] = set()
     for number, sums in total.rounds.items():
         given = sheet.rounds.get(number, {})
@@ -176,7 +176,7 @@ def _from_tallies(election: Election, seat: Seat, total: TallySheet, notices: li
 
 
 def _one_member(election: Election, seat: Seat, total: TallySheet, notices: list[str]) -> Recount:
-    """The rounds are held to the same arithmetic as published results."""
+    """The count of a one-member seat, with its rounds checked as published results are."""
     raw = RawRounds(seat.name, total.file, informal=total.informal, may_exhaust=total.may_exhaust)
     raw.cure = "Check the figures against the tally sheets."
     for number, step in total.rounds.items():

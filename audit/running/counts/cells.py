@@ -166,7 +166,7 @@ class _SheetBuilder:
         self.rounds[cell.round][name] = _tally(cell.text, cell.where, may_be_fraction)
 
     def _one_figure(self, label: str) -> int | None:
-        """The informal or the paperless papers. Each round may repeat the figure."""
+        """The number of informal or paperless papers, if given. Raise if two figures differ."""
         given = {
             (heading(cell.name), whole(cell.text, cell.where, f"'{cell.name[:40]}'")): cell
             for cell in self.labelled[label]
@@ -178,7 +178,7 @@ class _SheetBuilder:
         return figures[0][0] if figures else 0 if given else None
 
     def _eliminated(self, rounds: Rounds) -> dict[str, int]:
-        """The last round in which each stands, of those who are marked as going out."""
+        """For each candidate who is marked as excluded, the last round in which they stand."""
         last = {}
         for cell in self.of_candidates:
             stood = [n for n in rounds if cell.name in rounds[n] and n <= (cell.round or n)]
@@ -195,7 +195,7 @@ class _SheetBuilder:
                 raise InputError(cell.where, f"{problem} {cell.name}. Correct or delete it.")
 
     def _check_totals(self, rounds: Rounds, informal: int, is_whole: bool) -> None:
-        """Rows of totals and of exhausted votes, which may be running or for each round alone."""
+        """Raise unless the rows of totals and exhausted votes (running or not) fit the tallies."""
         members, lost = self.names.seat.members, defaultdict[int, float](float)
         for cell in self.labelled["lost"]:
             lost[cell.round or 1] += value(cell.text) or 0

@@ -62,7 +62,7 @@ def _from_piles(seat: Seat) -> dict[str, Due]:
 
 
 def _from_records(records: Records, contest: Contest) -> dict[str, Due]:
-    """The records already have a blank for each paper that is in the manifest alone."""
+    """What is due in each batch, by the records. They include a blank for each unrecorded paper."""
     names = ["", *map(str, records.batch.names)]
 
     def by_batch(rows: NDArray[np.bool_]) -> Counter[str]:

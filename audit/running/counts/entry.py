@@ -25,7 +25,7 @@ from margins.published import Published
 
 @dataclass(frozen=True)
 class HandCount:
-    """The `ruling` on a count that was `given`, set against what was `due`.
+    """A hand count as it was `given`, the papers that were `due`, and the `ruling` on it.
 
     `holder` is who has the seat by it: its winner or those `Elected`, `UNLISTED`, or `UNSETTLED`
     if the votes in doubt could still overturn it. It is then shown that those in `could_win`
@@ -109,7 +109,7 @@ def enter_count(
 
 
 def _difference(counted: Counted, due: Due, unrecorded: int) -> int:
-    """By how much a count is over or short, on the kindest reading. No ruling rests on this."""
+    """The least by which a count can be over (+) or short (-). It is shown, and decides nothing."""
 
     def beyond(included: int) -> int:
         formal = counted.formal - included

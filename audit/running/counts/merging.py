@@ -81,7 +81,7 @@ def _are_rivals(one: TallySheet, other: TallySheet) -> bool:
 
 
 def _replaces(new: TallySheet, old: TallySheet, is_given_again: bool) -> bool:
-    """A sheet that has no number is for all of its batch, and so replaces every part of it."""
+    """Whether a new sheet replaces an old one. An unnumbered one replaces all of its batch."""
     is_whole_batch = not new.part and fold(new.batch) == fold(old.batch) and not is_given_again
     goes_with_it = old.part == INFORMAL_ONLY and new.informal is None and new.paperless is None
     return _are_rivals(new, old) or (is_whole_batch and not goes_with_it)
@@ -124,7 +124,7 @@ def _numbered_if_parts(
 
 
 def _refuse_a_remnant(new: Sequence[TallySheet], displaced: Sequence[TallySheet], due: int) -> None:
-    """A few papers that were found later must not take the place of a count that lacked them."""
+    """Raise if a few papers, probably found late, would replace the count that lacked them."""
     few, papers = (sum(sheet.papers for sheet in sheets) for sheets in (new, displaced))
     if 2 * few < papers < due:
         raise InputError(
@@ -139,7 +139,7 @@ def _refuse_a_remnant(new: Sequence[TallySheet], displaced: Sequence[TallySheet]
 def _refuse_outdated_rounds(
     kept: Sequence[TallySheet], standing: Sequence[TallySheet], fresh: Sequence[TallySheet]
 ) -> None:
-    """Later rounds that were given for the whole seat hold only for the batches that they followed.
+    """Raise if a batch is added or changed after later rounds were counted for the whole seat.
 
     With a batch added or corrected they may still add up, as if its votes had exhausted.
     """

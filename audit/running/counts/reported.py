@@ -59,7 +59,7 @@ def _published(election: Election, seat: Seat) -> Iterator[Mapping[str, float]]:
 
 
 def _is_reported_batch(seat: Seat, parts: Sequence[TallySheet]) -> bool:
-    """Piles give a batch's figures for just one round, and its records give them for any."""
+    """Whether a batch's sheets match its piles in one round, or its records in every round."""
     batches, steps = parts[0].batches, list(sum_of_rounds(parts).values())
     piles = _piles(seat, batches)
     if seat.contest is None:
@@ -106,7 +106,7 @@ def _recounted(seat: Seat, batches: Sequence[str], step: Stage) -> Iterator[Coun
 
 
 def _is_same(seat: Seat, step: Stage, reported: Mapping[str, float]) -> bool:
-    """To within a rounded fraction. A table may leave out those who have been elected."""
+    """Whether a round's tallies are within a vote of those reported. Members may be left out."""
     left_out = seat.winner_names if seat.members > 1 else []
     names = [name for name in {*step, *reported} if step.get(name) or name not in left_out]
     return all(abs(step.get(name, 0) - reported.get(name, 0)) < 1 for name in names)

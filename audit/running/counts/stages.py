@@ -17,7 +17,7 @@ _GIVE_TOTALS = "Give each candidate's total after each stage, and not the votes 
 
 
 def members_elected(seat: Seat, sheet: TallySheet) -> tuple[str, ...]:
-    """The members by a whole count's stages: those whom they show, and any whom it marks."""
+    """The members that a count's stages elect, with any whom the sheet marks as elected."""
     assert seat.poll is not None
     stages = [stage for _, stage in sorted(sheet.rounds.items()) if any(stage.values())]
     if not stages:
@@ -141,7 +141,10 @@ def _check_exclusions(
 def _out_of_turn(
     hopeful: Sequence[str], before: Stage, after: Stage, free: Fraction
 ) -> tuple[str, str] | None:
-    """One who goes out, with one who stays and must have had fewer. `free` votes were to move."""
+    """An excluded candidate and a continuing one who must have had fewer votes, if there are such.
+
+    `free` is the votes that were still to be transferred.
+    """
     was = {name: before.get(name, Fraction(0)) for name in hopeful}
     going = sorted((n for n in hopeful if after.get(n, 0) < was[n]), key=was.__getitem__)
     staying = [name for name in hopeful if name not in going and after.get(name)]

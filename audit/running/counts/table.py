@@ -142,7 +142,7 @@ class CountTable:
         return any(value(row.get(column)) for column in columns)
 
     def _remark(self, row: Row, text: str, notices: list[str], unread: list[str]) -> None:
-        """A title or a note is refused if it may be part of the count. Any other note is named."""
+        """Add a title or note to `unread` if it may be part of the count, or else to `notices`."""
         is_a_title = row.number < self.header.number
         cells = filterfalse(_YEAR.fullmatch, row.cells) if is_a_title else [text]
         if any(map(is_figure, cells)) or mentions_a_candidate(text, self.election):
@@ -152,7 +152,7 @@ class CountTable:
             notices.append(f"{self.grid.at(row)}: '{text[:80]}' is no part of the tallies.")
 
     def _unread_columns(self, rows: Sequence[Row]) -> list[str]:
-        """Columns of no known kind are read only if they add up to the tally in every row."""
+        """The problems with unknown columns, unless those add up to the tally in every row."""
         width = max((len(row.cells) for row in rows), default=0)
         unknown = [*self._columns(""), *range(len(self.roles), width)]
         used = [column for column in unknown if any(row.get(column) for row in rows)]

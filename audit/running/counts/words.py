@@ -168,7 +168,7 @@ def what_would_settle(count: HandCount) -> list[str]:
 
 
 def _ballots_or_lot(count: HandCount) -> list[str]:
-    """What more could be given of a count of several members."""
+    """Advice on what else to hand in, to settle an unsettled count of several members."""
     assert count.ruling is not None
     if count.ruling.doubt.size and not count.given.ballots:
         return [

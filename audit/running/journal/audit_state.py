@@ -164,7 +164,11 @@ class AuditState:
         return self.holds.lost_seeds.get(len(self.seeded) + 1)
 
     def _bears(self, key: Key) -> bool:
-        """After a count, only a reading that stands in a seat which it did not uphold matters."""
+        """Whether a draw's reading still matters.
+
+        After its seat's hand count, it does only if it was entered and the count did not uphold the
+        reported result.
+        """
         count = self.counts.get(key[0])
         return count is None or (key in self.ledger.standing and not count.upholds)
 
@@ -202,7 +206,7 @@ class AuditState:
             replay.enter_count(count)
 
     def judgement(self) -> Judgement:
-        """What that evidence shows. Nothing is confirmed while a reading or a file is awaited."""
+        """The risk, and whether the goal is confirmed: never while a reading or file is awaited."""
         is_confirmed = self.is_within_limit() and not self.holds.open and not self.awaited
         return replace(self._judged(), confirmed=is_confirmed)
 
@@ -246,7 +250,7 @@ class AuditState:
     # What the officer enters
 
     def enter_seed(self, seed: str) -> None:
-        """Give the awaited round its dice."""
+        """Enter the seed of the round that is waiting for one."""
         seed = check_seed(seed)
         for round_ in self.seeded:
             if round_.seed == seed:
@@ -363,7 +367,7 @@ class AuditState:
             self.add({"kind": "terms", "round": len(self.rounds) + 1, "terms": terms.to_json()})
 
     def _proposal(self) -> Terms:
-        """The method's next terms, but with no draw from papers with a line, or that were moved."""
+        """The method's next terms, with a hand count in place of any draws that cannot be used."""
         for replay in reversed(self.replay().every_way):  # those with more doubt come first
             terms = replay.plan.steps.propose(replay.audit)
             if terms.draws or terms.hand_counts:

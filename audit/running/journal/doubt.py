@@ -49,7 +49,7 @@ class SeatDoubt:
         return self.for_sampling(Incident()).size
 
     def for_counting(self, known: Incident) -> Incident:
-        """The `known` incident with this one. A hand count sees a manifest's papers for itself."""
+        """The `known` incident plus this one. A count finds a manifest's difference itself."""
         return Incident(
             known.changed + self.changed,
             known.missing + self.missing,
@@ -57,7 +57,10 @@ class SeatDoubt:
         )
 
     def for_sampling(self, known: Incident) -> Incident:
-        """The same for a sample. Further papers are missing votes, and fewer are ineligible."""
+        """The `known` incident plus this one, with extra papers as missing votes.
+
+        Papers that a manifest lacks are taken as ineligible.
+        """
         papers = SeatDoubt(0, sum(self.more.values()), sum(self.fewer.values()))
         return papers.for_counting(self.for_counting(known))
 

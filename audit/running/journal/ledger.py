@@ -9,7 +9,7 @@ from audit.running.sheets.saves import SaveMark
 
 
 class Age(Enum):
-    """How a sheet stands to those that were entered before it."""
+    """Whether a sheet is newer than, older than or a repeat of those entered before it."""
 
     NEW = auto()
     """It is the first for its papers, or its page's mark proves it the latest."""
@@ -80,7 +80,7 @@ class Ledger:
         ]
 
     def disputes(self, keys: Collection[Key]) -> Iterator[tuple[Key, Reading, Reading]]:
-        """Each reading of these papers that keeps the newest from counting, with that newest."""
+        """Yield (paper, earlier reading, newest reading) where a disagreement is unresolved."""
         for key in keys:
             latest = self._latest.get(key, ())
             if len(latest) > 1 and not self._is_checked(latest[-1], key):
@@ -88,7 +88,7 @@ class Ledger:
                 yield from ((key, other, newest) for other in others if not alike(other, newest))
 
     def joined_by(self, sheet: Sheet) -> list[Sheet]:
-        """Two separate readings of a paper that this sheet was made from, and would make one."""
+        """The two independent readings that this sheet would merge into one; empty if none."""
         for key in sheet.readings if self.double_entry and sheet.mark else ():
             own = [
                 old for old in self._latest.get(key, ()) if old.mark and self._is_same(old, sheet)
@@ -115,7 +115,7 @@ class Ledger:
         return undone
 
     def overruled(self, sheet: Sheet) -> dict[Key, Reading]:
-        """Under double entry, the readings that this sheet differs from, and would put an end to.
+        """Under double entry, the differing readings that this sheet would override.
 
         It would take their place or outvote them. Readers may correct their own sheet, if its
         page's marks or their names show that it is theirs.
@@ -134,7 +134,7 @@ class Ledger:
         return overruled
 
     def age(self, sheet: Sheet) -> tuple[Age, Sheet | None]:
-        """How a sheet stands to those entered before; and the one that this turns on, if any."""
+        """A sheet's `Age`, and the earlier sheet that decides it, if any."""
         earlier = [old for old in self.sheets if old.overlaps(sheet) and self._is_same(old, sheet)]
         replaced = self._replaced(sheet, earlier)
         later = [
@@ -195,7 +195,7 @@ class Ledger:
 
 
 def _age(new: SaveMark | None, old: SaveMark | None) -> Age:
-    """How a sheet stands to an earlier one that it would change, by their marks."""
+    """The `Age` of a sheet against an earlier one that it would change, by their save marks."""
     if not new or not old:
         return Age.PRESUMED_NEW
     if new.supersedes(old):

@@ -1,4 +1,4 @@
-"""Fill in all that an audit awaits, as the papers should be. The journal marks it for good."""
+"""Fill in all that an audit awaits, as the papers should be. It is then always a rehearsal."""
 
 import random
 from collections.abc import Iterator

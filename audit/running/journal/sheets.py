@@ -1,4 +1,4 @@
-"""Sheets as the journal holds them, and how two of them stand to each other."""
+"""Sheets as the journal holds them, and whether two of them are independent readings."""
 
 import re
 from collections.abc import Mapping

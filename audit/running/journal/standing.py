@@ -265,7 +265,7 @@ def _record(audit: AuditState, round_: AuditRound, risks_now: Mapping[int, float
 def _verdict(
     audit: AuditState, state: State, counts_due: tuple[str, ...], cautions: list[Caution]
 ) -> Verdict | None:
-    """None until a risk has been recorded, or the audit has ended without one."""
+    """The verdict so far; None if no risk has been recorded and the audit is not finished."""
     if not audit.results and state is not State.FINISHED:
         return None
     found = audit.judgement()

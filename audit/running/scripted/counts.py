@@ -57,7 +57,7 @@ def _by_name(election: Election, seat: Seat, winners: str) -> Recount:
 
 
 def _as_declared(count: Recount, named: Recount) -> Recount:
-    """The same count, won as `named`. A winner must lead its last round, if only by a draw."""
+    """The count with the `named` winner. Raise unless they lead or tie in its last round."""
     where, last = f"The hand count of {count.seat}", count.rounds[-1]
     if count.elected:
         if set(count.elected) != set(named.elected):

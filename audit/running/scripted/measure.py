@@ -128,7 +128,7 @@ def _on_the_order(
     papers: Mapping[tuple[str, int], Reading],
     counts: Mapping[str, HandCount],
 ) -> list[Caution]:
-    """What was assumed of the draws in seats that were counted, since a count moves the papers."""
+    """Cautions on the assumed order of draws and hand counts, since a count moves the papers."""
     replay = rounds.replay
     assumed = [
         seat

@@ -99,7 +99,7 @@ class OneSeedAudit:
         return {seat: more for seat, more in due.items() if seat not in self._counts}
 
     def _without_counted(self, due: Mapping[str, int]) -> dict[str, int]:
-        """Enter the counts that were asked for, or that replace their seat's part of a round."""
+        """Enter the hand counts that take the place of `due` draws, and return the draws left."""
         left = dict(due)
         for seat in filter(self._counts.__contains__, due):
             if self.is_hand_count(seat, due[seat]):
@@ -115,7 +115,7 @@ class OneSeedAudit:
         return left
 
     def _take_if_ready(self, sizes: Mapping[str, int], is_first: bool) -> bool:
-        """Take in a round, unless it has yet to be read or finished."""
+        """Score a round and return True, unless it has yet to be read or finished."""
         uncounted = {seat: more for seat, more in sizes.items() if seat not in self._counts}
         begun = any(any(self._given(seat, more)) for seat, more in sizes.items())
         if uncounted and not begun and not (is_first and self._source):
@@ -133,7 +133,7 @@ class OneSeedAudit:
         return True
 
     def _set_aside(self, due: Mapping[str, int]) -> None:
-        """Rows left over must carry on from a seat's last draw, as those of a larger round do."""
+        """Keep as spare the unused rows that follow a seat's last draw. Raise for any others."""
         for seat in filter(self._plan.design.checks, self._plan.design.papers):
             number = 0
             while self._rows.pop((seat, self.replay.drawn(seat) + number + 1), None):

@@ -65,7 +65,7 @@ class Papers:
 def read_papers(
     plan: SavedPlan, seed: str | None, rows: Sequence[SheetRow | Problem], notices: list[str]
 ) -> Papers:
-    """Each row's reading; provided, if there is a seed, that it is for the paper that it picks."""
+    """Read each row. With a seed, a row must also name the paper that the seed picks."""
     good = [row for row in rows if isinstance(row, SheetRow)]
     return read_drawn(plan, rows, _draws(plan, seed, good) if seed else {}, notices)
 
@@ -76,7 +76,7 @@ def read_drawn(
     draws: Mapping[Key, Draw],
     notices: list[str],
 ) -> Papers:
-    """Each row's reading; provided, if its draw is among `draws`, that it names that paper."""
+    """Read each row. One whose draw is among `draws` must also name that draw's paper."""
     good = [row for row in rows if isinstance(row, SheetRow)]
     election, found, strangers = plan.election, Papers(), []
     readers = {s: Reader(election.seat(s), election.rules) for s in {row.seat for row in good}}
@@ -148,7 +148,7 @@ def difference(one: Reading, other: Reading) -> str:
 
 
 def refuse(messages: Iterable[str]) -> None:
-    """Stop with all of these problems, if there are any."""
+    """Raise one error that lists these problems, if there are any."""
     if lines := list(messages):
         raise AuditError(listed(lines))
 

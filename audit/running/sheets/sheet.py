@@ -53,7 +53,7 @@ _MANGLED = re.compile(
 
 @dataclass(frozen=True)
 class Problem:
-    """What is wrong with a row, or with two readings of it. `draw` is None if that is too."""
+    """What is wrong with a row, or with two readings of it. `draw` is None if it is unreadable."""
 
     seat: str
     draw: int | None
@@ -143,7 +143,7 @@ def blank_row(draw: Draw) -> dict[str, object]:
 
 
 def sheet_bytes(path: Path, header: Sequence[str], rows: Iterable[Mapping[str, object]]) -> bytes:
-    """A sheet as CSV or xlsx, by its name; provided that it would replace nothing but itself."""
+    """A sheet as CSV or xlsx, by the path's suffix. Raise if a different file is at that path."""
     cells = [[row.get(column, "") for column in header] for row in rows]
     data = (xlsx_bytes if path.suffix.lower() == ".xlsx" else csv_bytes)(header, cells)
     if path.is_file() and read_source(path).data not in (data, b""):
@@ -209,7 +209,7 @@ def unread_parts(source: Source, election: Election) -> list[str]:
 
 
 def _unread_cells(grid: Grid, index: int, columns: Columns, election: Election) -> Iterator[str]:
-    """The same for a tab whose header is its row `index`. A title above that is no fault."""
+    """A problem for each unread cell of a tab whose header is row `index`. A title is allowed."""
     header, places = grid.rows[index], match_columns(grid.rows[index], columns)
     rows = [row for row in grid.rows[index + 1 :] if row.cells != header.cells]
     for column, title in enumerate(header.cells):

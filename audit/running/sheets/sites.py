@@ -43,7 +43,7 @@ def assign_boards(
 def _share_site(
     draws: Sequence[Draw], numbers: range, earlier: Mapping[tuple[str, str], int]
 ) -> dict[int, list[Draw]]:
-    """Seats that were opened before stay with their boards. New seats then level the shares."""
+    """Each board's draws at a site. Seats keep their earlier boards; new seats even the load."""
     shares: dict[int, list[Draw]] = {number: [] for number in numbers}
 
     def least_busy(among: Iterable[int]) -> list[Draw]:
@@ -73,7 +73,7 @@ def _share_site(
 
 
 def _lots(seats: Mapping[str, list[Draw]], idle: int, even_share: float) -> list[Sequence[Draw]]:
-    """Whole seats; but in parts where one is too much for a board, or a board would be `idle`."""
+    """The draws in lots to give to boards: a seat each, split if too large or a board is `idle`."""
     parts = dict.fromkeys(seats, 1)
     batches = {seat: len({draw.batch for draw in draws}) for seat, draws in seats.items()}
 

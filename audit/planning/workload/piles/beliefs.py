@@ -92,7 +92,7 @@ class Beliefs:
         return weakest
 
     def _of_last_round(self, rows: Rows) -> Flags:
-        """No set does without the lead of the last round, unless another assertion is false too."""
+        """Which rows test the last round's lead, which a set of true assertions cannot avoid."""
         last = frozenset(self.guess.layout.rounds.rounds[-1])
         each = [len(last) == 2 and t.assertion.standing == last for t in self.test.assertions]
         return np.array(each, bool)[self.test.which[rows]]

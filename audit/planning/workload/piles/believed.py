@@ -31,12 +31,12 @@ class BelievedLeads:
         self._seen = _leads_seen(guess, sample) if len(sample) else None
 
     def outlasts(self) -> Spread:
-        """Those of 'not eliminated before'."""
+        """The believed leads of the 'not eliminated before' assertions."""
         guess, seen = self._guess, self._seen.outlasts() if self._seen else None
         return self._blend(guess.spreads.outlasts, seen, guess.pair_uncertainties)
 
     def not_next(self, standing: Candidates) -> Spread:
-        """Those of each outsider, were they to stand too, over each member."""
+        """The lead of each candidate outside `standing`, if added to it, over each one in it."""
         guess, seen = self._guess, self._seen.not_next(standing) if self._seen else None
         outside = [c for c in range(len(guess.layout.seat.candidates)) if c not in standing]
         uncertainty = guess.uncertainties(standing)[outside, None]

@@ -169,5 +169,5 @@ class _Strengths:
         return self._known[standing]
 
     def _whole(self, spread: Spread) -> Integers:
-        """Rounded first, so that machines that differ in the last bit choose alike."""
+        """Strengths as integers, rounded first so that every machine makes the same choice."""
         return np.asarray(np.ceil(self._strength(spread).round(6)), np.int64)

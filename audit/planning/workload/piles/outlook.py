@@ -95,7 +95,7 @@ def unfloored(claim: Claim, height: Floats) -> Floats:
 
 
 def _p_to_plan_for(p: Floats, error: Floats, guessed_error: Floats) -> Floats:
-    """A little less than p, as far as it rests on the guess; but more, if it seems to have gone.
+    """The p to size a round for: lowered for the guess's error, or raised if it is near 0.
 
     A lead within a standard error of nothing may only have been unlucky. It is planned for as a
     quarter of the highest that it could well be, two errors up, and not sent to a hand count.

@@ -39,7 +39,7 @@ _BUILT_UP_IN_HOURS = 0.5  # ... or to this share of the sample that takes as lon
 
 @dataclass(frozen=True)
 class RoundRules:
-    """How assertions are chosen, and `raise_seats`' `most_tried`."""
+    """How assertions are chosen, and the `most_tried` to pass to `raise_seats`."""
 
     choice: type[Choice]
     most_tried: int | None
@@ -137,7 +137,7 @@ class Steering:
         return self.audit.level + CUSHION if claim.needed > 1 else self.audit.level
 
     def _set_heights(self) -> None:
-        """A seat has enough once it would meet the limit along with the worst of the others."""
+        """Set the evidence at which each test stops: enough even with the worst other seats."""
         audit = self.audit
         for test in audit.tests.values():
             test.height[:] = 0

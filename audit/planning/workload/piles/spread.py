@@ -41,7 +41,7 @@ class Spreads:
 
     @cached_property
     def outlasts(self) -> Spread:
-        """Those of 'not eliminated before': a row for each winner, a column for each loser."""
+        """The 'not eliminated before' spreads: a row for each winner, a column for each loser."""
         kinds, everyone = len(self._sizes), range(self._candidates)
         first = self._by_candidate(self._rank == 0, self._kinds, kinds)
         against = [
@@ -52,7 +52,7 @@ class Spreads:
         return self._spread(in_favour, np.stack(against, axis=2))
 
     def not_next(self, standing: Candidates) -> Spread:
-        """Those of each outsider, were they to stand too, over each member."""
+        """The spread of each candidate outside `standing`, if added to it, over each one in it."""
         if standing not in self._known:
             if len(self._known) > _SETS_KEPT:
                 self._known.clear()
@@ -83,7 +83,10 @@ class Spreads:
         return totals.reshape(groups, width).astype(float)
 
     def _spread(self, in_favour: Floats, against: Floats) -> Spread:
-        """A kind of n papers, a for and b against, has a + b - (a - b)²/n of squared deviation."""
+        """The leads and variances, from the papers for and against in each kind of pile.
+
+        A kind of n papers, a for and b against, has a + b - (a - b)²/n of squared deviation.
+        """
         leads = in_favour - against
         squares = in_favour + against - leads**2 / self._sizes[:, None, None]
         return Spread(leads.sum(axis=0), squares.sum(axis=0) / self._sizes.sum())
