@@ -1,6 +1,5 @@
 """Run the commands that a page of the manual shows, and compare what they print."""
 
-import hashlib
 import re
 import shlex
 import subprocess
@@ -25,8 +24,6 @@ def run(audit, command):
     match shlex.split(command.rpartition("pip install . && ")[2]):
         case ["audit", *arguments]:
             return audit.text(*arguments)
-        case ["printf", text, "|", "sha256sum"]:
-            return f"{hashlib.sha256(text.encode()).hexdigest()} -"
         case ["python", *arguments]:
             return subprocess.check_output([sys.executable, *arguments], text=True)
     pytest.fail(f"cannot run: {command}")

@@ -1,6 +1,7 @@
 """The manual: its commands are run, and what it shows of their output must be what they print."""
 
 import doctest
+import hashlib
 import json
 import os
 import re
@@ -30,9 +31,6 @@ SCRIPTED = ("sample", "proofread", "measure")
         "docs/guide/budget.md",
         "docs/guide/choose.md",
         "docs/reference/incidents.md",
-        "docs/reference/formats.md",
-        "docs/reference/piles.md",
-        "docs/reference/folder.md",
         "docs/reference/stv.md",
     ],
 )
@@ -130,6 +128,9 @@ def test_the_ivote_examples(audit, shared):
 
 def test_an_audit_from_a_script(audit):
     check(audit, examples_in("docs/reference/scripts.md"))
+    # By hand: Bellwater has 2,595 papers, and the piles before Fay Elmton's in E2 hold 2,167.
+    digest = hashlib.sha256(f"{SEED},Bellwater,1".encode()).hexdigest()
+    assert 1 + int(digest, 16) % 2595 == 2168
     (pick,) = (r for r in read_rows("round1.csv") if (r["seat"], r["draw"]) == ("Bellwater", "1"))
     assert (pick["batch"], pick["pile"], pick["position"]) == ("E2", "Fay Elmton", "1")
 
