@@ -65,7 +65,7 @@ class Catalogue:
 
     @cached_property
     def setups(self) -> list[Setup]:
-        """Each that can be priced: as the papers are bundled, and in bundles if that would help."""
+        """Every setup that can be priced, each also in bundles if that would help."""
         election, spec = self.election, self.election.files.spec
         needs = self._needs_of_records()
         setups = [Setup(Method.MARGIN, None, spec.bundles, needs)]

@@ -202,7 +202,7 @@ def _wrong_outcome(
 
 
 def _choose_seats(design: Design, named: Sequence[str]) -> tuple[Claim, list[str]]:
-    """A claim and the seats named; or those whose change the first round is likeliest to miss."""
+    """The claim and seats to make wrong: those `named`, or those likeliest to be missed."""
     if not design.claims:
         raise AuditError("No outcome in this plan can be wrong, so there is none to simulate.")
     wanted = list(dict.fromkeys(find(name, design.papers, "seat in this plan") for name in named))

@@ -41,7 +41,7 @@ class Planner:
     _designs: dict[object, Design] = field(default_factory=dict, init=False)
 
     def by(self, method: Method) -> "Planner":
-        """The same, for another method."""
+        """A copy of this planner that uses another method."""
         steps = method.steps(self.steps.election, self.steps.exposure, self.steps.work)
         steps.margins_left = self.steps.margins_left
         return replace(self, steps=steps)
@@ -63,7 +63,7 @@ class Planner:
         return size_to_finish(self.steps, design, error_rate) if self.finish else design
 
     def price(self, design: Design, error_rate: float, rough: bool = False) -> Price:
-        """What one of its designs costs. Piles in many seats take too long to simulate."""
+        """What a design costs: by simulation, or in closed form for piles in many seats."""
         if self.steps.reads_piles and self.is_large and not design.finish:
             return self.estimate(error_rate, design.first_round)
         return price_design(self.steps, design, error_rate, rough)
@@ -76,7 +76,7 @@ class Planner:
         return estimate(self._lead_claims, shelves, self.risk_limit, error_rate, *how)
 
     def quote(self, error_rate: float) -> Price:
-        """The price of a plan that has not been made. It is made only if that is quick."""
+        """The price of a plan for this error rate: simulated if that is quick, else estimated."""
         if self.is_large or self.steps.election.from_saved:
             return self.estimate(error_rate)
         return self.price(self.sized_design(error_rate), error_rate)

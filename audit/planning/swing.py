@@ -79,7 +79,7 @@ class Finalists:
 
     @cached_property
     def against(self) -> Coalition | None:
-        """The government, or else the largest coalition."""
+        """The coalition that a swing is against: the government, or else the largest."""
         routes = self.election.routes()
         governing = [route for route in routes if route.change == "loses"][:1]
         return max(governing or routes, key=lambda route: route.held).coalition if routes else None
@@ -196,7 +196,7 @@ class SwungElections:
 
     @cached_property
     def _majority(self) -> list[SwungClaim]:
-        """That each government kept its majority; or, with none, that nobody gained one."""
+        """The claims that a government kept its majority or, if hung, that nobody gained one."""
         election, found = self.finalists.election, []
         for coalition, held in self._held.items():
             inside, spare = self.finalists.inside(coalition), held.sum(axis=1) - election.majority

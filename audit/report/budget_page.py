@@ -113,7 +113,7 @@ class _Page:
             self._swings = [self._swung.parliament(*each) for each in enumerate(points)]
 
     def data(self, work: Work) -> dict[str, Any]:
-        """All that the script looks up."""
+        """The data that the page's script needs: every choice, and its cost."""
         choices, cells = list(product(self._setups, self._risks, self._errors)), []
         for done, (goal, risk, error) in enumerate(choices):
             work.progress("Pricing the page's choices", done, len(choices))

@@ -167,7 +167,7 @@ def _assumptions(report: IncidentReport) -> Points:
 
 
 def _what_was_checked(report: IncidentReport) -> list[Points]:
-    """The members and rules that the table has no room for, and why it says nothing of power."""
+    """Sections on who was elected, the counting rules, and why who governs was not checked."""
     election = report.election
     several = [seat for seat in map(election.seat, report.seats) if seat.members > 1]
     sections = []

@@ -133,7 +133,7 @@ def facts(
 
 
 def much_quicker(hours: Mapping[Setup, float], than: Setup) -> list[Setup]:
-    """Of the setups that are much quicker than one: the quickest with no scanning, and of all."""
+    """Of setups much quicker `than` this: the quickest that needs no records, and the quickest."""
     in_order = sorted(hours, key=lambda setup: hours[setup])
     quicker = [setup for setup in in_order if hours[setup] < WORTH_NAMING * hours[than]]
     unscanned = [setup for setup in quicker if RECORDS not in setup.needs]

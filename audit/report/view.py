@@ -99,5 +99,5 @@ class Advice(Report):
 
 
 def columns(entries: Sequence[dict[str, Any]], **names: str) -> list[Sequence[object]]:
-    """A CSV table made from JSON entries: each heading is given the field that fills it."""
+    """A CSV table from JSON entries. Each keyword is a heading, and its value names the field."""
     return [list(names), *([entry[field] for field in names.values()] for entry in entries)]

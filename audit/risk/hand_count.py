@@ -202,7 +202,7 @@ def compare_batches(batches: Mapping[str, Counted], due: Mapping[str, Due]) -> d
 
 
 def compare(counted: Counted, due: Due) -> Unseen:
-    """Set one figure against another, and take the worst of whatever the count does not say."""
+    """How far a count is short of or over what was due, assuming the worst of what it omits."""
     if counted.informal is None or due.formal_only:
         # The informal papers were not seen, so none of them vouches for a further formal vote.
         votes, room = counted.formal, due.formal

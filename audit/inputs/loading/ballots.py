@@ -40,7 +40,7 @@ from audit.inputs.loading.parts import (
     group_parts,
     join_parts,
     name_tabs,
-    query_files,
+    warn_of_split_seats,
 )
 from audit.inputs.loading.winners import (
     as_declared,
@@ -151,7 +151,7 @@ def _build_seats(
 ) -> list[Seat]:
     raws, batches = _whole_seats(files, raws, notices)
     nominations = _nominations(files, raws, notices)
-    query_files([raw for raw in raws if fold(raw.name) not in nominations], notices)
+    warn_of_split_seats([raw for raw in raws if fold(raw.name) not in nominations], notices)
     check_seats_named(files, {*(raw.name for raw in raws), *files.tallied})
     check_counting(files, {*(raw.name for raw in raws), *files.tallied})
     if files.spec.paperless:

@@ -34,7 +34,7 @@ def _parties_called(name: str, parties: Sequence[str]) -> list[str]:
     return [find(name, parties, "party")]
 
 
-def query_spellings(seats: Sequence[Seat], coalitions: Iterable[Coalition]) -> list[str]:
+def spelling_notices(seats: Sequence[Seat], coalitions: Iterable[Coalition]) -> list[str]:
     """A notice of parties with similar names, of which only one is in a coalition."""
     together = [coalition.parties for coalition in coalitions]
     if not together or not any(seat.poll for seat in seats):

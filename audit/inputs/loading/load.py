@@ -16,7 +16,7 @@ from audit.election.rules import EFFECTS
 from audit.files.archive import Unpacker
 from audit.files.source import Settings, read_source
 from audit.inputs.loading.ballots import read_seats, refuse_twins
-from audit.inputs.loading.coalitions import find_coalitions, one_spelling_a_party, query_spellings
+from audit.inputs.loading.coalitions import find_coalitions, one_spelling_a_party, spelling_notices
 from audit.inputs.loading.locate import locate
 from audit.inputs.loading.members import follow_counting, refuse_published, refuse_without_ballots
 from audit.inputs.loading.memory import in_memory
@@ -96,7 +96,7 @@ def load(files: ElectionFiles, progress: Progress = quietly) -> Election:
         seats[0].name if len(seats) == 1 else files.path.resolve().name
     )
     coalitions = find_coalitions(files, seats, majority)
-    notices += query_spellings(seats, coalitions)
+    notices += spelling_notices(seats, coalitions)
     return Election(name, tuple(seats), majority, coalitions, files, tuple(inputs), tuple(notices))
 
 

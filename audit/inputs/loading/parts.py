@@ -70,7 +70,7 @@ def name_tabs(seats: list[RawSeat], notices: list[str]) -> None:
         )
 
 
-def query_files(seats: Sequence[RawSeat], notices: list[str]) -> None:
+def warn_of_split_seats(seats: Sequence[RawSeat], notices: list[str]) -> None:
     """Add a notice if separate seats have the same candidates, as they may be one contest."""
     alike: dict[frozenset[str], list[RawSeat]] = {}
     for seat in seats:
@@ -101,7 +101,7 @@ def group_parts(raws: list[RawSeat], aliases: Mapping[str, str]) -> list[list[Ra
     for first, *_ in groups.values():
         original, *_ = groups.get(fold(_COPY.sub("", first.name)), [first])
         if original.label != first.label and not first.listed:
-            _query_copy([original, first])
+            _refuse_named_copy([original, first])
     return list(groups.values())
 
 
@@ -132,7 +132,7 @@ def _name_by_title(raws: list[RawSeat]) -> None:
                 raw.name = alike[0].title
 
 
-def _query_copy(pair: list[RawSeat]) -> None:
+def _refuse_named_copy(pair: list[RawSeat]) -> None:
     """Raise an error if a part named like a copy, as 'North (2)', repeats the original."""
     if _stranger(pair):
         return

@@ -126,7 +126,7 @@ def _ballots_in_tables(source: Source, format: str | None, among_others: bool) -
             source.notices.append(f"{grid.label} holds no ballots, and was not read.")
     if seats:
         for grid in unknown:
-            strays.query_unheaded(grid, seats)
+            strays.refuse_unheaded_tab(grid, seats)
         return seats
     if among_others and all(map(_is_prose, unknown)):
         return _passed_over(source)

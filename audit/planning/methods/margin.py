@@ -45,7 +45,7 @@ class MarginMethod(RecordMethod):
 
     @cached_property
     def _found(self) -> dict[Question, int]:
-        """The search's margins, for the same questions."""
+        """The margin that the search found for each question that has a new proof."""
         return {}
 
     def checks(self, questions: Sequence[Question], margins: Answers, error_rate: float) -> Checks:

@@ -157,7 +157,7 @@ def _heights(
 
 
 def _drawn(needs: Floats, noise: Floats, papers: Floats) -> Floats:
-    """The draws without replacement that do the work of so many with it."""
+    """Convert draws with replacement to the number without it that gives the same evidence."""
     noisy = np.minimum(3 * noise / needs.clip(1e-9), 1)
     return np.asarray(papers * outlook.without_replacement(needs / papers.clip(1), noisy))
 

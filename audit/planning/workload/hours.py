@@ -160,7 +160,7 @@ class Shelves:
 
     @cached_property
     def _shelving(self) -> list[Shelving]:
-        """One for each seat, and then one for each deck of cards."""
+        """A `Shelving` for each seat, and then for each deck of cards that seats share."""
         stacks = [seat.stacks for seat in self._held]
         stacks += [pooled([stacks[column] for column in columns]) for columns in self._decks]
         return [Shelving(_in_batches(each, self.bundle_size), self.bundle_size) for each in stacks]

@@ -32,7 +32,7 @@ _FIGURE = re.compile(
 
 
 def remarks_in(grid: Grid, sheets: Sequence[TallySheet], election: Election) -> list[str]:
-    """A notice for each such cell, and each figure that the `sheets` read there do not give."""
+    """A notice for each cell that says more than a tally, or whose figure the `sheets` lack."""
     seats = [election.seat(name) for name in dict.fromkeys(sheet.seat for sheet in sheets)]
     in_seats, seat_names = [NamesInSeat(election, seat) for seat in seats], SeatNames(election)
     batches = {sheet.batches for sheet in sheets}

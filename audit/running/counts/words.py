@@ -114,7 +114,7 @@ def _lost_or_unrecorded(election: Election, count: HandCount) -> int:
 
 
 def _standing(count: HandCount) -> str:
-    """An unsettled seat, with who leads it and what is in doubt."""
+    """A phrase that names an unsettled seat, who leads it and how many votes are in doubt."""
     assert count.ruling is not None
     last = count.tallies.rounds[-1] if count.tallies else {}
     is_tied = [*last.values()].count(max(last.values(), default=0)) > 1

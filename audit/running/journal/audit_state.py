@@ -349,7 +349,7 @@ class AuditState:
         self.add({"kind": "interim", "round": rounds, **shown})
 
     def _was_shown(self, found: Judgement) -> bool:
-        """Whether the last risk that was recorded is this one, with the same overturnings."""
+        """Whether the last recorded result has this risk and overturns the same seats."""
         last = self.results[-1] if self.results else None
         if last is None or set(last["overturned"]) != set(found.overturned):
             return False

@@ -102,7 +102,7 @@ class CountLedger:
 
 
 def ruling_fields(count: HandCount) -> dict[str, Any]:
-    """What the checker is told of a count, and does not work out for itself."""
+    """The fields of a count's journal entry that the checker reads, and does not recompute."""
     fields: dict[str, Any] = {"could_win": sorted(map(int, count.could_win))}
     if count.given.elected:  # it does not count by STV
         fields["settled"] = count.holder != UNSETTLED

@@ -118,7 +118,7 @@ def _read(
     draws: Mapping[Key, Draw],
     notices: list[str],
 ) -> Papers:
-    """The papers of the rows that are filled in. A fault of the whole sheet is one problem."""
+    """Read the rows that are filled in. A fault of the whole sheet is reported as one problem."""
     to_read = [row for row in rows if not draws[row.seat, row.draw].unfetched]
     if to_read and all(map(_is_empty, to_read)):
         cure = "Give the sheet that the board filled in, or that its page saved."

@@ -189,7 +189,7 @@ def _state(source: Source, named: set[str]) -> str:
 
 
 def _terms(source: Source, state: str) -> CountingTerms:
-    """The file does not say how many were elected. It is taken to be the usual number."""
+    """The Senate's counting terms. The vacancies, which the file omits, are 6 (2 in ACT, NT)."""
     members = 2 if state in ("ACT", "NT") else 6
     source.notices.append(
         f"{source.label} has no informal papers, and does not say how many were elected. "

@@ -34,7 +34,7 @@ def named_seat(source: Source, lines: Sequence[BltLine], size: int, first_line: 
     if not size <= len(entries) <= size + 1 + notes_allowed:
         check_total(first_line, "candidates", size, len(entries))
     if len(entries) == size:
-        _query_lack_of_title(source, lines, entries)
+        _warn_of_no_title(source, lines, entries)
     title = tidy(re.sub(r'^"([^"]*)"$', r"\1", entries[size][0])) if entries[size:] else ""
     unread += [text for entry in entries[:size] for text in entry[2:]]
     unread += [text for entry in entries[size:] for text in entry][1:]
@@ -94,9 +94,7 @@ def _entries(source: Source, entries: list[list[str]], size: int) -> list[list[s
     return entries
 
 
-def _query_lack_of_title(
-    source: Source, lines: Sequence[BltLine], entries: list[list[str]]
-) -> None:
+def _warn_of_no_title(source: Source, lines: Sequence[BltLine], entries: list[list[str]]) -> None:
     """Warn that the last name may be the title of a file that has lost a name.
 
     Two lines are refused if the first looks like two unquoted names, and the second like a title.

@@ -59,9 +59,10 @@ def recognises_by_candidate(grid: Grid) -> bool:
 
 
 def read_piles(source: Source, candidates: Collection[str], is_named: bool) -> list[Entry] | None:
-    """An entry for each pile, with its 'batch', 'pile' and 'papers'. `candidates` are folded.
+    """Read a table of piles: an entry for each, with its 'batch', 'pile' and 'papers'.
 
-    None if the file has no piles, unless it `is_named` as having them.
+    `candidates` are names as `fold` gives them. Returns None if the file has no piles, unless it
+    `is_named` as having them.
     """
     grids = read_grids(source)
     if all(find_header(grid, PILE_COLUMNS, _REQUIRED) is None for grid in grids):

@@ -56,21 +56,21 @@ def check_columns(source: Source, body: Body, header: Header, question: Question
         if column in header.marks or column in header.stated or len(cells.names) < 2:
             continue
         if question.kind == "candidate":
-            sample.query_dropped_ranks(column)
-        sample.query_totals(column)
+            sample.check_dropped_ranks(column)
+        sample.check_totals(column)
         if column not in header.places.values():
             if question.kind == "rank":
-                sample.query_dropped_names(column)
+                sample.check_dropped_names(column)
             else:
-                sample.query_dropped_words(column)
-            sample.query_dropped_count(column)
-            sample.query_dropped_seat(column)
-            sample.query_dropped_status(column)
+                sample.check_dropped_words(column)
+            sample.check_dropped_count(column)
+            sample.check_dropped_seat(column)
+            sample.check_dropped_status(column)
     if question.kind == "candidate":
-        sample.query_candidates()
-        sample.query_zeros()
+        sample.check_candidates()
+        sample.check_zeros()
     elif body.repeats and "seat" not in header.places:
-        sample.query_stacked()
+        sample.check_stacked()
 
 
 def _in_order(ranks: NDArray[Any]) -> NDArray[np.bool_]:
@@ -130,7 +130,7 @@ class _Sample:
         nobody = {n for n in set().union(*rows) if n in ("", "overvote") or is_write_in(n)}
         return [row - nobody for row in rows]
 
-    def query_dropped_ranks(self, column: int) -> None:
+    def check_dropped_ranks(self, column: int) -> None:
         """Raise an error if a column not read as a candidate's fills the gaps in the ranks."""
         header, ranks, numbers = self.header, self.ranks, self.numbers([column])
         both = np.hstack([ranks, numbers])
@@ -164,7 +164,7 @@ class _Sample:
             problem = f"{self.named(column)} adds up each row, and may be no count."
             self.refuse(problem, column, "ignore", "count")
 
-    def query_dropped_words(self, column: int) -> None:
+    def check_dropped_words(self, column: int) -> None:
         """Raise or warn if an unused column says 'yes', which may be a vote for a candidate."""
         said = [name for name in self.body.columns[column].names if fold(name) in _YES]
         if not said or _OF_THE_PAPER.search(heading(self.header.name(column))):
@@ -180,7 +180,7 @@ class _Sample:
         if not is_form(self.header.row):
             self.remark(problem, column, "ignore")
 
-    def query_dropped_names(self, column: int) -> None:
+    def check_dropped_names(self, column: int) -> None:
         """Raise an error if an unused column names candidates, as a further rank would."""
         if _OF_THE_VOTER.search(heading(self.header.name(column))):
             return
@@ -201,7 +201,7 @@ class _Sample:
                 )
             self.refuse(problem, column, f"rank {len(self.question.columns) + 1}", "ignore")
 
-    def query_dropped_count(self, column: int) -> None:
+    def check_dropped_count(self, column: int) -> None:
         """Raise an error if an unused column is headed like the number of papers in a row."""
         if {"id", "count"} & self.header.places.keys():
             return
@@ -211,7 +211,7 @@ class _Sample:
             problem = f"{self.named(column)} may be the number of papers that a row stands for."
             self.refuse(problem, column, "count", "ignore")
 
-    def query_totals(self, column: int) -> None:
+    def check_totals(self, column: int) -> None:
         """Warn if a column of uneven numbers may be each row's count, as no ranking repeats."""
         body, places, papers = self.body, self.header.places, len(self.body.numbers)
         if "count" in places or places.get("id", column) != column or len(self.rows) < papers:
@@ -229,7 +229,7 @@ class _Sample:
             )
             self.remark(problem, column, "count", "id")
 
-    def query_dropped_status(self, column: int) -> None:
+    def check_dropped_status(self, column: int) -> None:
         """Warn if an unused column calls a paper spoiled or void, though it has marks."""
         for word, ranked in zip(self.words(column), self.chosen, strict=True):
             if ranked and _SET_ASIDE.fullmatch(word):
@@ -239,7 +239,7 @@ class _Sample:
                 )
                 return
 
-    def query_dropped_seat(self, column: int) -> None:
+    def check_dropped_seat(self, column: int) -> None:
         """Raise an error if an unused column splits the rows by candidates, as seats do."""
         seat = self.header.places.get("seat")
         seats = [""] * len(self.rows) if seat is None else self.words(seat)
@@ -251,7 +251,7 @@ class _Sample:
                 problem = f"each name in {self.named(column)} has its own candidates, like a seat."
                 self.refuse(problem, column, "seat", "ignore")
 
-    def query_stacked(self) -> None:
+    def check_stacked(self) -> None:
         """Raise an error if repeats of the header divide tables with different candidates."""
         repeats, parts = self.body.repeats, dict[int, list[set[str]]]()
         tables = np.searchsorted(repeats, self.body.numbers[self.rows]).tolist()
@@ -264,7 +264,7 @@ class _Sample:
                 "in a file or a tab of its own, or add a column 'seat'.",
             )
 
-    def query_zeros(self) -> None:
+    def check_zeros(self) -> None:
         """Warn if every paper has exactly one 0, which may be its first preference."""
         patterns = Patterns.of(self.body, self.question.columns, self.rows)
         zeros = np.array([as_whole(text) == 0 for text in patterns.texts])[patterns.cells]
@@ -276,7 +276,7 @@ class _Sample:
                 "the first preference, add 1 to every rank."
             )
 
-    def query_candidates(self) -> None:
+    def check_candidates(self) -> None:
         """Raise or warn unless the candidates' columns run 1, 2, 3... on most papers."""
         columns, stated = self.question.columns, self.header.stated
         ranks = self.ranks[(self.ranks >= 0).all(axis=1) & self.ranks.any(axis=1)]
@@ -298,9 +298,9 @@ class _Sample:
                     f"ranks. If {given.min()} is no mark, list it beside 'blank' under 'names'."
                 )
                 self.refuse(problem, columns[i], "ignore", "count", "candidate")
-        self._query_misfit(ranks, good, free)
+        self._check_misfit(ranks, good, free)
 
-    def _query_misfit(self, ranks: NDArray[Any], good: NDArray[np.bool_], free: list[int]) -> None:
+    def _check_misfit(self, ranks: NDArray[Any], good: NDArray[np.bool_], free: list[int]) -> None:
         """Find the column that puts the most papers out of order, and raise or warn of it."""
         often = sorted(free, key=lambda i: -np.count_nonzero(ranks[~good, i]))[:_SUSPECTS]
         without = {i: _in_order(np.delete(ranks, i, axis=1)).sum() for i in often}

@@ -1,4 +1,4 @@
-"""Rows that would count and are no papers, and tabs that would be passed over and hold some."""
+"""Catch rows that would be miscounted as papers, and tabs of papers that would be skipped."""
 
 import re
 from collections import Counter
@@ -80,8 +80,8 @@ def _title(body: Body, header: Header, row: int) -> str:
     return text if uses == 1 else ""
 
 
-def query_unheaded(grid: Grid, seats: Sequence[RawSeat]) -> None:
-    """Refuse a tab that carries on from another with more papers, and has no header."""
+def refuse_unheaded_tab(grid: Grid, seats: Sequence[RawSeat]) -> None:
+    """Raise an error if a tab seems to hold more papers but has no header row."""
     people = {fold(name) for seat in seats for name in seat.candidates if not name.isdecimal()}
     named = [[cell for cell in map(fold, row.cells) if cell in people] for row in grid.rows]
     # A list of candidates or of results names each of them once.

@@ -59,7 +59,7 @@ class Choice(ABC):
 
     @abstractmethod
     def _search(self, sample: Papers, variance: float) -> tuple[Assertion, ...]:
-        """The set, if any looks true. Raises `TooHard` if the search gives up."""
+        """Find a set of assertions that look true, if any. Raises `TooHard` on giving up."""
 
     def choose(self, sample: Papers = (), variance: float = 0) -> AssertionSet:
         """Assertions that rule the challengers out and look true; or why not. They have no leads.
