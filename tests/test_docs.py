@@ -29,7 +29,6 @@ SCRIPTED = ("sample", "proofread", "measure")
     [
         "README.md",
         "docs/guide/budget.md",
-        "docs/guide/choose.md",
         "docs/reference/incidents.md",
         "docs/reference/stv.md",
     ],
