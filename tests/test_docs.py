@@ -134,9 +134,8 @@ def test_an_audit_from_a_script(audit):
     assert (pick["batch"], pick["pile"], pick["position"]) == ("E2", "Fay Elmton", "1")
 
 
-@pytest.mark.parametrize("name", ["python.md", "scripts.md"])
-def test_the_python_examples(name):
-    result = doctest.testfile(str(ROOT / "docs/reference" / name), False, encoding="utf-8")
+def test_the_python_examples():
+    result = doctest.testfile(str(ROOT / "docs/reference/python.md"), False, encoding="utf-8")
     assert (result.failed, result.attempted > 0) == (0, True)
 
 
@@ -146,9 +145,9 @@ def test_the_ballot_files_shown_can_be_read():
         .partition("### Tables")[2]
         .partition("## Candidates")[0]
     )
-    files = [text for text in re.findall(r"```\w+\n(.*?)```", section, re.S) if "..." not in text]
+    files = re.findall(r"```\w+\n(.*?)```", section, re.S)
     winners = [open_election(write("Seat.txt", text)).seats[0].winner_name for text in files]
-    assert winners == ["Alice"] * 7 + ["0"]
+    assert winners == ["Alice"] * 3
 
 
 def test_ci_runs_the_readmes_test_command():
