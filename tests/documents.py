@@ -37,6 +37,7 @@ def questions(audit):
 def scripted_audit(audit):
     yield audit.json("plan", "demo.yaml", "--method", "assertions", "--error-rate", "0.1%")
     yield audit.json("plan", "demo-stv.yaml", "--time-limit", 1)
+    yield audit.json("plan", ROOT / "sample_data/demo/ballots/Quarry.csv")  # it has cautions
     yield audit.json("plan", "demo.yaml", "--out", "plan.json")
     yield json.loads(Path("plan.json").read_text("utf-8"))
     yield audit.json("simulate", "plan.json", "--runs", 2)

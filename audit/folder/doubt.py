@@ -54,13 +54,14 @@ def take_doubt(intake: Intake, delivery: Delivery) -> None:
         problems = str(error).replace(str(delivery.path), delivery.label).splitlines()
         intake.hold(delivery, Hold(problems, State.NEEDS_COUNTS))
         return
+    empty = [name for name, doubt in seats.items() if not doubt.votes]
     seats = {name: doubt for name, doubt in seats.items() if doubt.votes}
     votes = join([f"{doubt.votes:,} in {name}" for name, doubt in seats.items()], most=8) or "none"
     doubts = []
     if parts := " ".join(dict.fromkeys([*unread, *source.out_of_sight])):
         doubts.append(f"not all of it was read. {parts.replace(str(delivery.path), source.label)}")
-    if is_of_incidents and not seats:
-        doubts.append("it gives no number of votes.")
+    if is_of_incidents and empty:
+        doubts.append(f"it gives no number of votes for {join(empty, most=5)}.")
     if is_of_incidents and (again := _given_before(audit, seats)):
         doubts.append(f"its incident in {join(again, most=5)} is just like one that is known.")
     if doubts:

@@ -109,14 +109,15 @@ def _problems(audit: AuditState, filled: FilledSheet) -> list[str]:
 def _rivals(audit: AuditState, one: _SheetOffer, other: _SheetOffer) -> bool:
     """Whether two sheets disagree on a paper, and nothing shows which should replace the other."""
     ours, theirs = one.sheet, other.sheet
-    if audit.ledger.double_entry and ours.is_apart_from(theirs):
-        return False
     if ours.mark and theirs.mark:
         ordered = ours.mark.supersedes(theirs.mark) or theirs.mark.supersedes(ours.mark)
         if ordered:
             return False
-    both = ours.readings.keys() & theirs.readings.keys()
-    return not all(alike(ours.readings[key], theirs.readings[key]) for key in both)
+    return any(
+        not alike(ours.readings[key], theirs.readings[key])
+        and not (audit.ledger.double_entry and ours.is_apart_from(theirs, key))
+        for key in ours.shared_with(theirs)
+    )
 
 
 def _pass_over_if_old(intake: Intake, offer: _SheetOffer) -> bool:

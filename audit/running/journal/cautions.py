@@ -1,10 +1,10 @@
 """The limits on a verdict that only its journal shows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from audit.common.names import join
 from audit.election.cautions import Caution, about
-from audit.running.journal.audit_state import AuditState, Correction
+from audit.running.journal.audit_state import AuditState
 from audit.running.journal.holds import DecisionKind, shown
 
 
@@ -19,24 +19,26 @@ def journal_cautions(audit: AuditState, loose: Sequence[str] = ()) -> list[Cauti
 
 
 def _on_corrections(audit: AuditState) -> list[Caution]:
-    late = [fix for fix in audit.corrections if fix.risk_shown is not None]
-    early = [fix for fix in audit.corrections if fix.risk_shown is None]
+    late, early = dict[tuple[str, str, str], None](), dict[tuple[str, str, str], None]()
+    for fix in audit.corrections:
+        when = early if fix.risk_shown is None else late
+        when[fix.seat, fix.replaces or "a rehearsal", fix.file] = None
+    early |= {change: None for change in audit.ledger.withdrawn if change not in late}
     holds = "The risk holds only if each correction is what the papers say. The report lists them."
 
-    def files(corrections: list[Correction]) -> str:
-        pairs = (f"{fix.replaces or 'a rehearsal'} by {fix.file}" for fix in corrections)
-        return join(list(dict.fromkeys(pairs)))
+    def files(changes: Iterable[tuple[str, str, str]]) -> str:
+        return join(list(dict.fromkeys(f"{old} by {new}" for _, old, new in changes)))
 
     return [
         *about(
             "corrected",
-            dict.fromkeys(fix.seat for fix in late),
+            dict.fromkeys(seat for seat, _, _ in late),
             "Readings or hand counts in {} were corrected after a risk had been shown: "
             f"{files(late)}. {holds}",
         ),
         *about(
             "replaced",
-            dict.fromkeys(fix.seat for fix in early),
+            dict.fromkeys(seat for seat, _, _ in early),
             f"Readings or hand counts in {{}} were replaced: {files(early)}. {holds}",
         ),
         *about(

@@ -41,6 +41,7 @@ class Ledger:
         self.sheets: list[Sheet] = []
         self.standing: dict[Key, Reading] = {}
         self.differences: list[tuple[Key, Reading, Reading]] = []
+        self.withdrawn: dict[tuple[str, str, str], None] = {}  # a seat, a sheet, its replacement
         self._counted: dict[Key, list[Reading]] = {}  # each reading that has stood, in order
         # For each paper, the latest sheet of each reader. The newest of all comes last.
         self._latest: dict[Key, list[Sheet]] = {}
@@ -52,6 +53,8 @@ class Ledger:
             for old in self._latest.get(key, ()) if self.double_entry else ():
                 if not alike(old.readings[key], reading):
                     self.differences.append((key, old.readings[key], reading))
+                    if self._is_same(old, sheet, key):
+                        self.withdrawn[key[0], old.name, sheet.name] = None
             self._latest[key] = [*self._other_readers(sheet, key), sheet]
             if key in counting:
                 self._counted.setdefault(key, []).append(reading)
@@ -91,7 +94,9 @@ class Ledger:
         """The two independent readings that this sheet would merge into one; empty if none."""
         for key in sheet.readings if self.double_entry and sheet.mark else ():
             own = [
-                old for old in self._latest.get(key, ()) if old.mark and self._is_same(old, sheet)
+                old
+                for old in self._latest.get(key, ())
+                if old.mark and self._is_same(old, sheet, key)
             ]
             if len(own) > 1:
                 return own[:2]
@@ -102,10 +107,11 @@ class Ledger:
 
         Each comes with the earlier readings that it would go back to.
         """
-        own = [old for old in self.sheets if self._is_same(old, sheet)]
         undone, counting = {}, self.would_count(sheet)
         for key, reading in sheet.readings.items():
-            histories = [[old.readings[key] for old in own if key in old.readings]]
+            histories = [
+                [old.readings[key] for old in self.sheets if self._is_same(old, sheet, key)]
+            ]
             if key in counting:
                 histories.append(self._counted.get(key, []))
             for history in histories:
@@ -123,7 +129,7 @@ class Ledger:
         overruled = {}
         for key, reading in sheet.readings.items() if self.double_entry else ():
             latest = self._latest.get(key, [])
-            own = [old for old in latest if self._is_same(old, sheet)]
+            own = [old for old in latest if self._is_same(old, sheet, key)]
             is_settled, counts = self.is_settled(key), self._is_checked(sheet, key)
             if is_settled and (not counts or alike(reading, self.standing[key])):
                 continue
@@ -135,7 +141,11 @@ class Ledger:
 
     def age(self, sheet: Sheet) -> tuple[Age, Sheet | None]:
         """A sheet's `Age`, and the earlier sheet that decides it, if any."""
-        earlier = [old for old in self.sheets if old.overlaps(sheet) and self._is_same(old, sheet)]
+        earlier = [
+            old
+            for old in self.sheets
+            if any(self._is_same(old, sheet, key) for key in old.shared_with(sheet))
+        ]
         replaced = self._replaced(sheet, earlier)
         later = [
             old for old in earlier if sheet.mark and old.mark and old.mark.supersedes(sheet.mark)
@@ -159,12 +169,13 @@ class Ledger:
 
     def _is_latest(self, sheet: Sheet, key: Key) -> bool:
         """Whether a sheet reads a paper just as its readers' latest sheet does."""
-        own = [old for old in self._latest.get(key, ()) if self._is_same(old, sheet)]
+        own = [old for old in self._latest.get(key, ()) if self._is_same(old, sheet, key)]
         return bool(own) and all(alike(old.readings[key], sheet.readings[key]) for old in own)
 
     def has_entered(self, key: Key, reading: Reading) -> bool:
-        """Whether any sheet that was entered, now or before, reads a paper in this way."""
-        return any(alike(old.readings[key], reading) for old in self.sheets if key in old.readings)
+        """Whether any sheet that was entered reads a paper in this way, and has any note on it."""
+        entered = (old.readings[key] for old in self.sheets if key in old.readings)
+        return any(alike(old, reading) and reading.note in ("", old.note) for old in entered)
 
     def _replaced(self, sheet: Sheet, earlier: list[Sheet]) -> list[Sheet]:
         """Those of the earlier sheets that have a latest reading which this one would change."""
@@ -173,16 +184,17 @@ class Ledger:
             for old in earlier
             if any(
                 old in self._latest[key] and not alike(old.readings[key], sheet.readings[key])
-                for key in old.readings.keys() & sheet.readings.keys()
+                for key in old.shared_with(sheet)
+                if self._is_same(old, sheet, key)
             )
         ]
 
-    def _is_same(self, one: Sheet, other: Sheet) -> bool:
-        """Whether one sheet takes the place of the other, as opposed to checking it."""
-        return not self.double_entry or not one.is_apart_from(other)
+    def _is_same(self, old: Sheet, new: Sheet, key: Key) -> bool:
+        """Whether a new sheet's reading of a paper replaces an old one's, and is no check on it."""
+        return key in old.readings and not (self.double_entry and old.is_apart_from(new, key))
 
     def _other_readers(self, sheet: Sheet, key: Key) -> list[Sheet]:
-        return [old for old in self._latest.get(key, ()) if not self._is_same(old, sheet)]
+        return [old for old in self._latest.get(key, ()) if not self._is_same(old, sheet, key)]
 
     def _is_checked(self, sheet: Sheet, key: Key) -> bool:
         if not self.double_entry:

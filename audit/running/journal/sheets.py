@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Self
 
 from audit.common.names import fold
@@ -50,11 +50,13 @@ class Sheet:
         """What it says, apart from how it was saved and how its rows were sorted."""
         return {key: replace(reading, where="", board="") for key, reading in self.readings.items()}
 
+    def readers_of(self, key: Key) -> frozenset[str]:
+        """Each person who read a paper. If its row names nobody, it is all that the sheet names."""
+        return _people(self.readings[key].read_by) or self._every_reader
+
     @cached_property
-    def readers(self) -> frozenset[str]:
-        """Each person who read its papers, if it says, in whatever order they are named."""
-        lists = {reading.read_by for reading in self.readings.values()}
-        return frozenset(filter(None, (fold(n) for names in lists for n in _AND.split(names))))
+    def _every_reader(self) -> frozenset[str]:
+        return _people(",".join({reading.read_by for reading in self.readings.values()}))
 
     @property
     def read_by(self) -> str:
@@ -62,25 +64,31 @@ class Sheet:
         names = dict.fromkeys(reading.read_by for reading in self.readings.values())
         return ", ".join(filter(None, names)) or "nobody named"
 
-    def overlaps(self, other: "Sheet") -> bool:
-        """Whether some paper is on both."""
-        return not self.readings.keys().isdisjoint(other.readings)
+    def shared_with(self, other: "Sheet") -> set[Key]:
+        """The papers that are on both sheets."""
+        return self.readings.keys() & other.readings.keys()
 
     def can_be_told_from(self, other: "Sheet") -> bool:
         """Whether pages' marks or readers' names show if the two sheets have the same reader."""
-        return bool((self.mark and other.mark) or (self.readers and other.readers))
+        return bool((self.mark and other.mark) or (self._every_reader and other._every_reader))
 
-    def is_apart_from(self, other: "Sheet") -> bool:
-        """Whether the two were entered apart, and so are two readings and not two saves of one.
+    def is_apart_from(self, other: "Sheet", key: Key) -> bool:
+        """Whether the two sheets hold two readings of a paper, and not two versions of one.
 
         Pages' marks prove it. Two good typists make the same file, so without marks it rests on
-        the readers' names, or failing those on the files' names.
+        who read that paper, or failing that on the files' names.
         """
         if self.mark and other.mark:
             return not self.mark.same_reading(other.mark)
-        if self.readers and other.readers:
-            return self.readers != other.readers
+        if self.can_be_told_from(other):
+            return self.readers_of(key) != other.readers_of(key)
         return fold(self.name) != fold(other.name)
+
+
+@lru_cache(maxsize=2**10)
+def _people(names: str) -> frozenset[str]:
+    """The people in a list of names, in whatever order and with whatever is between them."""
+    return frozenset(filter(None, map(fold, _AND.split(names))))
 
 
 def alike(one: Reading, other: Reading) -> bool:

@@ -374,5 +374,16 @@ class TestDoubleEntry:
         room.hand_in([row | {"read_by": "Di and Cy"} for row in rows])
         assert (room.next().verdict.confirmed, room.standing.waits_for) == (False, ("sheet.csv",))
 
+    def test_readers_are_compared_paper_by_paper(self, room):
+        def read(oak, pine):
+            return [row | {"read_by": oak if row["seat"] == "Oak" else pine} for row in room.read()]
+
+        room.hand_in(read("Ann", "Bob"), "first.csv")
+        room.next()
+        room.hand_in([row for row in read("Ann", "Bob") if row["seat"] == "Oak"], "Oak alone.csv")
+        assert room.next().boards[0].unchecked == len(room.read())
+        room.hand_in(read("Bob", "Ann"), "swapped.csv")
+        assert room.next().verdict.confirmed
+
     def test_a_rehearsal(self, room):
         assert room.next(rehearse=True).state == "finished"

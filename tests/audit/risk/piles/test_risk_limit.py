@@ -215,7 +215,8 @@ def every_order(plan, true, step):
         return {seat: np.where(audit.counted[seat], 0, step) for seat in papers}
 
     draw = {seat: drawer(index, seat) for index, seat in enumerate(papers)}
-    found = run_rounds(audit, draw, true_winners(plan, true), later_round)
+    shelves = plan.steps.shelves(design.papers)
+    found = run_rounds(audit, draw, true_winners(plan, true), later_round, shelves)
     return found.confirmed.mean()
 
 
