@@ -29,10 +29,9 @@ def test_reports_are_self_contained_and_lead_with_the_verdict(audit):
     sha256 = hashlib.sha256((ROOT / "sample_data/demo/ballots/Quarry.csv").read_bytes()).hexdigest()
     for report in four_reports(audit, "demo.yaml"):
         page = report.read_text(encoding="utf-8")
-        order = [
-            page.index(part)
-            for part in ('class="verdict"', "<svg", "<table", sha256, "To reproduce")
-        ]
+        # A report for a judge gives the declared tallies before its chart.
+        body = ("<table", "<svg") if report.stem == "check" else ("<svg", "<table")
+        order = [page.index(part) for part in ('class="verdict"', *body, sha256, "To reproduce")]
         assert order == sorted(order)
         assert not re.search(r'<script|https?:|src=|href="[^#]', page)
 

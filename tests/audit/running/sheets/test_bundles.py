@@ -141,15 +141,16 @@ def test_a_bundle_holds_a_whole_number_of_papers(audit, size):
     assert "bundles" in audit.error("plan", reported("piles", f"bundles: {size}"))
 
 
-def test_the_plan_says_when_bundles_or_a_hand_count_would_be_less_work(audit):
+def test_the_plan_says_when_a_hand_count_would_be_less_work(audit):
     write("Safe.csv", "seat,round,candidate,tally\nSafe,1,Ada,6000\nSafe,1,Bo,4000")
     write("Close.csv", "seat,round,candidate,tally\nClose,1,Ada,208\nClose,1,Bo,192")
     election = "tallies: [Safe.csv, Close.csv]\nsorted_by: first-preference\n"
     said = audit.text("plan", write("e.yaml", election))
-    assert "A full count would open 2 batches and read 10,400 papers" in said
-    assert "Bundles would help" in said
-    assert "Counting Close by hand may be less work" in said
-    assert "Bundles would" not in audit.text("plan", write("e.yaml", f"{election}bundles: 50"))
+    # By hand: 10,400 papers at 6 seconds each.
+    assert "a full count would take 17 hours" in said
+    assert "the hours assume batches of 1,000 papers, in bundles of 50" in said
+    assert "Add --minimise hours" in said
+    assert audit.json("plan", "e.yaml", "--minimise", "hours")["seats"][0]["full_count"]
 
 
 def test_the_plan_says_why_close_seats_of_a_majority_have_no_sample(audit):
