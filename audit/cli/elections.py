@@ -213,13 +213,13 @@ def init(
         typer.echo("Fill in the parties in the table.")
     typer.echo(rules.in_words)
     if any(seat.votes.has_ballots for seat in loaded.seats):
-        typer.echo("In the election file, check the rules, and give any coalitions. Then run:")
+        typer.echo("In the election file, check the rules and the coalitions. Then run:")
     else:
         typer.echo(
-            "In the election file, check the rules, and give any coalitions and how the papers "
-            "lie. Then run:"
+            "In the election file, check the rules, the coalitions and how the papers lie. "
+            "Then run:"
         )
-    typer.echo(f"audit count {election_file}\naudit plan {election_file}")
+    typer.echo("\n".join(f"audit {step} {election_file}" for step in ("count", "compare", "plan")))
 
 
 def fetch(election: options.ElectionArgument) -> None:
