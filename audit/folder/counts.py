@@ -109,8 +109,11 @@ def _why_in_doubt(intake: Intake, seat: str) -> str:
         return ""
     if seat in counts.once_lost and seat in counts.volunteered and counts.may_be_copied(seat):
         return f"it has the reported figures, and replaced a count in which {seat} changed hands."
+    count = counts.standing[seat]
+    if intake.audit.doubt.rule_on(count.given).could_win != count.could_win:
+        return "it found more papers than were due, and no sample could reach those."
     try:
-        if counts.standing[seat].given.elected:  # each stage's gains could pass for its tallies
+        if count.given.elected:  # each stage's gains could pass for its tallies
             compare_count(intake.folder, intake.audit, seat)
     except AuditError as error:
         return str(error)

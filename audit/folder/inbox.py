@@ -181,6 +181,14 @@ class Intake:
             files = self.keep(delivery)
             audit.add({"kind": "set-aside", "name": delivery.name, "files": files, "why": why})
 
+    def supersede(self, delivery: Delivery, why: str) -> None:
+        """Mark a file as replaced by a later one. What it says is new, so the verdict names it."""
+        self.notices.append(f"{delivery.label} changes nothing: {why}")
+        if delivery.key not in self.audit.holds.closed or delivery.key in self.audit.holds.open:
+            self._record_hold(delivery, Hold([f"{delivery.label}: {why}"]))
+            self._decide(delivery.key, DecisionKind.REPLACED, "a later save reads it otherwise")
+        self._done.append(delivery)
+
     def keep_draft(self, delivery: Delivery) -> None:
         """Copy a file that is being filled in outside the inbox into the record, without a hold."""
         advice = "has been changed where it lies. Once it is filled in, put it in the inbox."

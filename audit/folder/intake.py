@@ -10,12 +10,13 @@ from audit.folder.counts import hold_older_counts, take_counts
 from audit.folder.doubt import is_doubt, take_doubt
 from audit.folder.inbox import Delivery, Hold, Intake, check_instructions
 from audit.folder.sheets import take_sheets
-from audit.folder.strays import hold_strays, strays_of
+from audit.folder.strays import hold_strays, recall_counts_asked, strays_of
 from audit.running.sheets.sheet import is_sheet
 
 
 def take_inbox(intake: Intake, deliveries: Sequence[Delivery]) -> None:
     """Enter all that can be entered, and hold the rest with what is wrong with it."""
+    recall_counts_asked(intake)
     strays = strays_of(intake)
     check_instructions(intake, [*deliveries, *strays])
     hold_older_counts(intake)
@@ -35,6 +36,6 @@ def take_inbox(intake: Intake, deliveries: Sequence[Delivery]) -> None:
             others.append(delivery)
     being_counted = take_counts(intake, others)
     take_sheets(intake, sheets, being_counted)
-    hold_strays(intake)
+    hold_strays(intake, deliveries)
     intake.record_holds()
     intake.record_removals()

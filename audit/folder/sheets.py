@@ -134,7 +134,9 @@ def _pass_over_if_old(intake: Intake, offer: _SheetOffer) -> bool:
             " If it is a second reading, give the file another name, and other readers' names "
             "under 'read_by' if it has that column."
         )
-    intake.pass_over(offer.delivery, why)
+    readings = offer.sheet.readings.items()
+    is_known = all(ledger.has_entered(key, reading) for key, reading in readings)
+    (intake.pass_over if is_known else intake.supersede)(offer.delivery, why)
     return True
 
 

@@ -38,9 +38,25 @@ def strays_of(intake: Intake) -> list[Delivery]:
     return [*_traces(intake), *unclosed, *_older_files(intake)]
 
 
-def hold_strays(intake: Intake) -> None:
+def recall_counts_asked(intake: Intake) -> None:
+    """Ask again for each count that has a form in the folder, and that the journal has forgotten.
+
+    The form shows that the count was asked for, and so that the seat's papers may have moved.
+    """
+    audit = intake.audit
+    forgotten = [seat for seat in audit.plan.design.papers if not audit.hand_counts.has_moved(seat)]
+    for seat, name in form_files(audit, forgotten).items():
+        if (intake.folder / name).exists():
+            audit.ask_for_count(seat)
+            intake.notices.append(
+                f"{name} shows that a hand count of {seat} was asked for, in a part of the journal "
+                "that has been lost. Its papers are taken to have moved."
+            )
+
+
+def hold_strays(intake: Intake, inbox: Sequence[Delivery]) -> None:
     """Hold each stray file, unless it says only what the journal has already."""
-    hold_traces(intake)
+    hold_traces(intake, [delivery for delivery in inbox if delivery in intake.holding])
     for delivery, parts in _older_files(intake).items():
         problem = f"{delivery.label}: an earlier release took this in, and this one would not."
         cure = "Hand in any evidence that is lost. Then set this aside: what was read will stand."

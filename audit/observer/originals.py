@@ -126,7 +126,8 @@ def compare_count(folder: Path, audit: AuditState, seat: str) -> None:
             stated = [sheet for sheet in found if sheet.file in last["files"]]
         found += [replace(sheet, informal=None) for sheet in found]  # it could miss that row
         read = add_up(election, stated, []) if all(s.is_among(found) for s in stated) else None
-        if read and any(sheet.part or len(sheet.batches) > 1 for sheet in stated):
+        is_split = any(sheet.part or len(sheet.batches) > 1 for sheet in stated)
+        if read and (given.elected or is_split):
             read = replace(read, batches=given.batches, joined=given.joined)
     else:
         known = [*stated, *counts.replaced[seat]]

@@ -20,7 +20,7 @@ from margins.proof.checker import ProofError
 _JOURNAL, _HEAD = "journal.jsonl", "head.txt"
 _OWN = re.compile(
     r"journal\.jsonl|head\.txt|plan\.json|check\.py|index\.html|\.lock|\.drafts|\.git\w*"
-    r"|inbox|inputs|record|received|counts|round\d+"
+    r"|inbox|inputs|record|received|counts|round[1-9][0-9]*"
 )
 
 

@@ -100,6 +100,8 @@ def enter_count(
         ruling = judge_count(count, due, known)
     # Somebody unlisted may be of any party, and so stands for every challenger.
     could_win = ruling.could_win if ruling.could_win <= listed else seat.challengers
+    if ruling.outcome is Outcome.UNSETTLED and ruling.unseen.over:
+        could_win |= seat.challengers  # no sample could reach the papers that were not due
     difference = _difference(count.total, due.total, seat.unrecorded) if count.total else 0
     if ruling.outcome is Outcome.UNSETTLED:
         holder = UNSETTLED

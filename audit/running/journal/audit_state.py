@@ -492,6 +492,10 @@ class AuditState:
     def _apply_count(self, entry: Entry) -> None:
         count = self.doubt.rule_on(self.hand_counts.recount_in(entry))
         seat = count.seat
+        if self._format == FIRST_FORMAT:  # its risks were shown by the ruling that it records
+            count = replace(
+                count, could_win=count.could_win & frozenset(entry.get("could_win", ()))
+            )
         earlier, had_sheets = self.counts.get(seat), bool(self.hand_counts.sheets.get(seat))
         replaced = self.hand_counts.apply(entry, count)
         if earlier and (replaced or not had_sheets):  # a batch that is new corrects nothing

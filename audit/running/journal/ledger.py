@@ -150,9 +150,12 @@ class Ledger:
         later = [
             old for old in earlier if sheet.mark and old.mark and old.mark.supersedes(sheet.mark)
         ]
-        # A save that was cut down or changed in a spreadsheet vouches for no row but its own.
+        # A save that was changed in a spreadsheet does not outdate a reading that is new here.
         saved_again = {
-            key for old in later if old.mark and not old.mark.edited for key in old.readings
+            key
+            for old in later
+            for key in old.shared_with(sheet)
+            if (old.mark and not old.mark.edited) or self.has_entered(key, sheet.readings[key])
         }
         if later and all(
             key in saved_again or self._is_latest(sheet, key) for key in sheet.readings

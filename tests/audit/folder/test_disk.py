@@ -53,19 +53,30 @@ def run_until(step, fault, work):
         os._exit(CRASHED)
 
 
+def differing(one, other):
+    return [name for name in {**one, **other} if one.get(name) != other.get(name)]
+
+
 @pytest.mark.slow
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 @pytest.mark.parametrize(
     ("stage", "fault"),
-    [("start", "full disk"), ("seed", "kill"), ("verdict", "kill"), ("verdict", "full disk")],
+    [
+        ("start", "full disk"),
+        ("seed", "kill"),
+        ("held", "kill"),
+        ("verdict", "kill"),
+        ("verdict", "full disk"),
+    ],
 )
 def test_a_run_may_stop_at_any_write(open_room, stage, fault):
     room = open_room()
-    if stage == "verdict":
+    if stage in ("held", "verdict"):
         room.roll()
         room.hand_in(room.read())
-        room.count("Oak", Al=130, Bea=70)
+        copied = stage == "held"  # a count with the reported figures waits to be accepted
+        room.count("Oak", Al=130 if copied else 131, Bea=70 if copied else 69)
 
     def work():
         if stage == "start":
@@ -94,8 +105,7 @@ def test_a_run_may_stop_at_any_write(open_room, stage, fault):
                 after["journal.jsonl"].startswith(journal) and check_record(Path("trial")).verified
             )
             advance_audit("trial")
-        assert contents("trial") == after, step
-    print(stage, fault, step)
+        assert differing(contents("trial"), after) == [], step
     assert step > 10
 
 

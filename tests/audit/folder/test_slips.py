@@ -2,13 +2,16 @@
 
 import shutil
 import zipfile
+from pathlib import Path
 
 import openpyxl
 import pytest
 
-from audit import AuditError
+from audit import AuditError, open_election, plan_audit, save_plan
 from audit.observer.verify import verify_audit
 from audit.running.sheets.saves import check_of
+from tests.audit.folder.conftest import Room
+from tests.councils import TWO_REDS, council
 from tests.support import workbook, write, write_rows
 
 HEADINGS = ["seat", "batch", "round", "candidate", "tally"]
@@ -189,11 +192,57 @@ def test_a_count_that_is_not_plain_may_speak_against_the_winner(confirmed):
     assert confirmed.next().verdict.overturned == ("Oak",)
 
 
-def test_a_cut_down_save_does_not_make_the_whole_save_stale(room):
-    def saved(rows, number):
-        mark = f"save {number} at 2026-05-02 10:00:00 UTC [a1.{number}] check {check_of(rows)}"
-        return [row | {"saved": mark} for row in rows]
+def saved(rows, number):
+    mark = f"save {number} at 2026-05-02 10:00:00 UTC [a1.{number}] check {check_of(rows)}"
+    return [row | {"saved": mark} for row in rows]
 
+
+def unentered(standing):
+    return " ".join(c.message for c in standing.verdict.cautions if c.kind == "not-entered")
+
+
+@pytest.mark.parametrize("differs", [False, True])
+def test_an_older_save_is_named_if_it_reads_a_paper_otherwise(room, differs):
+    rows = room.read()
+    room.hand_in(saved([rows[0] | {"observed": "not found"}, *rows[1:]] if differs else rows, 1))
+    room.hand_in(saved(rows, 2), "later.csv")
+    assert room.next().verdict.confirmed
+    assert ("sheet.csv" in unentered(room.standing)) == differs
+    assert verify_audit(room.folder).confirmed
+
+
+def test_a_folder_that_only_looks_like_a_rounds_is_named(confirmed):
+    write(confirmed.folder / "round01/count.csv", "seat,candidate,votes\nOak,Al,90\nOak,Bea,110")
+    assert "round01" in unentered(confirmed.next())
+
+
+def test_a_restored_journal_does_not_forget_that_a_count_was_asked_for(room):
+    backup = {name: (room.folder / name).read_bytes() for name in ("journal.jsonl", "head.txt")}
+    rows = room.read()
+    wrong = [row | {"observed": "Bea"} if row["seat"] == "Oak" else row for row in rows]
+    for restored in (False, True):
+        for name, data in backup.items() if restored else ():
+            (room.folder / name).write_bytes(data)
+        for name, sheet in (("first.csv", wrong), ("fetched again.csv", rows)):
+            room.hand_in(sheet, name)
+            room.next()
+        assert (room.standing.verdict.confirmed, room.standing.hand_counts_due) == (False, ("Oak",))
+    assert verify_audit(room.folder).verified
+
+
+def test_a_late_box_undoes_the_sample_of_a_ward():
+    """By hand: with this box, Rex and Bea are elected. Alone, it elects Rex and Roy."""
+    election = open_election(council({"Ward": TWO_REDS}).resolve())
+    room = Room(save_plan(plan_audit(election), Path("plan.json").resolve()))
+    assert room.finish().verdict.confirmed
+    box = {"Rex": 60, "Roy": 60, "Bea": 55, "Ben": 0, "Informal": 0}
+    rows = "".join(f"Ward,Late box,{name},{papers}\n" for name, papers in box.items())
+    write(room.inbox / "box.csv", f"seat,batch,candidate,Stage 1\n{rows}")
+    assert (room.next().verdict.risk, room.standing.hand_counts_due) == (1, ("Ward",))
+    assert verify_audit(room.folder).risk == 1
+
+
+def test_a_cut_down_save_does_not_make_the_whole_save_stale(room):
     rows = room.read()
     corrected = [rows[0] | {"observed": "not found"}, *rows[1:]]
     for number, sheet in enumerate([saved(rows, 1), saved(corrected, 3)[-1:], saved(corrected, 2)]):
