@@ -111,7 +111,7 @@ def _why_in_doubt(intake: Intake, seat: str) -> str:
         return f"it has the reported figures, and replaced a count in which {seat} changed hands."
     count = counts.standing[seat]
     if intake.audit.doubt.rule_on(count.given).could_win != count.could_win:
-        return "it found more papers than were due, and no sample could reach those."
+        return "it may have papers that were not due, which no sample could reach."
     try:
         if count.given.elected:  # each stage's gains could pass for its tallies
             compare_count(intake.folder, intake.audit, seat)

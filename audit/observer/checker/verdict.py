@@ -129,8 +129,8 @@ def remarks(replay: Replay, outcome: Outcome, held: list[str]) -> list[str]:
         "lower the risk.": sorted({name for name, _ in replay.before_moved}),
     }
     said = [sentence.format(", ".join(names)) for sentence, names in sentences.items() if names]
-    sampled = {name for name, _ in replay.papers if name not in replay.counts}
-    if outcome.confirmed and replay.counts and not sampled:
+    settled = {name for name, count in replay.counts.items() if count.settled}
+    if outcome.confirmed and settled and all(name in settled for name, _ in replay.papers):
         said.append("The verdict rests on hand counts alone, and on no sample.")
     return said
 

@@ -13,6 +13,7 @@ from audit.risk.hand_count import (
     Recount,
     Ruling,
     SeatDue,
+    Unseen,
     judge_count,
     proven_margin,
 )
@@ -100,14 +101,19 @@ def enter_count(
         ruling = judge_count(count, due, known)
     # Somebody unlisted may be of any party, and so stands for every challenger.
     could_win = ruling.could_win if ruling.could_win <= listed else seat.challengers
-    if ruling.outcome is Outcome.UNSETTLED and ruling.unseen.over:
-        could_win |= seat.challengers  # no sample could reach the papers that were not due
+    if ruling.outcome is Outcome.UNSETTLED and _may_have_other_papers(count, due, ruling.unseen):
+        could_win |= seat.challengers  # no sample could have reached those papers
     difference = _difference(count.total, due.total, seat.unrecorded) if count.total else 0
     if ruling.outcome is Outcome.UNSETTLED:
         holder = UNSETTLED
     elif not elected <= listed:
         holder = UNLISTED
     return HandCount(count, due, holder, ruling, could_win, difference)
+
+
+def _may_have_other_papers(count: Recount, due: SeatDue, unseen: Unseen) -> bool:
+    """Whether a count has papers over, or is of only some papers and from an unknown batch."""
+    return bool(unseen.over or (unseen.short and count.batches.keys() - due.batches.keys()))
 
 
 def _difference(counted: Counted, due: Due, unrecorded: int) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from audit.common.names import join
 from audit.election.cautions import Caution, about
+from audit.risk.running import UNSETTLED
 from audit.running.journal.audit_state import AuditState
 from audit.running.journal.holds import DecisionKind, shown
 
@@ -58,7 +59,15 @@ def _on_counts(audit: AuditState) -> list[Caution]:
         for seat, number in (audit.replay().unread.items() if counts.standing else ())
         if not counts.standing[seat].upholds
     }
+    unsettled = [seat for seat in real if counts.standing[seat].holder == UNSETTLED]
+    files = sorted({sheet.file for seat in unsettled for sheet in counts.sheets[seat]})
     return [
+        *about(
+            "unsettled-count",
+            unsettled if unsettled and audit.is_within_limit() else (),
+            "The verdict does not rest on the hand count of {}. It holds only if the plan knew of "
+            f"all the papers in {join(files) if files else 'that count'}.",
+        ),
         *about(
             "draws-and-count",
             unread,

@@ -230,16 +230,35 @@ def test_a_restored_journal_does_not_forget_that_a_count_was_asked_for(room):
     assert verify_audit(room.folder).verified
 
 
-def test_a_late_box_undoes_the_sample_of_a_ward():
-    """By hand: with this box, Rex and Bea are elected. Alone, it elects Rex and Roy."""
+@pytest.fixture
+def ward():
+    """A ward of 100 papers, in which the sample has confirmed Rex and Roy."""
     election = open_election(council({"Ward": TWO_REDS}).resolve())
     room = Room(save_plan(plan_audit(election), Path("plan.json").resolve()))
     assert room.finish().verdict.confirmed
-    box = {"Rex": 60, "Roy": 60, "Bea": 55, "Ben": 0, "Informal": 0}
-    rows = "".join(f"Ward,Late box,{name},{papers}\n" for name, papers in box.items())
-    write(room.inbox / "box.csv", f"seat,batch,candidate,Stage 1\n{rows}")
-    assert (room.next().verdict.risk, room.standing.hand_counts_due) == (1, ("Ward",))
-    assert verify_audit(room.folder).risk == 1
+    return room
+
+
+def box_of(rex, roy, bea, batch):
+    box = {"Rex": rex, "Roy": roy, "Bea": bea, "Ben": 0, "Informal": 0}
+    rows = "".join(f"Ward,{batch},{name},{papers}\n" for name, papers in box.items())
+    return f"seat,batch,candidate,Stage 1\n{rows}"
+
+
+@pytest.mark.parametrize("tallies", [(60, 60, 55), (30, 30, 28)], ids=["larger", "smaller"])
+def test_a_late_box_undoes_the_sample_of_a_ward(ward, tallies):
+    """Alone it elects Rex and Roy. By hand, the ward elects Bea if Rex's papers in it go to her."""
+    write(ward.inbox / "box.csv", box_of(*tallies, "Late box"))
+    assert (ward.next().verdict.risk, ward.standing.hand_counts_due) == (1, ("Ward",))
+    assert verify_audit(ward.folder).risk == 1
+
+
+def test_a_verdict_names_a_count_that_it_does_not_rest_on(ward):
+    write(ward.inbox / "box.csv", box_of(30, 30, 28, ""))
+    verdict = ward.next().verdict
+    said = " ".join(found.message for found in verdict.cautions if found.kind == "unsettled-count")
+    assert verdict.confirmed and "box.csv" in said
+    assert "hand counts alone" not in verify_audit(ward.folder).sentence
 
 
 def test_a_cut_down_save_does_not_make_the_whole_save_stale(room):

@@ -33,7 +33,7 @@ def unpacked(name):
         ("one-pair-twice", "Look at the paper again"),
         ("gains-as-tallies", "was entered by an earlier release, and is in doubt"),
         ("reported-rows", "replaced a count in which Eastwick changed hands"),
-        ("late-box", "it found more papers than were due"),
+        ("late-box", "it may have papers that were not due"),
     ],
 )
 def test_a_wrong_verdict_is_withheld_and_it_says_why(name, why):

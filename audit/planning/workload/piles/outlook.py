@@ -112,7 +112,7 @@ def allowance(chance: Floats, variance: Floats) -> Floats:
     The draws until a random walk first closes a gap have a mean of gap/gain, and a `variance`
     of deviation²/(gain·gap) times its square. They are taken to be log-normal with those moments.
     """
-    spare = np.interp(np.log(chance), _LOG_CHANCES, _SPARES)
+    spare = np.interp(np.log(np.maximum(chance, np.finfo(float).tiny)), _LOG_CHANCES, _SPARES)
     spread = np.sqrt(np.log1p(variance))
     return np.asarray(np.exp(spread * (spare - spread / 2)))
 
