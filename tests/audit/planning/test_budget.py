@@ -31,6 +31,7 @@ def test_the_expected_cost_is_within_a_fifth(source, method, goal):
     assert plan.expected_sample > plan.total_sample
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("goal", GOALS)
 @pytest.mark.parametrize(("source", "method"), METHODS)
 def test_a_round_sized_to_finish(source, method, goal):

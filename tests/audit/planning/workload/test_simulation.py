@@ -18,6 +18,7 @@ def test_the_simulation_agrees_with_enumeration():
     assert runs.confirmed.mean() == pytest.approx(exact, abs=4 * math.sqrt(exact / 40_000))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("planned", [0, 0.0045])
 def test_gosford_at_a_real_error_rate(nsw, planned):
     gosford = nsw.seat("Gosford")

@@ -4,6 +4,7 @@ import math
 import random
 
 import numpy as np
+import pytest
 from scipy import optimize
 
 from audit.planning.workload.expected import expected_path
@@ -28,6 +29,7 @@ def integer_optimum(seats, needed, level):
     return optimize.milp([*sizes, *[0] * (n + 1)], constraints=rows, integrality=whole).fun
 
 
+@pytest.mark.slow
 def test_majority_samples_confirm_and_are_near_the_integer_optimum():
     for seed in range(12):
         rng = random.Random(seed)
