@@ -53,10 +53,14 @@ def sheets_from(
             by_sheet[fold("+".join(mixed)), fold(part), fold(cell.part)].append(numbered)
         builders = [_SheetBuilder(names, notices, unread) for _ in by_sheet]
         built = [b.build(own, file) for b, own in zip(builders, by_sheet.values(), strict=True)]
-        for builder, sheet in zip(builders, built, strict=True):
+        for builder, sheet, own in zip(builders, built, by_sheet.values(), strict=True):
             builder.check(sheet, built)
             if sheet.rounds or sheet.elected or (sheet.informal, sheet.paperless) != (None, None):
                 sheets.append(sheet)
+            elif sheet.part != INFORMAL_ONLY or not names.are_due(sheet.batches):
+                # The blank rows of a batch that is due leave the count short. These would not.
+                label = f"{own[0].batch} {own[0].part}".strip()
+                notices.append(f"{own[0].where}: '{label}' is listed, and has no tallies.")
     return sheets
 
 

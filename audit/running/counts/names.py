@@ -96,6 +96,10 @@ class NamesInSeat:
             return batches, match[2]
         return (() if _WHOLE_SEAT.fullmatch(heading(label)) else (label,)), ""
 
+    def are_due(self, batches: tuple[str, ...]) -> bool:
+        """Whether the seat has each of these batches."""
+        return all(fold(batch) in self._batches for batch in batches)
+
     @cached_property
     def _batches(self) -> dict[str, str]:
         return {fold(name): name for name in papers_due(self.seat).batches if name}

@@ -8,11 +8,14 @@ from audit.risk.running import UNSETTLED
 from audit.running.journal.audit_state import AuditState
 from audit.running.journal.holds import DecisionKind, shown
 
+_NOTES_QUOTED = 5
+
 
 def journal_cautions(audit: AuditState, loose: Sequence[str] = ()) -> list[Caution]:
     """Each caution names every file that it is about. Those `loose` lie beside the journal."""
     return [
         *_on_corrections(audit),
+        *_on_notes(audit),
         *_on_counts(audit),
         *_on_doubt(audit),
         *_on_files(audit, loose),
@@ -49,6 +52,23 @@ def _on_corrections(audit: AuditState) -> list[Caution]:
             "have moved the papers, so those changes cannot lower the risk.",
         ),
     ]
+
+
+def _on_notes(audit: AuditState) -> list[Caution]:
+    """A note may tell of papers that the plan lacks, even if its reading has been replaced."""
+    noted = [
+        (seat, reading.note, sheet.name)
+        for sheet in audit.ledger.sheets
+        for (seat, _), reading in sheet.readings.items()
+        if reading.note
+    ]
+    notes = join(list(dict.fromkeys(f"'{note}'" for _, note, _ in noted)), most=_NOTES_QUOTED)
+    files = join(list(dict.fromkeys(file for _, _, file in noted)))
+    return about(
+        "noted",
+        dict.fromkeys(seat for seat, _, _ in noted),
+        f"Boards wrote notes in {{}}, which the risk does not allow for: {notes}. See {files}.",
+    )
 
 
 def _on_counts(audit: AuditState) -> list[Caution]:

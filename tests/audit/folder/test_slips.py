@@ -289,3 +289,20 @@ def test_a_draft_that_was_seen_and_never_handed_in_is_named(room):
     blank.unlink()
     room.hand_in(rows)
     assert "A draft of round1/round1.csv" in room.next().verdict.cautions[-1].message
+
+
+@pytest.mark.parametrize("blank", ["", "-"])
+def test_a_box_that_is_listed_and_not_counted_waits(confirmed, blank):
+    late = [["Oak", "Found late", 1, who, blank] for who in ("Al", "Bea")]
+    save(confirmed.inbox / "count.csv", [*table(Total=(102, 98)), *late])
+    assert "'Found late' is listed, and has no tallies" in confirmed.next().held[0].why
+    assert not confirmed.standing.verdict.confirmed
+
+
+def test_a_note_is_quoted_even_when_its_reading_has_been_replaced(room):
+    rows, note = room.read(), "This box has 100 more papers"
+    room.hand_in([rows[0] | {"note": note}, *rows[1:]], "noted.csv")
+    room.next()
+    room.hand_in(rows, "plain.csv")
+    (said,) = [found.message for found in room.next().verdict.cautions if found.kind == "noted"]
+    assert note in said and "noted.csv" in said
