@@ -3,6 +3,7 @@
 import gzip
 import io
 import lzma
+import re
 import tarfile
 import zipfile
 import zlib
@@ -25,6 +26,9 @@ DAMAGED = (
     RuntimeError,  # encrypted, or compressed in an unknown way
     ValueError,
 )
+_OF_A_SYSTEM = re.compile(
+    r"(?i)(^|/)(\.DS_Store|Thumbs\.db|desktop\.ini|(\._|~\$|\.~lock\.)[^/]*)$"
+)
 _TAR_MAGIC_AT = 257
 _DEEPEST = 2  # an archive of each seat's archives
 
@@ -37,10 +41,14 @@ def is_litter(name: str) -> bool:
 
 
 class Unpacker:
-    """Yields the files inside an archive, keeping count of what they come to."""
+    """Yields the files inside an archive, keeping count of what they come to.
 
-    def __init__(self) -> None:
+    With `hidden`, it passes over only what a system leaves behind.
+    """
+
+    def __init__(self, hidden: bool = False) -> None:
         self._bytes = self._files = 0
+        self._is_litter = _OF_A_SYSTEM.search if hidden else is_litter
 
     def files(self, source: Source, depth: int = 0) -> Iterator[Source]:
         """Yield the file itself or, if it is an archive, every file in it."""
@@ -64,7 +72,7 @@ class Unpacker:
             for entry in entries:
                 self._allow(source, entry.file_size)
             for entry in entries:
-                if not entry.is_dir() and not is_litter(entry.filename):
+                if not entry.is_dir() and not self._is_litter(entry.filename):
                     with archive.open(entry) as stream:
                         yield _member(source, entry.filename, stream.read(entry.file_size + 1))
 
@@ -84,7 +92,7 @@ class Unpacker:
                 self._allow(source, entry.size)
                 if entry.issym() or entry.islnk():
                     raise InputError(source.label, f"{entry.name} is a link. Pack the file itself.")
-                if not is_litter(entry.name) and (content := archive.extractfile(entry)):
+                if not self._is_litter(entry.name) and (content := archive.extractfile(entry)):
                     yield _member(source, entry.name, content.read())
             stream.read(limits.MEGABYTE)  # reaching the end makes gzip check its checksum
 

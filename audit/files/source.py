@@ -79,7 +79,7 @@ class Source:
     folder_label: str = "this folder"
     is_packed: bool = False
     contests_left_out: list[str] = field(default_factory=list)  # its readers add to this too
-    out_of_sight: list[str] = field(default_factory=list)  # a workbook's hidden tabs and comments
+    out_of_sight: list[str] = field(default_factory=list)  # hidden tabs, comments and drawings
 
     def at_line(self, number: int) -> str:
         """The file and line number, for an error."""

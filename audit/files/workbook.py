@@ -19,6 +19,7 @@ MERGED = "(merged cell)"
 _HEADER_ROWS = 30
 _LABELS = re.compile(r"(?i)batch|box|bundle|tabulator|scanner|seat|district|precinct|county|round")
 _COMMENTS = re.compile(rb"xl/(?:comments/)?(?:threadedComments/threadedC|c)omments?\d*\.xml")
+_VALUE = re.compile(rb"</(?:v|is)>")
 _ERROR = re.compile(rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*)(?<!/)>(.{0,9000}?)</(?:\w+:)?c>', re.S)
 _UNCALCULATED = re.compile(rb'<c ((?:(?!t="str")[^>])*)>(<f[ >][^<]*</f>(?:<v ?/>|<v></v>)?)</c>')
 # In the old binary format: the start of a tab, an error, and a formula that gave one.
@@ -72,8 +73,22 @@ def read_tabs(source: Source) -> tuple[dict[str, Iterator[list[str]]], int]:
     if zipped and _COMMENTS.search(source.data):
         cure = "Type what they say into a cell, or delete them."
         source.out_of_sight.append(f"{source.label}: its cells have comments. {cure}")
+    source.out_of_sight += _drawings(source) if zipped else []
     source.notices += [f"{source.label}, tab '{n}' is hidden, and was not read." for n in hidden]
     return {name: _texts(rows) for name, rows in tabs.items() if name not in hidden}, len(tabs)
+
+
+def _drawings(source: Source) -> Iterator[str]:
+    """A problem for an xlsx file's text boxes, and for each tab that has only a picture."""
+    cure = "Type what it says into cells, or delete it."
+    with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+        names = archive.namelist() if b"xl/drawings/" in source.data else []
+        for name in (name for name in names if name.endswith(".xml")):
+            part = archive.read(name)
+            if "drawings/" in name and b"txBody>" in part:
+                yield f"{source.label}: it has a text box. {cure}"
+            elif "worksheets/" in name and b"<drawing " in part and not _VALUE.search(part):
+                yield f"{source.label}: tab '{_tab_of(archive, name)}' has only a picture. {cure}"
 
 
 def _fill_down(rows: list[list[Any]], column: int, top: int, bottom: int) -> None:

@@ -81,7 +81,10 @@ def _from_incidents(
 ) -> dict[str, SeatDoubt]:
     """Read a table of incidents as each seat's total, which may lie anywhere in the seat."""
     assert delivery.path is not None
-    incidents = read_seat_incidents(delivery.path, audit.plan.election, unread)
+    incidents = read_seat_incidents(delivery.path, audit.plan.election, unread, for_audit=True)
+    if whole := [name for there in incidents.values() for p in there.places for name in p.names]:
+        problem = f"it puts all of {join(whole, most=5)} in doubt, and the records may lack some."
+        raise InputError(delivery.label, f"{problem} Give the number of papers under 'changed'.")
     return {name: _as_doubt(incident.total) for name, incident in incidents.items()}
 
 

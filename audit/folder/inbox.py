@@ -189,6 +189,13 @@ class Intake:
             self._decide(delivery.key, DecisionKind.REPLACED, "a later save reads it otherwise")
         self._done.append(delivery)
 
+    def keep_notes(self, delivery: Delivery, notes: Sequence[tuple[str, str]]) -> None:
+        """Journal the notes, each with its seat, that a sheet has on rows with no reading."""
+        entry = {"kind": "set-aside", "name": delivery.name, "notes": [*map(list, notes)]}
+        if not any(entry.items() <= old.items() for old in self.audit.journal.entries):
+            why = "some of its rows have a note and no reading."
+            self.audit.add(entry | {"files": self.keep(delivery), "why": why})
+
     def keep_draft(self, delivery: Delivery) -> None:
         """Copy a file that is being filled in outside the inbox into the record, without a hold."""
         advice = "has been changed where it lies. Once it is filled in, put it in the inbox."

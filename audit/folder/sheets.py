@@ -26,6 +26,7 @@ class _SheetOffer:
     delivery: Delivery
     sheet: Sheet
     notices: Sequence[str]
+    notes: Sequence[tuple[str, str]]  # those on its rows with no reading
 
 
 def take_sheets(
@@ -39,6 +40,9 @@ def take_sheets(
     for offer in fresh:
         if not _pass_over_if_old(intake, offer):
             _enter(intake, offer, [other for other in fresh if _rivals(intake.audit, offer, other)])
+    for offer in offers:
+        if offer.notes and offer.delivery not in intake.holding:
+            intake.keep_notes(offer.delivery, offer.notes)
 
 
 def repeats_readings(intake: Intake, delivery: Delivery, latest: bool) -> bool:
@@ -49,7 +53,7 @@ def repeats_readings(intake: Intake, delivery: Delivery, latest: bool) -> bool:
     except AuditError:
         return False
     bad_rows = [p for p in filled.problems if (p.seat, p.draw) not in filled.empty]
-    if bad_rows or unread_parts(delivery.source, audit.plan.election):
+    if bad_rows or filled.notes or unread_parts(delivery.source, audit.plan.election):
         return False
     if latest and ledger.changes(Sheet(delivery.name, filled.readings)):
         return False
@@ -80,7 +84,7 @@ def _read(intake: Intake, delivery: Delivery, being_counted: Collection[str]) ->
         intake.hold(delivery, Hold(problems, State.NEEDS_SHEETS, subject))
         return None
     sheet = Sheet(delivery.name, filled.readings, filled.mark, filled.rehearsal)
-    return _SheetOffer(delivery, sheet, filled.notices)
+    return _SheetOffer(delivery, sheet, filled.notices, filled.notes)
 
 
 def _problems(audit: AuditState, filled: FilledSheet) -> list[str]:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 from audit.common.errors import AuditError, InputError, blame
@@ -23,20 +24,26 @@ _COLUMNS = {"seat": SEAT_HEADINGS, "place": ("channel", *PLACE_HEADINGS)} | dict
 
 
 def read_incidents(path: Path, election: Election, notices: list[str]) -> dict[str, Incident]:
-    """Each seat's incident in all, as if it might lie anywhere in the seat."""
-    located = read_seat_incidents(path, election, notices)
-    if placed := [name for name, there in located.items() if there.places]:
+    """Each seat's incident in all, for an audit: as if it might lie anywhere in the seat."""
+    totals = {}
+    if any(entry["place"] for entry in read_table(read_source(path), _COLUMNS, ["seat"])):
         notices.append(
             f"{path}: an audit takes each number to lie anywhere in its seat, and not only in its "
-            f"place. That allows for more in {join(placed, most=8)}."
+            "place."
         )
-    return {name: there.total for name, there in located.items()}
+    for name, there in read_seat_incidents(path, election, notices, for_audit=True).items():
+        unrecorded = election.seat(name).unrecorded if there.places else 0  # they may be theirs
+        totals[name] = replace(there.total, changed=there.total.changed + unrecorded)
+    return totals
 
 
 def read_seat_incidents(
-    path: Path, election: Election, notices: list[str]
+    path: Path, election: Election, notices: list[str], for_audit: bool = False
 ) -> dict[str, SeatIncident]:
-    """Each seat's incident. Rows for one seat add up, and an empty cell is none."""
+    """Each seat's incident. Rows for one seat add up, and an empty cell is none.
+
+    An audit tests the records, so they cannot limit a number. It keeps only whole places.
+    """
     source = read_source(path)
     entries = read_table(source, _COLUMNS, ["seat"])
     _check_seats(entries, election)
@@ -60,7 +67,8 @@ def read_seat_incidents(
     notices += source.notices
     channels = Channels(election.seats)
     return {
-        name: _in_seat(election.seat(name), own, channels, notices) for name, own in rows.items()
+        name: _in_seat(election.seat(name), own, channels, notices, for_audit)
+        for name, own in rows.items()
     }
 
 
@@ -75,13 +83,21 @@ def _is_whole(entry: Entry) -> bool:
     return bool(entry["place"]) and (has_nothing or fold(entry["changed"]) == "all")
 
 
-def _in_seat(seat: Seat, rows: list[Entry], channels: Channels, notices: list[str]) -> SeatIncident:
+def _in_seat(
+    seat: Seat, rows: list[Entry], channels: Channels, notices: list[str], for_audit: bool
+) -> SeatIncident:
     anywhere, places = Counter[str](), list[Place]()
     for entry in rows:
         amounts = _amounts(entry)
-        if names := _places_named(seat, entry, notices):
+        is_confined = _is_whole(entry) or not for_audit
+        if is_confined and (names := _places_named(seat, entry, notices)):
             some = Incident(amounts.pop("changed", 0), 0, amounts.pop("ineligible", 0))
             place = channels.place(seat, names, None if _is_whole(entry) else some)
+            if some.size > place.size:
+                notices.append(
+                    f"{entry.where} gives {some.size:,} papers, but the records have only "
+                    f"{place.size:,} there. To put more in doubt, leave out the place."
+                )
             for other in [p for p in places if _overlap(seat, p, place, channels)]:
                 places.remove(other)
                 both = tuple(dict.fromkeys((*other.names, *place.names)))

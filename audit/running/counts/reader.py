@@ -68,7 +68,7 @@ def read_tally_sheets(
     )
     file = _CountFile(election, source.label, [], [], [])
     sheets: list[TallySheet] = []
-    for packed in Unpacker().files(replace(source, settings=settings, notices=[])):
+    for packed in Unpacker(hidden=True).files(replace(source, settings=settings, notices=[])):
         with suppress(InputError):  # it is not text
             _ = packed.is_binary or packed.text
         on_encoding = len(packed.notices)  # which cannot change a figure

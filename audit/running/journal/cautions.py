@@ -62,6 +62,8 @@ def _on_notes(audit: AuditState) -> list[Caution]:
         for (seat, _), reading in sheet.readings.items()
         if reading.note
     ]
+    entries = (entry for entry in audit.journal.entries if entry["kind"] == "set-aside")
+    noted += [(seat, note, e["name"]) for e in entries for seat, note in e.get("notes", ())]
     notes = join(list(dict.fromkeys(f"'{note}'" for _, note, _ in noted)), most=_NOTES_QUOTED)
     files = join(list(dict.fromkeys(file for _, _, file in noted)))
     return about(

@@ -184,7 +184,7 @@ def standing_of(audit: AuditState, unentered: Unentered | None = None) -> Standi
         set_aside=tuple(
             f"{entry['name']}: {entry['why']}"
             for entry in audit.journal.entries
-            if entry["kind"] == "set-aside"
+            if entry["kind"] == "set-aside" and "notes" not in entry
         ),
         rehearsal=audit.rehearsal,
         double_entry=audit.ledger.double_entry,

@@ -22,7 +22,7 @@ class FilledSheet:
 
     `keys` are the draws that were handed out and that it has a row for, good or bad. `unread`
     are those that a board's page left empty, as it does when it is saved part-way, and `empty`
-    all that have no paper entered.
+    all that have no paper entered. Any `notes` on those rows are given with their seats.
     """
 
     label: str
@@ -34,6 +34,7 @@ class FilledSheet:
     notices: tuple[str, ...]
     unread: frozenset[Key] = frozenset()
     empty: frozenset[Key] = frozenset()
+    notes: tuple[tuple[str, str], ...] = ()
 
     def lacking(self, board: Board) -> list[Problem]:
         """A problem for each of a board's draws that has no row here; just one, if many have."""
@@ -81,6 +82,11 @@ def read_filled(
         tuple(notices),
         frozenset((row.seat, row.draw) for row in unread),
         frozenset((row.seat, row.draw) for row in empty),
+        tuple(
+            (row.seat, row.entry["note"])
+            for row in empty
+            if row.entry["note"] not in ("", draws[row.seat, row.draw].unfetched)
+        ),
     )
 
 

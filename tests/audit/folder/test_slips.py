@@ -6,13 +6,14 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+import xlsxwriter
 
 from audit import AuditError, open_election, plan_audit, save_plan
 from audit.observer.verify import verify_audit
 from audit.running.sheets.saves import check_of
 from tests.audit.folder.conftest import Room
 from tests.councils import TWO_REDS, council
-from tests.support import workbook, write, write_rows
+from tests.support import ROOT, workbook, write, write_rows
 
 HEADINGS = ["seat", "batch", "round", "candidate", "tally"]
 
@@ -306,3 +307,42 @@ def test_a_note_is_quoted_even_when_its_reading_has_been_replaced(room):
     room.hand_in(rows, "plain.csv")
     (said,) = [found.message for found in room.next().verdict.cautions if found.kind == "noted"]
     assert note in said and "noted.csv" in said
+
+
+def test_a_note_on_a_row_with_no_reading_is_quoted(room):
+    rows, note = room.read(), "A second box was found"
+    room.hand_in(saved([rows[0] | {"observed": "", "note": note}, *rows[1:]], 1), "part-way.csv")
+    room.hand_in(saved(rows, 2))
+    (said,) = [found.message for found in room.next().verdict.cautions if found.kind == "noted"]
+    assert note in said and "part-way.csv" in said
+    assert verify_audit(room.folder).confirmed
+
+
+def test_the_records_do_not_limit_an_incident(confirmed):
+    """Each batch has 50 records."""
+    write(confirmed.inbox / "incident.csv", "seat,place,changed\nOak,Batch 1,all\n")
+    assert "Give the number of papers" in confirmed.next().held[0].why
+    write(confirmed.inbox / "incident.csv", "seat,place,changed\nOak,Batch 1,70\n")
+    assert "70 in Oak" in " ".join(confirmed.next().notices)
+
+
+def test_a_hidden_file_in_an_archive_is_read(confirmed):
+    with zipfile.ZipFile(confirmed.inbox / "counts.zip", "w") as archive:
+        archive.writestr(
+            ".late.csv", "seat,candidate,votes\nOak,Al,90\nOak,Bea,110\nOak,Informal,0"
+        )
+        archive.writestr("__MACOSX/._late.csv", "litter")
+    assert confirmed.next().verdict.overturned == ("Oak",)
+
+
+@pytest.mark.parametrize("said", ["tab 'Late box' has only a picture", "it has a text box"])
+def test_a_drawing_in_a_workbook_is_not_passed_over(confirmed, said):
+    with xlsxwriter.Workbook(confirmed.inbox / "count.xlsx") as book:
+        tab = book.add_worksheet()
+        for number, row in enumerate(table(Total=(102, 98))):
+            tab.write_row(number, 0, row)
+        if "picture" in said:
+            book.add_worksheet("Late box").insert_image("A1", ROOT / "docs/pictures/budget.png")
+        else:
+            tab.insert_textbox("H2", "A late box has 80 for Bea")
+    assert said in confirmed.next().held[0].why
