@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,9 +10,11 @@ from audit.common.errors import AuditError, InputError, blame
 from audit.common.names import fold, join
 from audit.election.channels import Channels, SeatIncident, channel_names, unlabelled_in
 from audit.election.model import Election, Seat
+from audit.election.seat_names import SeatNames
+from audit.files.grid import Grid, read_grids
 from audit.files.numbers import as_whole
 from audit.files.source import read_source
-from audit.files.table import PLACE_HEADINGS, SEAT_HEADINGS, Entry, read_table
+from audit.files.table import PLACE_HEADINGS, SEAT_HEADINGS, Entry, find_header, read_table
 from margins.cost import Place
 from margins.incident import Incident
 
@@ -45,7 +48,9 @@ def read_seat_incidents(
     An audit tests the records, so they cannot limit a number. It keeps only whole places.
     """
     source = read_source(path)
-    entries = read_table(source, _COLUMNS, ["seat"])
+    grids = read_grids(source)
+    entries = read_table(source, _COLUMNS, ["seat"], grids, name_titles=True)
+    _check_titles(grids, election)
     _check_seats(entries, election)
     rows: dict[str, list[Entry]] = {}
     for entry in entries:
@@ -145,6 +150,16 @@ def _check_headings(entry: Entry) -> None:
     if len(entry.cells) == 1 or (stray and not entry.cells.keys() >= set(_INCIDENTS)):
         found = f"'{stray[0]}' is not a kind of incident. " if stray else ""
         raise InputError(entry.where, f"{found}Head the columns seat, place, {join(_KINDS)}.")
+
+
+def _check_titles(grids: Sequence[Grid], election: Election) -> None:
+    """Refuse a seat's figure above the header, where sorting or pasting may have put its row."""
+    names = SeatNames(election)
+    for grid in grids:
+        for row in grid.rows[: find_header(grid, _COLUMNS, ["seat"]) or 0]:
+            if any(map(names.known, row.cells)) and any(map(as_whole, row.cells)):
+                problem = "this row of a seat is above the headings."
+                raise InputError(grid.at(row), f"{problem} Move it below them, or delete it.")
 
 
 def _check_seats(entries: list[Entry], election: Election) -> None:

@@ -346,3 +346,11 @@ def test_a_drawing_in_a_workbook_is_not_passed_over(confirmed, said):
         else:
             tab.insert_textbox("H2", "A late box has 80 for Bea")
     assert said in confirmed.next().held[0].why
+
+
+@pytest.mark.parametrize(
+    ("above", "said"), [("Oak,80", "above the headings"), ("Oak: 80 papers lost", "80 papers lost")]
+)
+def test_a_row_above_the_headings_of_incidents_is_not_dropped(confirmed, above, said):
+    write(confirmed.inbox / "incident.csv", f"{above}\nseat,missing\nPine,1\n")
+    assert said in confirmed.next().held[0].why
