@@ -63,7 +63,7 @@ def take_counts(intake: Intake, deliveries: Sequence[Delivery]) -> set[str]:
     while True:  # a file that one seat's count cannot take is left out of every seat's
         offers = list(_offers(intake, files))
         if not intake.holding.keys() & files.keys():
-            _hold_those_in_doubt(intake, offers, {file: remarks[file] for file in files})
+            _hold_those_in_doubt(intake, offers, files, remarks)
         if not intake.holding.keys() & files.keys():
             break
         files = {file: sheets for file, sheets in files.items() if file not in intake.holding}
@@ -230,18 +230,22 @@ def _offers(
 
 
 def _hold_those_in_doubt(
-    intake: Intake, offers: Sequence[_CountOffer], remarks: Mapping[Delivery, Sequence[str]]
+    intake: Intake,
+    offers: Sequence[_CountOffer],
+    files: Mapping[Delivery, Sequence[TallySheet]],
+    remarks: Mapping[Delivery, Sequence[str]],
 ) -> None:
     """Hold each doubtful file that the officer has not accepted.
 
     What has a remark in it, or was read or added up by a guess, may go against the reported winners
     by itself. It cannot speak for them.
     """
-    for file, said in remarks.items():
+    for file, sheets in files.items():
         own = [offer for offer in offers if file in offer.files]
         found = [doubt for offer in own for doubt in _doubts(intake, offer, file)]
-        guesses = [*said, *(notice for offer in own for notice in offer.notices)]
-        if guesses and not (own and all(_overturns(offer.count) for offer in own)):
+        guesses = [*remarks[file], *(notice for offer in own for notice in offer.notices)]
+        overturned = {offer.count.seat for offer in own if _overturns(offer.count)}
+        if guesses and any(sheet.seat not in overturned for sheet in sheets):
             read = " ".join(say_back(offer.count.given) for offer in own)
             named = " ".join(list(dict.fromkeys(guesses))[:_MOST_REMARKS])
             found.append(f"not all of it is plain. {named} {read}".strip())

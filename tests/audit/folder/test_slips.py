@@ -354,3 +354,18 @@ def test_a_drawing_in_a_workbook_is_not_passed_over(confirmed, said):
 def test_a_row_above_the_headings_of_incidents_is_not_dropped(confirmed, above, said):
     write(confirmed.inbox / "incident.csv", f"{above}\nseat,missing\nPine,1\n")
     assert said in confirmed.next().held[0].why
+
+
+def test_a_seat_that_changes_hands_excuses_no_remark_on_another(confirmed):
+    save(confirmed.inbox / "Oak.csv", table(Total=(104, 96)))
+    confirmed.next()
+    pine = [["Pine", "Total", 1, *row] for row in (("Ann", 90), ("Bo", 110), ("Informal", 0))]
+    turnout = ["Oak", "Total", 1, "Turnout", 260]
+    save(confirmed.inbox / "all.csv", [*table(Total=(104, 96)), turnout, *pine])
+    assert "Turnout, 260" in confirmed.next().held[0].why
+
+
+def test_a_manifests_total_that_is_no_plain_number_waits(confirmed):
+    rows = "".join(f"Oak,Batch {number},50\n" for number in range(1, 5))
+    write(confirmed.inbox / "manifest.csv", f"seat,batch,papers\n{rows}Oak,Total,350 approx\n")
+    assert "350 approx" in confirmed.next().held[0].why

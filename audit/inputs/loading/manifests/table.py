@@ -102,7 +102,7 @@ def read_manifest(source: Source, edition: int = EDITION) -> list[Batch]:
     seen, notes = set(), []
     for entry in entries:
         if _is_total(entry) or _adds_up(entry, batches):
-            _check_total(entry, batches)
+            _check_total(entry, batches, source.notices)
             continue
         if not entry["batch"] and not entry["papers"]:
             notes += [cell for cell in (*entry.cells.values(), *entry.others.values()) if cell]
@@ -181,8 +181,10 @@ def _papers_above(entry: Entry, batches: list[Batch]) -> int:
     return sum(batch.papers for batch in in_seat)
 
 
-def _check_total(entry: Entry, batches: list[Batch]) -> None:
+def _check_total(entry: Entry, batches: list[Batch], notices: list[str]) -> None:
     found, declared = _papers_above(entry, batches), as_whole(entry["papers"])
+    if declared is None and any(map(str.isdecimal, entry["papers"])):
+        notices.append(f"{entry.where}: the total '{entry['papers'][:40]}' was not checked.")
     if declared not in (None, found):
         problem = f"the total is {declared:,}, but the batches above come to {found:,}."
         raise InputError(entry.where, f"{problem} Correct whichever is wrong.")
